@@ -1,0 +1,48 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>Everything that changes over time, as one row of lanes for each quantity.</summary>
+/// <remarks>The running totals are rows too, so that every integrator weighs them as it weighs the rest.</remarks>
+internal readonly struct CellState<T>(LaneArray<T> rows, nint vectors) where T : unmanaged, ILanes<T>
+{
+    /// <summary>The rows that every cell has. A model's own follow them.</summary>
+    public const int CommonRows = 8;
+
+    public LaneArray<T> Soc => rows;
+
+    public LaneArray<T> Celsius => this[1];
+
+    public LaneArray<T> Health => this[2];
+
+    /// <summary>Full discharges of a new cell's capacity so far. Only an ageing cell counts them.</summary>
+    public LaneArray<T> Cycles => this[3];
+
+    public LaneArray<T> DischargedC => this[4];
+
+    public LaneArray<T> ChargedC => this[5];
+
+    /// <summary>Net energy out of the terminals.</summary>
+    public LaneArray<T> EnergyJ => this[6];
+
+    /// <summary>Irreversible heat, I·(OCV − V).</summary>
+    public LaneArray<T> LossJ => this[7];
+
+    public LaneArray<T> this[int row]
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => rows.Skip(row * vectors);
+    }
+}
+
+/// <summary>How one cell starts, at rest, and how it differs from its model.</summary>
+internal readonly record struct CellStart(
+    double Soc, double Celsius, double AmbientC, double Health, double CapacityScale = 1, double ResistanceScale = 1);
+
+/// <summary>One update: To = Origin + step × (the rates of change), with the inputs as last evaluated at At.</summary>
+/// <remarks>
+/// A quantity that decays, dx/dt = k·(target − x), reads its own x from From. The exponential integrators set From to
+/// the start of the step, which makes them exact while the target holds; Runge-Kutta sets it to At.
+/// </remarks>
+internal readonly record struct Update<T>(CellState<T> Origin, CellState<T> From, CellState<T> At, CellState<T> To)
+    where T : unmanaged, ILanes<T>;

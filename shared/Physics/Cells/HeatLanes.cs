@@ -1,0 +1,57 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>Lumped heat: C·dT/dt = I·(OCV − V) − I·T·dOCV/dT + h·(T_ambient − T).</summary>
+internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : unmanaged, ILanes<T>
+{
+    private readonly LaneArray<T> _kelvinPerJoule = bank.NewArray();
+    private readonly LaneArray<T> _transferWK = bank.NewArray();
+    private readonly LaneArray<T> _ambientC = bank.NewArray();
+    private readonly ParameterLanes<T>? _entropicVK =
+        shape.EntropicVK is null ? null : ParameterLanes<T>.For(shape.EntropicVK, bank);
+
+    public void Load(int lane, CellModel model, double ambientC)
+    {
+        _kelvinPerJoule.Lane(lane) = 1 / model.Spec.HeatCapacityJK ?? 0;
+        _transferWK.Lane(lane) = model.Spec.HeatTransferWK ?? 0;
+        _ambientC.Lane(lane) = ambientC;
+        _entropicVK?.Load(lane, model.EntropicVK!);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Advance(in Update<T> update, TimeStep<T> step)
+    {
+        LaneArray<T> gain = step.Gains.Celsius;
+        if (step.Stale)
+        {
+            SetGains(gain, step);
+        }
+
+        _entropicVK?.Evaluate(update.At);
+        LaneArray<T> origin = update.Origin.Celsius, from = update.From.Celsius, to = update.To.Celsius;
+        LaneArray<T> current = bank.Current, ocv = bank.Ocv, transferWK = _transferWK, ambientC = _ambientC;
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
+        {
+            T heatV = ocv[i] - bank.Voltage(i);
+            if (_entropicVK is not null)
+            {
+                heatV -= (update.At.Celsius[i] + CellEquations.ZeroCelsiusK) * _entropicVK.Value[i];
+            }
+
+            T netW = T.MulAdd(transferWK[i], ambientC[i] - from[i], current[i] * heatV);
+            to[i] = T.MulAdd(gain[i], netW, origin[i]);
+        }
+    }
+
+    /// <summary>Kelvin for each net watt: (1 − exp(−h·Δt/C)) / h, which tends to Δt/C as h → 0.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void SetGains(LaneArray<T> gain, TimeStep<T> step)
+    {
+        for (int i = 0; i < bank.Vectors; i++)
+        {
+            T transferWK = T.Max(_transferWK[i], 1e-30);
+            gain[i] = step.Settled(transferWK * _kelvinPerJoule[i] * step.Seconds[i]) / transferWK;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>A state that charge drives towards 1 and discharge towards −1: dh/dt = γ·|I|·(−sign I − h).</summary>
+internal sealed class HysteresisLanes<T>(int row, CellBank<T> bank) where T : unmanaged, ILanes<T>
+{
+    public int Row => row;
+
+    /// <summary>γ.</summary>
+    public LaneArray<T> PerCoulomb { get; } = bank.NewArray();
+
+    public void Load(int lane, double perCoulomb) => PerCoulomb.Lane(lane) = perCoulomb;
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Advance(in Update<T> update, TimeStep<T> step)
+    {
+        LaneArray<T> origin = update.Origin[row], from = update.From[row], to = update.To[row];
+        for (int i = 0; i < bank.Vectors; i++)
+        {
+            T amps = bank.Current[i];
+            T gain = step.Settled(PerCoulomb[i] * T.Abs(amps) * step.Seconds[i]);
+            to[i] = T.MulAdd(gain, T.IfLess(amps, 0.0, 1.0, -1.0) - from[i], origin[i]);
+        }
+    }
+}

@@ -1,0 +1,73 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>One RC pair: τ·dV/dt = R·I − V.</summary>
+internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) where T : unmanaged, ILanes<T>
+{
+    private const double ShortestTauS = 1e-9;
+    private readonly ParameterLanes<T> _ohm = ParameterLanes<T>.For(shape.Ohm, bank);
+    private readonly ParameterLanes<T> _tauOrFarad = ParameterLanes<T>.For(shape.TauOrFarad, bank);
+    private readonly bool _byCapacitance = shape.ByCapacitance;
+    private readonly bool _tauIsConstant = shape is { ByCapacitance: false, TauOrFarad: { Axes: 0, Terms: null } };
+    private readonly bool _dependsOnCurrent = shape.Ohm.Axes == 3 || shape.TauOrFarad.Axes == 3;
+
+    public void Load(int lane, PairModel pair)
+    {
+        _ohm.Load(lane, pair.Ohm);
+        _tauOrFarad.Load(lane, pair.TauOrFarad);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Evaluate(CellState<T> at)
+    {
+        _ohm.Evaluate(at);
+        if (!_tauIsConstant)
+        {
+            _tauOrFarad.Evaluate(at);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Advance(in Update<T> update, TimeStep<T> step)
+    {
+        if (_dependsOnCurrent)
+        {
+            Evaluate(update.At);
+        }
+
+        LaneArray<T> gain = step.Gains[row];
+        if (step.Stale || !_tauIsConstant)
+        {
+            SetGains(gain, step);
+        }
+
+        LaneArray<T> origin = update.Origin[row], from = update.From[row], to = update.To[row];
+        LaneArray<T> ohm = _ohm.Value, scale = bank.OhmScale, current = bank.Current;
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
+        {
+            to[i] = T.MulAdd(gain[i], ohm[i] * scale[i] * current[i] - from[i], origin[i]);
+        }
+    }
+
+    public double Ohm(int lane) => _ohm.Value.Lane(lane) * bank.OhmScale.Lane(lane);
+
+    [MethodImpl(AggressiveInlining)]
+    public T OhmPerSecond(int vector) => _ohm.Value[vector] * bank.OhmScale[vector] / TauS(vector);
+
+    [MethodImpl(AggressiveOptimization)]
+    private void SetGains(LaneArray<T> gain, TimeStep<T> step)
+    {
+        for (int i = 0; i < bank.Vectors; i++)
+        {
+            gain[i] = step.Settled(step.Seconds[i] / TauS(i));
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private T TauS(int vector)
+    {
+        T given = _tauOrFarad.Value[vector];
+        return T.Max(_byCapacitance ? given * _ohm.Value[vector] * bank.OhmScale[vector] : given, ShortestTauS);
+    }
+}

@@ -1,0 +1,150 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>Linear interpolation in a table, without a gather.</summary>
+/// <remarks>
+/// A cell stays between the same knots for hundreds of steps. So each lane keeps the function of the box that it is
+/// in, and only a lane that leaves its box looks at the table.
+/// </remarks>
+internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILanes<T>
+{
+    private readonly int _axes;
+    private readonly Parameter[] _tables;
+    private readonly LaneArray<T>[] _low;
+    private readonly LaneArray<T>[] _last;
+    private readonly LaneArray<T>[] _coefficients;
+
+    public TableLanes(int axes, CellBank<T> bank) : base(bank)
+    {
+        _axes = axes;
+        _tables = new Parameter[bank.Lanes];
+        _low = bank.NewArrays(axes);
+        _last = bank.NewArrays(axes);
+        _coefficients = axes == 0 ? [Value] : bank.NewArrays(1 << axes);
+    }
+
+    public override bool IsConstant => _axes == 0;
+
+    public override bool DependsOnCurrent => _axes == 3;
+
+    public override void Load(int lane, Parameter parameter)
+    {
+        if (_tables[lane] == parameter)
+        {
+            return;
+        }
+
+        _tables[lane] = parameter;
+        if (IsConstant)
+        {
+            Enter(lane, default);
+        }
+        else
+        {
+            _low[0].Lane(lane) = double.PositiveInfinity;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Evaluate(CellState<T> at)
+    {
+        if (IsConstant)
+        {
+            return;
+        }
+
+        if ((_axes == 1 ? OverSoc(at) : OverSocAndMore(at)) != 0)
+        {
+            Move(at);
+            _ = _axes == 1 ? OverSoc(at) : OverSocAndMore(at);
+        }
+    }
+
+    /// <summary>Negative where x lies outside the range from low to last.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T Margin(T x, T low, T last) => T.Min(x - low, last - x);
+
+    /// <returns>Not 0 if a lane has left its box, so that its value is wrong.</returns>
+    [MethodImpl(AggressiveOptimization)]
+    private ulong OverSoc(CellState<T> at)
+    {
+        LaneArray<T> soc = at.Soc, value = Value, low = _low[0], last = _last[0];
+        LaneArray<T> intercept = _coefficients[0], slope = _coefficients[1];
+        T margin = 0.0;
+        for (nint i = 0, count = Bank.Vectors; i < count; i++)
+        {
+            T s = soc[i];
+            margin = T.Min(margin, Margin(s, low[i], last[i]));
+            value[i] = T.MulAdd(slope[i], s, intercept[i]);
+        }
+
+        return T.LessBits(margin, 0.0);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private ulong OverSocAndMore(CellState<T> at)
+    {
+        LaneArray<T> soc = at.Soc, celsius = at.Celsius, value = Value;
+        LaneArray<T> socLow = _low[0], socLast = _last[0], celsiusLow = _low[1], celsiusLast = _last[1];
+        LaneArray<T>[] c = _coefficients;
+        LaneArray<T> c0 = c[0], c1 = c[1], c2 = c[2], c3 = c[3];
+        T margin = 0.0;
+        for (nint i = 0, count = Bank.Vectors; i < count; i++)
+        {
+            T s = soc[i];
+            T t = celsius[i];
+            margin = T.Min(margin, T.Min(Margin(s, socLow[i], socLast[i]), Margin(t, celsiusLow[i], celsiusLast[i])));
+            value[i] = T.MulAdd(T.MulAdd(c3[i], s, c2[i]), t, T.MulAdd(c1[i], s, c0[i]));
+        }
+
+        for (nint i = 0, count = DependsOnCurrent ? Bank.Vectors : 0; i < count; i++)
+        {
+            T amps = Bank.Current[i];
+            margin = T.Min(margin, Margin(amps, _low[2][i], _last[2][i]));
+            T slope = T.MulAdd(T.MulAdd(c[7][i], soc[i], c[6][i]), celsius[i], T.MulAdd(c[5][i], soc[i], c[4][i]));
+            value[i] = T.MulAdd(slope, amps, value[i]);
+        }
+
+        return T.LessBits(margin, 0.0);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Move(CellState<T> at)
+    {
+        ReadOnlySpan<LaneArray<T>> axes = [at.Soc, at.Celsius, Bank.Current];
+        for (int i = 0; i < Bank.Vectors; i++)
+        {
+            ulong outside = 0;
+            for (int axis = 0; axis < _axes; axis++)
+            {
+                outside |= T.LessBits(Margin(axes[axis][i], _low[axis][i], _last[axis][i]), 0.0);
+            }
+
+            foreach (int bit in new SetBits(outside))
+            {
+                int lane = i * T.Count + bit;
+                Enter(lane, [at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane)]);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Enter(int lane, ReadOnlySpan<double> point)
+    {
+        Span<double> low = stackalloc double[Parameter.MaxAxes];
+        Span<double> high = stackalloc double[Parameter.MaxAxes];
+        Span<double> coefficients = stackalloc double[1 << Parameter.MaxAxes];
+        _tables[lane].Patch(point, low, high, coefficients);
+        for (int axis = 0; axis < _axes; axis++)
+        {
+            _low[axis].Lane(lane) = low[axis];
+            _last[axis].Lane(lane) = Math.BitDecrement(high[axis]);
+        }
+
+        for (int n = 0; n < _coefficients.Length; n++)
+        {
+            _coefficients[n].Lane(lane) = coefficients[n];
+        }
+    }
+}

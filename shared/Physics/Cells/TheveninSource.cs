@@ -1,0 +1,128 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>V = OCV + M·h − R₀·I − ΣVⱼ. With parts left out it is the ohmic, ideal and nominal models too.</summary>
+internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, ILanes<T>
+{
+    /// <summary>A resistance that is tabled over current is found by repeated substitution.</summary>
+    private const int SubstitutionRounds = 8;
+
+    private readonly ParameterLanes<T> _ocv;
+    private readonly ParameterLanes<T> _r0;
+    private readonly RcLanes<T>[] _pairs;
+    private readonly ParameterLanes<T>? _hysteresisV;
+    private readonly HysteresisLanes<T>? _hysteresis;
+
+    public TheveninSource(CellModel shape, CellBank<T> bank) : base(bank)
+    {
+        const int First = CellState<T>.CommonRows;
+        _ocv = ParameterLanes<T>.For(shape.Ocv, bank);
+        _r0 = ParameterLanes<T>.For(shape.R0, bank);
+        _pairs = [.. shape.Pairs.Select((pair, index) => new RcLanes<T>(pair, First + index, bank))];
+        if (shape.HysteresisV is not null)
+        {
+            _hysteresisV = ParameterLanes<T>.For(shape.HysteresisV, bank);
+            _hysteresis = new HysteresisLanes<T>(First + _pairs.Length, bank);
+        }
+
+        Rows = _pairs.Length + (_hysteresis is null ? 0 : 1);
+        Iterations = _r0.DependsOnCurrent ? SubstitutionRounds : 1;
+    }
+
+    public override int Rows { get; }
+
+    public override int Iterations { get; }
+
+    public override void Load(int lane, CellModel model)
+    {
+        _ocv.Load(lane, model.Ocv);
+        _r0.Load(lane, model.R0);
+        for (int pair = 0; pair < _pairs.Length; pair++)
+        {
+            _pairs[pair].Load(lane, model.Pairs[pair]);
+        }
+
+        _hysteresisV?.Load(lane, model.HysteresisV!);
+        _hysteresis?.Load(lane, model.Spec.Hysteresis!.Rate / model.CapacityC);
+    }
+
+    public override void Start(int lane, CellModel model, CellState<T> state)
+    {
+        if (_hysteresis is not null)
+        {
+            state[_hysteresis.Row].Lane(lane) = model.Spec.Hysteresis!.Initial;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Evaluate(CellState<T> at)
+    {
+        _ocv.Evaluate(at);
+        Linearise(at);
+        LaneArray<T> table = _ocv.Value, ocv = Bank.Ocv, emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
+        nint count = Bank.Vectors;
+        nint end = count * _pairs.Length;
+        for (nint i = 0; i < count; i++)
+        {
+            T volts = ocv[i] = table[i];
+            for (nint pair = i; pair < end; pair += count)
+            {
+                volts -= firstPair[pair];
+            }
+
+            emf[i] = volts;
+        }
+
+        if (_hysteresis is not null)
+        {
+            _hysteresisV!.Evaluate(at);
+            LaneArray<T> height = _hysteresisV.Value, state = at[_hysteresis.Row];
+            for (nint i = 0; i < count; i++)
+            {
+                emf[i] = T.MulAdd(height[i], state[i], emf[i]);
+            }
+        }
+
+        foreach (RcLanes<T> pair in _pairs)
+        {
+            pair.Evaluate(at);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Linearise(CellState<T> at)
+    {
+        _r0.Evaluate(at);
+        LaneArray<T> ohm = Bank.Ohm, r0 = _r0.Value, scale = Bank.OhmScale;
+        for (nint i = 0, count = Bank.Vectors; i < count; i++)
+        {
+            ohm[i] = T.Max(r0[i], 0.0) * scale[i];
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void Advance(in Update<T> update, TimeStep<T> step)
+    {
+        foreach (RcLanes<T> pair in _pairs)
+        {
+            pair.Advance(update, step);
+        }
+
+        _hysteresis?.Advance(update, step);
+    }
+
+    public override double SettledOhm(int lane) => _pairs.Sum(pair => pair.Ohm(lane));
+
+    [MethodImpl(AggressiveOptimization)]
+    public override T OhmPerSecond(int vector)
+    {
+        T sum = _hysteresis is null ? 0.0 : 2.0 * _hysteresisV!.Value[vector] * _hysteresis.PerCoulomb[vector];
+        foreach (RcLanes<T> pair in _pairs)
+        {
+            sum += pair.OhmPerSecond(vector);
+        }
+
+        return sum;
+    }
+}

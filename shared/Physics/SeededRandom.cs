@@ -1,0 +1,32 @@
+namespace BatteryPlatform.Physics;
+
+/// <summary>SplitMix64. Unlike <see cref="Random"/>, it promises the same numbers in every version of .NET.</summary>
+internal sealed class SeededRandom
+{
+    private ulong _state;
+
+    /// <param name="seed">The scenario's seed.</param>
+    /// <param name="purpose">Gives each use of one seed a stream of its own.</param>
+    public SeededRandom(long seed, string purpose)
+    {
+        _state = (ulong)seed;
+        foreach (char letter in purpose)
+        {
+            _state = NextBits() ^ letter;
+        }
+    }
+
+    /// <summary>Uniform from 0 up to, but not including, 1.</summary>
+    public double Uniform() => (NextBits() >> 11) * (1.0 / (1UL << 53));
+
+    /// <summary>Normal with mean 0 and standard deviation 1 (Box and Muller).</summary>
+    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
+
+    private ulong NextBits()
+    {
+        ulong z = _state += 0x9E3779B97F4A7C15;
+        z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
+        z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
+        return z ^ (z >> 31);
+    }
+}

@@ -1,0 +1,51 @@
+namespace BatteryPlatform.Physics.Simulation;
+
+/// <summary>Constant current, then constant voltage (Faanzir et al.). Values are those of the whole battery.</summary>
+/// <param name="CurrentA">The constant current. It also bounds the current at constant voltage.</param>
+/// <param name="TargetSoc">Where charging ends, unless the current has fallen to the cut-off before.</param>
+internal sealed record CcCv(double CurrentA, double TargetSoc)
+{
+    private const double DefaultCutoffShare = 0.03;
+
+    /// <summary>The charger's limit. Where it binds, the first phase is one of constant power.</summary>
+    public double? MaxPowerW { get; init; }
+
+    public double? CutoffA { get; init; }
+
+    /// <summary>The state of charge at which the second phase begins, if the cell's limit has not come first.</summary>
+    public double? SetPointSoc { get; init; }
+
+    /// <summary>The voltage of the second phase. Default: the voltage at the switch.</summary>
+    public double? VoltageV { get; init; }
+
+    /// <summary>The segments of the charge, from wherever the experiment stands.</summary>
+    /// <param name="experiment">The experiment that runs them.</param>
+    /// <param name="onSwitch">Is told the battery's state at the end of the first phase.</param>
+    public IEnumerable<Segment> Segments(Experiment experiment, Action<Reading>? onSwitch = null)
+    {
+        double limitV = experiment.Battery.Cell.MaxVoltageV * experiment.Battery.Series;
+        double switchV = Math.Min(limitV, SetPointSoc is null ? VoltageV ?? limitV : limitV);
+        var atTarget = new Until(Quantity.Soc, TargetSoc, Rising: true);
+        var first = new Segment
+        {
+            Name = "the charge",
+            Control = MaxPowerW is null ? Control.Current : Control.Power,
+            Value = -(MaxPowerW ?? CurrentA),
+            MaxChargeA = CurrentA,
+            EndsWhenFull = true,
+            Until = [atTarget, new(Quantity.Soc, SetPointSoc ?? 1, true), new(Quantity.Voltage, switchV, true)],
+        };
+        yield return first;
+        onSwitch?.Invoke(experiment.Now);
+        if (experiment.Ending != Ending.Full && experiment.Now.Soc < TargetSoc - 1e-9)
+        {
+            double cutoffA =
+                CutoffA ?? DefaultCutoffShare * Math.Min(CurrentA, MaxPowerW / experiment.Now.VoltageV ?? CurrentA);
+            yield return first with
+            {
+                CeilingV = Math.Min(VoltageV ?? experiment.Now.VoltageV, limitV),
+                Until = [atTarget, new(Quantity.Current, cutoffA, Rising: false)],
+            };
+        }
+    }
+}

@@ -1,0 +1,232 @@
+using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Simulation;
+
+/// <summary>A block of batteries under their demands: solves for the currents, and integrates over a step.</summary>
+internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
+{
+    private readonly Integrator _integrator;
+    private readonly TimeStep<T> _whole;
+    private readonly TimeStep<T> _half;
+    private readonly TimeStep<T>? _third;
+    private readonly TimeStep<T>? _sixth;
+    private readonly LaneArray<T> _halfSeconds;
+    private readonly LaneArray<T> _steepestRestV;
+    private readonly CellState<T> _trial;
+    private CellState<T> _before;
+    private bool _anyMidpoint;
+
+    public Circuit(Battery shape, Integrator integrator, int lanes)
+    {
+        (int series, int parallel) = shape.Spread is null ? (1, 1) : (shape.Series, (int)shape.Parallel);
+        Bank = new CellBank<T>(shape.Cell, (lanes + T.Count - 1) / T.Count * T.Count * series * parallel);
+        Pack = new PackLanes<T>(Bank, series, parallel);
+        Gauges = new Gauges<T>(Bank, Pack);
+        Demand = new Demand<T>(Pack, Gauges);
+        (Now, _before, _trial) = (Bank.NewState(), Bank.NewState(), Bank.NewState());
+        (Seconds, Midpoint) = (Pack.NewArray(), Pack.NewArray());
+        (_halfSeconds, _steepestRestV) = (Pack.NewArray(), Pack.NewArray());
+        _integrator = integrator;
+        _whole = Bank.NewStep(integrator == Integrator.Exact);
+        _half = Bank.NewStep(integrator == Integrator.Exact);
+        if (integrator == Integrator.Rk4)
+        {
+            (_third, _sixth) = (Bank.NewStep(exact: false), Bank.NewStep(exact: false));
+        }
+    }
+
+    public CellBank<T> Bank { get; }
+
+    public PackLanes<T> Pack { get; }
+
+    public Gauges<T> Gauges { get; }
+
+    public Demand<T> Demand { get; }
+
+    public CellState<T> Now { get; private set; }
+
+    /// <summary>The length of the next step. Call <see cref="StepChanged"/> after writing it.</summary>
+    public LaneArray<T> Seconds { get; }
+
+    /// <summary>
+    /// 1 where the exact integrator holds the current of the step's middle, 0 where that of its start.
+    /// </summary>
+    public LaneArray<T> Midpoint { get; }
+
+    public void Load(int lane, Battery battery)
+    {
+        Gauges.Reset(lane, battery.Cell);
+        if (battery.Spread is null)
+        {
+            Bank.Load(lane, battery.Cell, battery.Start);
+            return;
+        }
+
+        foreach ((int cell, CellStart start) in battery.SeparateCells().Index())
+        {
+            Bank.Load(cell * Pack.Lanes + lane, battery.Cell, start);
+        }
+    }
+
+    public void Begin(int lane, Segment segment, Battery battery)
+    {
+        Demand.Begin(lane, segment, battery);
+        if (Demand.MayHoldVoltage || Pack.SharesCurrent)
+        {
+            _steepestRestV.Lane(lane) = battery.Cell.SteepestRestV;
+        }
+    }
+
+    public void SetTemperature(int lane, double celsius)
+    {
+        for (int cell = 0; cell < Pack.Cells; cell++)
+        {
+            Now.Celsius.Lane(cell * Pack.Lanes + lane) = celsius;
+        }
+    }
+
+    /// <summary>Finds the currents and voltages of the present state.</summary>
+    public void Solve() => Solve(Now);
+
+    /// <summary>The lanes whose demand cannot be met, or is beyond the ageing model.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public ulong Overloaded()
+    {
+        ulong lanes = Demand.Collapsed;
+        for (int own = 0; own < (Bank.Ageing is null ? 0 : Bank.Vectors); own++)
+        {
+            lanes |= T.LessBits(Bank.Ageing!.LimitA[own], T.Abs(Bank.Current[own])) << (own % Pack.Vectors * T.Count);
+        }
+
+        return lanes;
+    }
+
+    /// <summary>The longest step that is safe for lanes whose current is set by a voltage.</summary>
+    /// <remarks>
+    /// Such a current decays at the rate Σ(1/C)/R, and an explicit step must be shorter than twice the inverse.
+    /// Parallel
+    /// cells set each other's voltage, so they always count. Half the inverse keeps the step accurate too.
+    /// </remarks>
+    [MethodImpl(AggressiveOptimization)]
+    public T StableStepS(int vector)
+    {
+        T longest = double.PositiveInfinity;
+        for (int own = vector; own < Bank.Vectors; own += Pack.Vectors)
+        {
+            T ohmPerS = T.MulAdd(_steepestRestV[vector], Bank.SocPerCoulomb[own], Bank.Source.OhmPerSecond(own));
+            longest = T.Min(longest, T.Max(0.5 * Bank.Ohm[own] / T.Max(ohmPerS, 1e-30), 1e-3));
+        }
+
+        return Pack.SharesCurrent
+            ? longest
+            : T.IfLess(0.5, Demand.HoldsVoltage[vector], longest, double.PositiveInfinity);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void StepChanged()
+    {
+        ulong midpoint = 0;
+        for (int i = 0; i < Pack.Vectors; i++)
+        {
+            _halfSeconds[i] = _integrator == Integrator.Rk4 ? Seconds[i] : Seconds[i] * Midpoint[i];
+            midpoint |= T.LessBits(0.0, _halfSeconds[i]);
+        }
+
+        _whole.Set(Seconds, Pack.Vectors);
+        _half.Set(_halfSeconds, Pack.Vectors, 0.5);
+        _third?.Set(Seconds, Pack.Vectors, 1.0 / 3);
+        _sixth?.Set(Seconds, Pack.Vectors, 1.0 / 6);
+        _anyMidpoint = midpoint != 0;
+    }
+
+    /// <summary>Moves on by <see cref="Seconds"/> from a solved state.</summary>
+    /// <param name="undoable">Keep the state before, for <see cref="Undo"/>.</param>
+    [MethodImpl(AggressiveOptimization)]
+    public void Step(bool undoable)
+    {
+        CellState<T> start = Now;
+        if (undoable || _integrator == Integrator.Rk4)
+        {
+            (Now, _before) = (_before, Now);
+        }
+
+        if (_integrator == Integrator.Rk4)
+        {
+            RungeKutta(start, Now);
+        }
+        else if (_anyMidpoint && _integrator == Integrator.Exact)
+        {
+            // A lane that wants no midpoint takes a half step of zero, and so gets the very same numbers as below.
+            Bank.Advance(new(start, start, start, _trial), _half);
+            Solve(_trial);
+            Bank.Advance(new(start, start, _trial, Now), _whole);
+        }
+        else
+        {
+            Bank.Advance(new(start, start, start, Now), _whole);
+        }
+    }
+
+    public void Undo(int lane)
+    {
+        for (int cell = 0; cell < Pack.Cells; cell++)
+        {
+            Bank.CopyLane(cell * Pack.Lanes + lane, _before, Now);
+        }
+    }
+
+    public Reading Read(int lane, Battery battery, double timeS)
+    {
+        double cells = battery.Series * battery.Parallel;
+        return new Reading
+        {
+            TimeS = timeS,
+            CurrentA = Pack.Current.Lane(lane) * battery.Parallel,
+            VoltageV = Gauges.Voltage.Lane(lane) * battery.Series,
+            Soc = Gauges.Soc.Lane(lane),
+            TemperatureC = Gauges.Celsius.Lane(lane),
+            Health = Pack.Least(Now.Health, lane),
+            DischargedAh = Pack.Mean(Now.DischargedC, lane) * battery.Parallel / 3600,
+            ChargedAh = Pack.Mean(Now.ChargedC, lane) * battery.Parallel / 3600,
+            EnergyWh = Pack.Mean(Now.EnergyJ, lane) * cells / 3600,
+            LossWh = Pack.Mean(Now.LossJ, lane) * cells / 3600,
+        };
+    }
+
+    public void Dispose() => Bank.Dispose();
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Solve(CellState<T> at)
+    {
+        Bank.Evaluate(at);
+        Gauges.ReadState(at);
+        for (int round = Bank.Source.Iterations; round > 0; round--)
+        {
+            Pack.Join();
+            Demand.Solve();
+            Pack.Share();
+            if (round > 1)
+            {
+                Bank.Source.Linearise(at);
+            }
+        }
+
+        Gauges.ReadVoltages();
+    }
+
+    private void RungeKutta(CellState<T> start, CellState<T> sum)
+    {
+        Bank.Advance(new(start, start, start, sum), _sixth!);
+        Bank.Advance(new(start, start, start, _trial), _half);
+        for (int stage = 2; stage <= 3; stage++)
+        {
+            Solve(_trial);
+            Bank.Advance(new(sum, _trial, _trial, sum), _third!);
+            Bank.Advance(new(start, _trial, _trial, _trial), stage == 2 ? _half : _whole);
+        }
+
+        Solve(_trial);
+        Bank.Advance(new(sum, _trial, _trial, sum), _sixth!);
+    }
+}

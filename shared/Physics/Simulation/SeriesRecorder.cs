@@ -1,0 +1,47 @@
+namespace BatteryPlatform.Physics.Simulation;
+
+/// <summary>One row of a simulated series.</summary>
+internal readonly record struct Sample(
+    double TimeS, double CurrentA, double VoltageV, double Soc, double TemperatureC, double Health, int Step)
+{
+    /// <summary>Net energy out of the terminals so far.</summary>
+    public double EnergyWh { get; init; }
+
+    public double LowestCellV { get; init; }
+
+    public double HighestCellV { get; init; }
+}
+
+/// <summary>Collects a series in bounded memory: when it is full, every second row goes.</summary>
+internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows)
+{
+    public const int DefaultMaxRows = 2_000_000;
+    private readonly List<Sample> _rows = [];
+    private long _offered;
+    private bool _lastIsExtra;
+
+    public IReadOnlyList<Sample> Rows => _rows;
+
+    /// <summary>One row in this many has been kept, and the last.</summary>
+    public long Stride { get; private set; } = 1;
+
+    public void Add(in Sample sample)
+    {
+        if (_lastIsExtra)
+        {
+            _rows.RemoveAt(_rows.Count - 1);
+        }
+
+        if (_rows.Count >= maxRows)
+        {
+            int index = 0;
+            _rows.RemoveAll(_ => index++ % 2 == 1);
+            Stride *= 2;
+        }
+
+        _lastIsExtra = _offered++ % Stride != 0;
+        _rows.Add(sample);
+    }
+
+    public double[] Column(Func<Sample, double> pick) => [.. _rows.Select(pick)];
+}

@@ -1,0 +1,66 @@
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Simulation;
+
+/// <summary>Runs experiments, one in each lane of the processor's widest vectors.</summary>
+internal static class Simulator
+{
+    /// <summary>
+    /// Enough vectors to keep the processor busy, and few enough that a block stays in its first cache.
+    /// </summary>
+    private const int BlockLanes = 64;
+
+    /// <summary>Packs with a spread bring their own cells to a block, so fewer of them go in one.</summary>
+    private const int BlockCells = 512;
+
+    public static int WidestBits =>
+        Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+
+    /// <summary>Runs one experiment, and throws its failure if it has one.</summary>
+    public static Experiment Run(Experiment experiment, CancellationToken cancel = default)
+    {
+        Run([experiment], cancel);
+        return experiment.Failure is null ? experiment : throw experiment.Failure;
+    }
+
+    /// <param name="experiments">They may differ in anything; those of one shape run side by side.</param>
+    /// <param name="cancel">Polled at every step.</param>
+    /// <param name="bits">The vector width: 64, 128, 256 or 512. It has no effect on the results.</param>
+    public static void Run(IReadOnlyList<Experiment> experiments, CancellationToken cancel, int? bits = null)
+    {
+        var groups = new Dictionary<(string, Integrator, int, double), List<Experiment>>();
+        foreach (Experiment experiment in experiments)
+        {
+            Battery battery = experiment.Battery;
+            (int series, double parallel) = battery.Spread is null ? (0, 0) : (battery.Series, battery.Parallel);
+            var shape = (battery.Cell.Shape, experiment.Integrator, series, parallel);
+            (CollectionsMarshal.GetValueRefOrAddDefault(groups, shape, out _) ??= []).Add(experiment);
+        }
+
+        foreach (List<Experiment> group in groups.Values)
+        {
+            Action<List<Experiment>, CancellationToken> run = (bits ?? (group.Count == 1 ? 64 : WidestBits)) switch
+            {
+                512 => RunGroup<Lanes512>,
+                256 => RunGroup<Lanes256>,
+                128 => RunGroup<Lanes128>,
+                _ => RunGroup<Scalar>,
+            };
+            run(group, cancel);
+        }
+    }
+
+    private static void RunGroup<T>(List<Experiment> group, CancellationToken cancel) where T : unmanaged, ILanes<T>
+    {
+        Battery battery = group[0].Battery;
+        int packs = battery.Spread is null ? BlockLanes : (int)(BlockCells / (battery.Series * battery.Parallel));
+        int lanes = Math.Min(Math.Clamp(packs / T.Count * T.Count, T.Count, BlockLanes), group.Count);
+        using var block = new BlockSimulator<T>(group[0], lanes);
+        for (int first = 0; first < group.Count; first += lanes)
+        {
+            block.Run(CollectionsMarshal.AsSpan(group).Slice(first, Math.Min(lanes, group.Count - first)), cancel);
+        }
+    }
+}
