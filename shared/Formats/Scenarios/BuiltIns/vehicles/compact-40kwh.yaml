@@ -1,0 +1,16 @@
+name: compact-40kwh
+source: >-
+  Kalk et al., Table II, for mass, drag, area, tyres, motor, battery and current limits.
+  The gear, rolling resistance, efficiencies, cabin and cell are assumptions.
+mass_kg: 1400
+drag_coefficient: 0.29
+frontal_area_m2: 2.195
+tyre_radius_m: 0.3687
+max_power_kw: 100
+max_torque_nm: 220
+battery_kwh: 40
+battery_v: 400
+max_charge_c: 1
+max_discharge_c: 3
+regen_efficiency: 0.75
+cell: example-18650

@@ -1,0 +1,101 @@
+using BatteryPlatform.Formats.Sweeps;
+
+namespace BatteryPlatform.Formats.Scenarios;
+
+/// <summary>A rule that a scenario breaks.</summary>
+/// <param name="Key">The key to blame.</param>
+/// <param name="Message">The cause and the way out.</param>
+/// <param name="Involves">Other keys that the rule reads.</param>
+internal sealed record Breach(string Key, string Message, params string[] Involves);
+
+/// <summary>
+/// The rules that tie a scenario's keys together. A single key's range is an attribute of its contract.
+/// </summary>
+internal static class ScenarioRules
+{
+    public static IEnumerable<Breach> Check(Scenario scenario) => Stages(scenario).Concat(CheckValues(scenario));
+
+    /// <summary>The rules that also hold for the part of a scenario that one stage sees.</summary>
+    public static IEnumerable<Breach> CheckValues(Scenario scenario) => Battery(scenario).Concat(Charge(scenario));
+
+    private static IEnumerable<Breach> Stages(Scenario s)
+    {
+        if (!Stage.All.Any(stage => stage.IsIn(s)))
+        {
+            string[] names = [.. Stage.All.Select(stage => stage.Name)];
+            yield return new("", $"the scenario has no stage. Add one of: {string.Join(", ", names)}.", names);
+        }
+
+        if (s is { Drive: not null, Route: null })
+        {
+            yield return new("drive", "drive has no path to follow. Add a route section.", "route");
+        }
+
+        if (s is { Charge: not null, Route: not null, Drive: null })
+        {
+            yield return new("charge", "charge needs the drive between the route's stops. Add drive: {}.", "drive");
+        }
+
+        if (s is { Simulate: { Protocol: null, Load: null }, Drive: null, Charge: null })
+        {
+            yield return new(
+                "simulate", "simulate has nothing to do. Give it a protocol or a load, or add a drive or a charge.",
+                "drive", "charge");
+        }
+
+        if (s is { Estimate: not null, Simulate: null })
+        {
+            yield return new("estimate", "estimate has no signals to read. Add simulate: {}.", "simulate");
+        }
+    }
+
+    private static IEnumerable<Breach> Battery(Scenario s)
+    {
+        if (s is { InitialSoc: not null, InitialVoltageV: not null })
+        {
+            yield return new("initial_voltage_v", "initial_voltage_v and initial_soc both set the start. Remove one.");
+        }
+
+        if (s.Pack is ({ CapacitySpread: > 0 } or { ResistanceSpread: > 0 }) and var pack
+            && pack.Series * (long?)pack.Parallel > Physics.Simulation.Battery.MaxSeparateCells)
+        {
+            yield return new("pack", $"pack has a spread, so it may have at most "
+                + $"{Physics.Simulation.Battery.MaxSeparateCells:N0} cells. Remove the spread to "
+                + "scale it from one cell.");
+        }
+
+        Cell? cell = s.Cell ?? s.Vehicle?.Cell;
+        if (cell is null && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell")))
+        {
+            yield return new(
+                "cell",
+                $"cell is missing. Give its keys, a file, or a built-in: {string.Join(", ", BuiltIns.Names("cell"))}.",
+                "vehicle");
+        }
+
+        foreach (Breach breach in cell is null ? [] : CellRules.Check(cell, s.Cell is null ? "vehicle.cell" : "cell"))
+        {
+            yield return breach;
+        }
+    }
+
+    private static IEnumerable<Breach> Charge(Scenario s)
+    {
+        if (s.Charge is not { } charge)
+        {
+            yield break;
+        }
+
+        if (charge is { FindSetPoint: true, SetPointSoc: not null })
+        {
+            yield return new(
+                "charge.find_set_point", "charge.find_set_point searches for set_point_soc. Remove one of them.");
+        }
+
+        if (charge.CutoffA >= charge.CurrentA)
+        {
+            yield return new(
+                "charge.cutoff_a", $"charge.cutoff_a is {charge.CutoffA}, but it must be below current_a.");
+        }
+    }
+}

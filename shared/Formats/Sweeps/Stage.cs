@@ -1,0 +1,61 @@
+using BatteryPlatform.Formats.Scenarios;
+
+namespace BatteryPlatform.Formats.Sweeps;
+
+/// <summary>A stage: who computes it, and all that its result depends on. A new stage is registered here.</summary>
+/// <remarks>
+/// A solver is shown only the keys that its stage reads, so a result cannot outlive one of its inputs.
+/// </remarks>
+internal sealed class Stage
+{
+    private static readonly string[] Battery =
+    [
+        "vehicle", "cell", "pack", "ambient_c",
+        "initial_soc", "initial_voltage_v", "initial_temperature_c", "initial_health",
+    ];
+
+    private readonly Func<Scenario, string[]> _upstream;
+
+    private Stage(string name, string service, string[] reads, Func<Scenario, string[]> upstream) =>
+        (Name, Service, Reads, _upstream) = (name, service, [name, .. reads], upstream);
+
+    public static IReadOnlyList<Stage> All { get; } =
+    [
+        new("route", "route-planner", Battery, _ => []),
+        new("drive", "profile-generator", ["vehicle", "ambient_c"], _ => ["route"]),
+        new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]),
+        new(
+            "simulate",
+            "battery-sim",
+            [.. Battery, "seed"],
+            s => s.Simulate is { Protocol: null, Load: null } ? ["drive", "charge"] : []),
+        new("estimate", "soc-estimator", [.. Battery, "seed"], _ => ["simulate"]),
+    ];
+
+    public string Name { get; }
+
+    public string Service { get; }
+
+    /// <summary>The top-level keys of the scenario that it reads.</summary>
+    public IReadOnlyList<string> Reads { get; }
+
+    public static Stage? Find(string name) => All.FirstOrDefault(stage => stage.Name == name);
+
+    public bool IsIn(Scenario scenario) => Key.Of(typeof(Scenario))[Name].Get(scenario) is not null;
+
+    /// <summary>The stages of the scenario whose outputs it takes.</summary>
+    public IReadOnlyList<Stage> Upstream(Scenario scenario) =>
+        [.. _upstream(scenario).Select(name => Find(name)!).Where(stage => stage.IsIn(scenario))];
+
+    /// <summary>The scenario with every key that the stage does not read at its default.</summary>
+    public Scenario Narrow(Scenario scenario)
+    {
+        var narrowed = new Scenario();
+        foreach (Key key in Reads.Select(name => Key.Of(typeof(Scenario))[name]))
+        {
+            key.Set(narrowed, key.Get(scenario));
+        }
+
+        return narrowed;
+    }
+}

@@ -1,0 +1,129 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace BatteryPlatform.Formats.Sweeps;
+
+/// <summary>The distinct computations of one stage: the sweep's grid, less the axes that cannot affect it.</summary>
+/// <remarks>A place in the sweep is an index on each of the plan's axes. One thread uses a grid at a time.</remarks>
+internal sealed class StageGrid
+{
+    private readonly RunPlan _plan;
+    private readonly Stage _stage;
+    private readonly int[] _axes;
+
+    // The keys that the stage reads itself, in the order in which they are set, and the scenario after each.
+    private readonly (int Axis, SweptKey Key)[] _own;
+    private readonly int[] _setTo;
+    private readonly Scenario[] _after;
+
+    public StageGrid(RunPlan plan, Stage stage)
+    {
+        (_plan, _stage) = (plan, stage);
+        _axes = [.. Enumerable.Range(0, plan.Axes.Count).Where(axis => Affects(plan.Axes[axis], stage))];
+        Count = _axes.Aggregate(1L, (count, axis) => count * plan.Axes[axis].Count);
+        (int Axis, SweptKey Key)[] own = [.. _axes.SelectMany(axis =>
+            plan.Axes[axis].Keys.Where(key => Reads(stage, key)).Select(key => (axis, key)))];
+
+        // Slow axes go first, so that most points set one key; but a key goes before any that lies inside it.
+        bool nested = own.Any(a => own.Any(b => a.Key != b.Key && Scenarios.Findings.IsWithin(a.Key.Path, b.Key.Path)));
+        _own = nested ? [.. own.OrderBy(pair => pair.Key.Target.Steps.Length)] : own;
+        _setTo = [.. _own.Select(_ => -1)];
+        _after = new Scenario[_own.Length + 1];
+        _after[0] = stage.Narrow(plan.Base);
+    }
+
+    public long Count { get; }
+
+    /// <summary>
+    /// Two of the keys that the stage reads are swept, so a point may break a rule that no value breaks.
+    /// </summary>
+    public bool CombinesKeys => _own.Length > 1 && _own.Any(pair => pair.Key.Target.Steps.Length > 1);
+
+    /// <summary>The place of one of the whole sweep's points.</summary>
+    public static void PlaceOfPoint(RunPlan plan, long point, Span<int> place)
+    {
+        for (int axis = place.Length - 1; axis >= 0; axis--)
+        {
+            (point, long index) = Math.DivRem(point, plan.Axes[axis].Count);
+            place[axis] = (int)index;
+        }
+    }
+
+    /// <summary>A place that stands for one computation. Axes that do not matter are left as they are.</summary>
+    public void PlaceOf(long computation, Span<int> place)
+    {
+        for (int n = _axes.Length - 1; n >= 0; n--)
+        {
+            (computation, long index) = Math.DivRem(computation, _plan.Axes[_axes[n]].Count);
+            place[_axes[n]] = (int)index;
+        }
+    }
+
+    public long ComputationAt(ReadOnlySpan<int> place)
+    {
+        long computation = 0;
+        foreach (int axis in _axes)
+        {
+            computation = computation * _plan.Axes[axis].Count + place[axis];
+        }
+
+        return computation;
+    }
+
+    /// <summary>
+    /// The keys that the stage reads, at a place. What has not changed since the last call is shared.
+    /// </summary>
+    public Scenario ScenarioAt(ReadOnlySpan<int> place)
+    {
+        for (int n = 0; n < _own.Length; n++)
+        {
+            (int axis, SweptKey key) = _own[n];
+            if (_setTo[n] != place[axis])
+            {
+                _setTo.AsSpan(n).Fill(-1);
+                _after[n + 1] = key.Target.Set(_after[n], key.Value(place[axis]));
+                _setTo[n] = place[axis];
+            }
+        }
+
+        return _after[^1];
+    }
+
+    /// <summary>A hash of all that the stage's results depend on, wherever its files lie.</summary>
+    /// <param name="solverVersion">The version of the code.</param>
+    /// <param name="upstream">The hashes of the results that it builds on.</param>
+    public string ContentKey(string solverVersion, IEnumerable<string> upstream)
+    {
+        var axes = _axes.Select(index => _plan.Axes[index]).Select(axis => new
+        {
+            axis.Count,
+            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key => new { key.Path, key.Values, key.Range }),
+            Feeds = _stage.Upstream(_plan.Base).Select(earlier => Affects(axis, earlier)),
+        });
+        JsonNode content = JsonSerializer.SerializeToNode(
+            new { _stage.Name, solverVersion, upstream, Scenario = _after[0], axes }, ContractJson.Options)!;
+        DropFolders(content);
+        return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(content)));
+    }
+
+    private static bool Reads(Stage stage, SweptKey key) => stage.Reads.Contains(key.Target.Steps[0].Name);
+
+    /// <summary>Keeps a file's name, since that of a height tile says where it lies.</summary>
+    private static void DropFolders(JsonNode? node)
+    {
+        if (node is JsonObject file && file.ContainsKey("sha256") && file["path"] is JsonValue path)
+        {
+            file["path"] = new FileRef { Path = path.ToString() }.Name;
+        }
+
+        IEnumerable<JsonNode?> children = node as JsonArray ?? (node as JsonObject)?.Select(pair => pair.Value) ?? [];
+        foreach (JsonNode? child in children)
+        {
+            DropFolders(child);
+        }
+    }
+
+    private bool Affects(Axis axis, Stage stage) =>
+        axis.Keys.Any(key => Reads(stage, key)) || stage.Upstream(_plan.Base).Any(earlier => Affects(axis, earlier));
+}

@@ -1,0 +1,39 @@
+namespace BatteryPlatform.Formats.Sweeps;
+
+/// <summary>The names under which stages hand tables and columns to each other.</summary>
+internal static class StageTables
+{
+    /// <summary>The table that is exported as STAGE.csv.</summary>
+    public const string Series = "series";
+
+    /// <summary>One row for each charging stop.</summary>
+    public const string Stops = "stops";
+
+    public const string TimeS = "time_s";
+    public const string PowerW = "power_w";
+    public const string CurrentA = "current_a";
+    public const string VoltageV = "voltage_v";
+    public const string Soc = "soc";
+    public const string TemperatureC = "temperature_c";
+    public const string SpeedMS = "speed_m_s";
+    public const string Grade = "grade";
+    public const string DistanceM = "distance_m";
+    public const string HeightM = "height_m";
+    public const string Lat = "lat";
+    public const string Lon = "lon";
+
+    /// <summary>On a path: the speed limit from this point to the next.</summary>
+    public const string LimitMS = "speed_limit_m_s";
+
+    /// <summary>Of a stop: the charger's power.</summary>
+    public const string ChargerKw = "charger_kw";
+
+    /// <summary>Of a stop: the state of charge that the plan leaves with.</summary>
+    public const string TargetSoc = "target_soc";
+
+    /// <summary>Of a stop: the state of charge that the next leg must not fall below.</summary>
+    public const string ReserveSoc = "reserve_soc";
+
+    /// <summary>Of a stop: the time that it takes besides charging.</summary>
+    public const string OverheadS = "overhead_s";
+}

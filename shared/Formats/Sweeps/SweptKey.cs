@@ -1,0 +1,63 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using BatteryPlatform.Formats.Scenarios;
+
+namespace BatteryPlatform.Formats.Sweeps;
+
+/// <summary>The values that one key takes along an axis: a list, or a range that is never written out.</summary>
+internal sealed class SweptKey
+{
+    private object?[]? _objects;
+
+    public required string Path { get; init; }
+
+    public IReadOnlyList<JsonElement>? Values { get; init; }
+
+    /// <summary>What the results show for each value of a list, where all are numbers.</summary>
+    public IReadOnlyList<double>? Numbers { get; init; }
+
+    /// <summary>What the results show for each value of any other list.</summary>
+    public IReadOnlyList<string>? Labels { get; init; }
+
+    public NumberRange? Range { get; init; }
+
+    [JsonIgnore]
+    public KeyPath Target => field ??= KeyPath.Parse(Path);
+
+    public double Number(int index) => Numbers?[index] ?? Range!.At(index);
+
+    /// <summary>
+    /// The value as the key's type. A list gives the same object each time, so that its users can cache.
+    /// </summary>
+    public object? Value(int index)
+    {
+        if (Values is null)
+        {
+            return Scalars.Convert(Number(index), Target.Type, Path);
+        }
+
+        _objects ??= new object?[Values.Count];
+        return _objects[index] ??= Values[index].ValueKind == JsonValueKind.Null
+            ? null
+            : Values[index].Deserialize(Target.Type, ContractJson.Options);
+    }
+}
+
+/// <summary>Evenly spaced numbers, or numbers of even ratio, with both ends.</summary>
+internal sealed record NumberRange(double From, double To, int Count, bool Log)
+{
+    /// <summary>Rounded to 14 digits, so that a tenth of the way from 0 to 3 is 0.3.</summary>
+    public double At(int index)
+    {
+        if (index == 0 || index == Count - 1)
+        {
+            return index == 0 ? From : To;
+        }
+
+        double share = index / (Count - 1.0);
+        double value = Log ? From * Math.Pow(To / From, share) : From + (To - From) * share;
+        double size = Log ? Math.Abs(value) : Math.Max(Math.Abs(From), Math.Abs(To));
+        double digits = 14 - Math.Ceiling(Math.Log10(size));
+        return digits is < 0 or > 22 ? value : Math.Round(value * double.Exp10(digits)) / double.Exp10(digits);
+    }
+}

@@ -1,0 +1,70 @@
+using System.Buffers;
+using System.Buffers.Text;
+using System.Text;
+
+namespace BatteryPlatform.Formats.Tables;
+
+/// <summary>Writes tables as RFC 4180 CSV in UTF-8, with numbers that read back to the same bits.</summary>
+internal static class CsvOutput
+{
+    private const int LongestNumber = 32;
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
+
+    /// <summary>Writes the header of the first table, then the rows of all.</summary>
+    public static async Task WriteAsync(Stream output, IEnumerable<Table> chunks, CancellationToken cancel = default)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        bool first = true;
+        foreach (Table chunk in chunks)
+        {
+            if (first)
+            {
+                Encoding.UTF8.GetBytes(string.Join(',', chunk.Columns.Select(c => Escape(c.Name))) + "\n", buffer);
+                first = false;
+            }
+
+            WriteRows(buffer, chunk);
+            await output.WriteAsync(buffer.WrittenMemory, cancel);
+            buffer.ResetWrittenCount();
+        }
+    }
+
+    /// <summary>
+    /// Quotes where needed. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// </summary>
+    public static string Escape(string text)
+    {
+        if (text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..])
+        {
+            text = "'" + text;
+        }
+
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    }
+
+    private static void WriteRows(ArrayBufferWriter<byte> buffer, Table table)
+    {
+        Column[] columns = [.. table.Columns];
+        for (int row = 0; row < table.Rows; row++)
+        {
+            for (int index = 0; index < columns.Length; index++)
+            {
+                if (columns[index].Text(row) is { } text)
+                {
+                    Encoding.UTF8.GetBytes(Escape(text), buffer);
+                }
+
+                Span<byte> free = buffer.GetSpan(LongestNumber + 1);
+                int length = 0;
+                if (columns[index].Number(row) is var number && !double.IsNaN(number))
+                {
+                    // Adding zero turns −0 into 0.
+                    Utf8Formatter.TryFormat(number + 0.0, free, out length);
+                }
+
+                free[length] = index + 1 < columns.Length ? (byte)',' : (byte)'\n';
+                buffer.Advance(length + 1);
+            }
+        }
+    }
+}
