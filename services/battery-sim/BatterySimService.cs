@@ -1,0 +1,5 @@
+using BatteryPlatform.Hosting.Stages;
+
+namespace BatteryPlatform.BatterySim;
+
+internal sealed class BatterySimService() : StageService("battery-sim", new SimulateStage());

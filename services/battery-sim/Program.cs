@@ -1,0 +1,4 @@
+using BatteryPlatform.BatterySim;
+using BatteryPlatform.Hosting;
+
+return await ServiceProgram.RunAsync(args, new BatterySimService());

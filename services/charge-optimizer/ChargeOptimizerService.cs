@@ -1,0 +1,5 @@
+using BatteryPlatform.Hosting.Stages;
+
+namespace BatteryPlatform.ChargeOptimizer;
+
+internal sealed class ChargeOptimizerService() : StageService("charge-optimizer", new ChargeStage());

@@ -1,0 +1,4 @@
+using BatteryPlatform.ChargeOptimizer;
+using BatteryPlatform.Hosting;
+
+return await ServiceProgram.RunAsync(args, new ChargeOptimizerService());

@@ -1,0 +1,86 @@
+using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats.Sweeps;
+
+namespace BatteryPlatform.Cli.Client;
+
+/// <summary>The folder that receives a run's files.</summary>
+internal sealed class OutputFolder(string path)
+{
+    /// <summary>
+    /// Lists the files that the last export wrote, so that the next can tell them from the user's own.
+    /// </summary>
+    private const string Ledger = ".battery-files";
+
+    public string FullPath => Path.GetFullPath(path);
+
+    public override string ToString() => path;
+
+    /// <summary>
+    /// Refuses a folder that cannot be written, or in which an export could overwrite one of the run's inputs.
+    /// </summary>
+    public void Prepare(IEnumerable<string> inputs)
+    {
+        string[] ours = Written();
+        if (inputs.FirstOrDefault(input => Path.GetDirectoryName(input) == FullPath.TrimEnd(Path.DirectorySeparatorChar)
+            && IsExportName(Path.GetFileName(input)) && !ours.Contains(Path.GetFileName(input))) is { } clash)
+        {
+            throw new CommandException($"Writing to {path} could overwrite the input {clash}. Choose another --out.");
+        }
+
+        if (File.Exists(FullPath))
+        {
+            throw new CommandException($"--out is {path}, which is a file. Name a folder.");
+        }
+    }
+
+    public void Create()
+    {
+        try
+        {
+            Directory.CreateDirectory(FullPath);
+            File.AppendAllText(Path.Combine(FullPath, Ledger), "");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new CommandException($"Cannot write to {path}: {error.Message}");
+        }
+    }
+
+    /// <summary>Each file appears whole. Series of an earlier run go, so that none is taken for this run's.</summary>
+    public async Task ExportAsync(PlatformClient client, string runId, CancellationToken cancel)
+    {
+        Create();
+        List<string> names = [.. (await client.FilesAsync(runId, cancel)).Select(name => Path.GetFileName(name))];
+        await Task.WhenAll(names.Select(async name =>
+        {
+            string draft = Path.Combine(FullPath, $".{name}.{Environment.ProcessId}.part");
+            try
+            {
+                await using (var target = new FileStream(
+                    draft, FileMode.Create, FileAccess.Write, FileShare.None, bufferSize: 0))
+                {
+                    await client.DownloadAsync(runId, name, target, cancel);
+                }
+
+                File.Move(draft, Path.Combine(FullPath, name), overwrite: true);
+            }
+            finally
+            {
+                File.Delete(draft);
+            }
+        }));
+        foreach (string stale in Written().Except(names).Where(name => name.EndsWith(".csv", StringComparison.Ordinal)))
+        {
+            File.Delete(Path.Combine(FullPath, Path.GetFileName(stale)));
+        }
+
+        await File.WriteAllLinesAsync(Path.Combine(FullPath, Ledger), names, cancel);
+    }
+
+    private static bool IsExportName(string name) =>
+        name is "scenario.yaml" or "cell.json" or "results.csv" or "results.parquet"
+        || (name.EndsWith(".csv", StringComparison.Ordinal) && Stage.Find(name.Split('.', '-')[0]) is not null);
+
+    private string[] Written() =>
+        Path.Combine(FullPath, Ledger) is var ledger && File.Exists(ledger) ? File.ReadAllLines(ledger) : [];
+}

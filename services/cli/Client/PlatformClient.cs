@@ -1,0 +1,148 @@
+using System.Net.Http.Json;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Hosting;
+
+namespace BatteryPlatform.Cli.Client;
+
+/// <summary>
+/// The public HTTP API, at a server or at a platform that is started in this process for one command.
+/// </summary>
+internal sealed class PlatformClient : IAsyncDisposable
+{
+    private const string Runs = "api/v1/runs";
+    private readonly HttpClient _http;
+    private readonly Platform? _embedded;
+
+    private PlatformClient(Uri address, string? key, Platform? embedded)
+    {
+        _embedded = embedded;
+        var handler =
+            new SocketsHttpHandler { UseProxy = !address.IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
+        _http = new HttpClient(handler) { BaseAddress = address, Timeout = Timeout.InfiniteTimeSpan };
+        _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", key is null ? [] : [$"Bearer {key}"]);
+    }
+
+    public static async Task<PlatformClient> ConnectAsync(string? server, Settings settings, CancellationToken cancel)
+    {
+        if (server is not null)
+        {
+            return Uri.TryCreate(server.TrimEnd('/') + "/", UriKind.Absolute, out Uri? uri)
+                && uri.Scheme is "http" or "https"
+                ? new PlatformClient(uri, settings.ApiKey, null)
+                : throw new CommandException(
+                    $"--server is {server}, but it must be a URL such as {Settings.GatewayUrl}.");
+        }
+
+        // A key that only this process knows keeps the machine's other users off its ports.
+        string key = RandomNumberGenerator.GetHexString(32);
+        Platform platform = await Platform.StartAsync(
+            Platform.AllServices(lasting: false),
+            settings.With("BATTERY_API_KEY", key),
+            Settings.AnyLoopbackPort,
+            cancel);
+        return new PlatformClient(new Uri(platform.Urls[0]), key, platform);
+    }
+
+    public async Task UploadAsync(FileRef file, CancellationToken cancel)
+    {
+        string address = $"api/v1/artifacts/{file.Sha256}";
+        using HttpResponseMessage known = await SendAsync(new(HttpMethod.Head, address), cancel, mayFail: true);
+        if (known.StatusCode == System.Net.HttpStatusCode.NotFound)
+        {
+            var contents = new StreamContent(File.OpenRead(file.Path!), 1 << 20);
+            (await SendAsync(new(HttpMethod.Put, address) { Content = contents }, cancel)).Dispose();
+        }
+    }
+
+    public Task<RunStatus> SubmitAsync(Submission submission, string? traceParent, CancellationToken cancel)
+    {
+        var request = new HttpRequestMessage(HttpMethod.Post, Runs)
+        {
+            Content = JsonContent.Create(submission, new(Submission.MediaType), ContractJson.Options),
+        };
+        request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
+        return ReadAsync<RunStatus>(request, cancel);
+    }
+
+    public Task<List<RunStatus>> ListAsync(int limit, CancellationToken cancel) =>
+        ReadAsync<List<RunStatus>>(new(HttpMethod.Get, $"{Runs}?limit={limit}"), cancel);
+
+    public Task<RunStatus> StatusAsync(string id, CancellationToken cancel) =>
+        ReadAsync<RunStatus>(new(HttpMethod.Get, Run(id)), cancel);
+
+    public Task<RunStatus> CancelAsync(string id, CancellationToken cancel) =>
+        ReadAsync<RunStatus>(new(HttpMethod.Post, $"{Run(id)}/cancel"), cancel);
+
+    public Task<List<JsonObject>> RowsAsync(string id, int limit, CancellationToken cancel) =>
+        ReadAsync<List<JsonObject>>(new(HttpMethod.Get, $"{Run(id)}/results?limit={limit}"), cancel);
+
+    public Task<List<string>> FilesAsync(string id, CancellationToken cancel) =>
+        ReadAsync<List<string>>(new(HttpMethod.Get, $"{Run(id)}/files"), cancel);
+
+    public async Task DownloadAsync(string id, string name, Stream target, CancellationToken cancel)
+    {
+        using HttpResponseMessage reply =
+            await SendAsync(new(HttpMethod.Get, $"{Run(id)}/files/{Uri.EscapeDataString(name)}"), cancel);
+        await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _http.Dispose();
+        await (_embedded?.DisposeAsync() ?? ValueTask.CompletedTask);
+    }
+
+    private static string Run(string id) => $"{Runs}/{Uri.EscapeDataString(id)}";
+
+    private async Task<T> ReadAsync<T>(HttpRequestMessage request, CancellationToken cancel)
+    {
+        using HttpResponseMessage reply = await SendAsync(request, cancel);
+        try
+        {
+            return (await reply.Content.ReadFromJsonAsync<T>(ContractJson.Options, cancel))!;
+        }
+        catch (JsonException)
+        {
+            throw new CommandException(
+                $"{_http.BaseAddress} did not answer as a BatteryPlatform gateway would. Check --server.");
+        }
+    }
+
+    private async Task<HttpResponseMessage> SendAsync(
+        HttpRequestMessage request, CancellationToken cancel, bool mayFail = false)
+    {
+        HttpResponseMessage reply;
+        try
+        {
+            using (request)
+            {
+                reply = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancel);
+            }
+        }
+        catch (Exception error)
+            when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
+        {
+            throw new ServerAwayException(
+                $"Cannot reach {_http.BaseAddress!.GetLeftPart(UriPartial.Authority)}: {error.Message}");
+        }
+
+        if (reply.IsSuccessStatusCode || mayFail)
+        {
+            return reply;
+        }
+
+        using (reply)
+        {
+            string detail = reply.Content.Headers.ContentType?.MediaType == "application/problem+json"
+                ? (await reply.Content.ReadFromJsonAsync<ProblemReply>(ContractJson.Options, cancel))!.Detail
+                : $"{_http.BaseAddress} answered {(int)reply.StatusCode} {reply.ReasonPhrase}.";
+            throw (int)reply.StatusCode >= 500 ? new ServerAwayException(detail) : new CommandException(detail);
+        }
+    }
+}
+
+/// <summary>The server is away or unwell, which may pass.</summary>
+internal sealed class ServerAwayException(string message) : IOException(message);

@@ -1,0 +1,100 @@
+using System.Diagnostics;
+using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats.Scenarios;
+
+namespace BatteryPlatform.Cli.Client;
+
+/// <summary>Submits a scenario with its files, follows it, and fetches its results. Every verb ends here.</summary>
+/// <param name="shell">The terminal.</param>
+/// <param name="submission">The scenario, without its files.</param>
+/// <param name="source">The file that it came from, or null if it was made from flags.</param>
+internal sealed class ScenarioRun(Shell shell, Submission submission, string? source)
+{
+    /// <summary>How long to keep asking a server that has gone away in the middle of a run.</summary>
+    private static readonly TimeSpan Outage = TimeSpan.FromMinutes(5);
+
+    public static async Task SummariseAsync(
+        Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel) =>
+        Summary.Write(shell.Out, run, await client.RowsAsync(run.Id, Summary.SweepRows, cancel));
+
+    public async Task<int> RunAsync(string? server, string? outDir, CancellationToken cancel)
+    {
+        Task<PlatformClient> connecting =
+            Task.Run(() => PlatformClient.ConnectAsync(server, shell.Settings, cancel), cancel);
+        var output =
+            new OutputFolder(outDir ?? Path.Combine("out", Path.GetFileNameWithoutExtension(submission.FileName)));
+
+        // This reading only finds the files. The coordinator reads it again, and reports every mistake at once.
+        var files = new LocalFiles(
+            Path.GetDirectoryName(source) ?? Environment.CurrentDirectory,
+            path => submission.Set.Any(change => change.Replace('\\', '/').Contains(path, StringComparison.Ordinal)));
+        bool readable = ScenarioReader.Read(submission, files, readsData: false).Plan is not null;
+        await using PlatformClient client = await connecting;
+        output.Prepare(files.Named.Values.Select(file => file.Path).Append(source).OfType<string>());
+        if (readable && outDir is not null)
+        {
+            output.Create();
+        }
+
+        RunStatus run = await SubmitAsync(client, files, output, cancel);
+        run = await FollowAsync(client, run, cancel);
+        await output.ExportAsync(client, run.Id, cancel);
+        await SummariseAsync(shell, client, run, cancel);
+        shell.Out.WriteLine($"Run {run.Id} is in {output}. Open report.html there for plots.");
+        return run is { State: RunState.Completed, Infeasible: 0, Failed: 0 } ? Exit.Ok : Exit.NotAllOk;
+    }
+
+    private async Task<RunStatus> SubmitAsync(
+        PlatformClient client, LocalFiles files, OutputFolder output, CancellationToken cancel)
+    {
+        foreach (FileRef file in files.Named.Values.Where(file => file.Sha256 is not null)
+            .DistinctBy(file => file.Sha256))
+        {
+            await client.UploadAsync(file, cancel);
+        }
+
+        // The exported scenario.yaml runs again from where it is written, so its paths lead from there.
+        Dictionary<string, FileRef> sent = files.Named.ToDictionary(
+            named => named.Key,
+            named => named.Value with
+            {
+                Path = named.Value.Path is { } path
+                    ? Path.GetRelativePath(output.FullPath, path).Replace('\\', '/')
+                    : null,
+            });
+        return await client.SubmitAsync(submission with { Files = sent }, shell.Settings["TRACEPARENT"], cancel);
+    }
+
+    private async Task<RunStatus> FollowAsync(PlatformClient client, RunStatus run, CancellationToken cancel)
+    {
+        var progress = new Progress(shell);
+        var running = Stopwatch.StartNew();
+        var silent = Stopwatch.StartNew();
+        try
+        {
+            for (progress.Show(run); run.State is RunState.Running or RunState.Interrupted; progress.Show(run))
+            {
+                await Task.Delay((int)Math.Clamp(running.ElapsedMilliseconds / 40, 10, 500), cancel);
+                try
+                {
+                    run = await client.StatusAsync(run.Id, cancel);
+                    silent.Restart();
+                }
+                catch (IOException) when (silent.Elapsed < Outage)
+                {
+                    // The run is in the database, and goes on when the server is back.
+                }
+            }
+
+            return run;
+        }
+        catch (OperationCanceledException)
+        {
+            progress.Clear();
+            using var briefly = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+            await client.CancelAsync(run.Id, briefly.Token);
+            shell.Error.WriteLine($"Run {run.Id} is cancelled. The same command picks up where it stopped.");
+            throw;
+        }
+    }
+}

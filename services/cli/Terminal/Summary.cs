@@ -1,0 +1,95 @@
+using System.Text.Json.Nodes;
+
+namespace BatteryPlatform.Cli.Terminal;
+
+/// <summary>A run's main results in a few lines. The files hold the rest.</summary>
+internal static class Summary
+{
+    public const int SweepRows = 20;
+
+    /// <summary>What is shown of one point. A sweep's table shows the first two of each stage that it has.</summary>
+    private static readonly Dictionary<string, string[]> Headlines = new()
+    {
+        ["route"] = ["duration_s", "charge_stops", "distance_m", "ascent_m"],
+        ["drive"] = ["duration_s", "energy_wh", "recuperated_wh", "max_power_w"],
+        ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "stop_reason"],
+        ["simulate"] = ["years", "final_soc", "duration_s", "min_soc", "min_voltage_v", "max_temperature_c"],
+        ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct"],
+    };
+
+    public static void Write(TextWriter output, RunStatus run, IReadOnlyList<JsonObject> rows)
+    {
+        string outcome = run.State != RunState.Completed ? ContractJson.Spell(run.State)
+            : run.Points == 1 ? rows[0]["status"]!.ToString()
+            : $"{run.Points:N0} points, {run.Points - run.Infeasible - run.Failed:N0} ok"
+                + (run.Infeasible > 0 ? $", {run.Infeasible:N0} infeasible" : "")
+                + (run.Failed > 0 ? $", {run.Failed:N0} failed" : "");
+        output.WriteLine(Shell.Plain($"{run.Name}: {outcome}{(run.Error is null ? "" : $". {run.Error}")}"));
+        if (run.Points == 1)
+        {
+            WritePoint(output, run, rows[0]);
+        }
+        else
+        {
+            WriteSweep(output, run, rows);
+        }
+
+        IEnumerable<string> notes = rows.SelectMany(row => row)
+            .Where(cell => cell.Value is not null
+                && (cell.Key == "error" || cell.Key.EndsWith(".warning", StringComparison.Ordinal)))
+            .Select(cell => $"  {(cell.Key == "error" ? "" : "Warning: ")}{cell.Value}");
+        foreach (string note in notes.Distinct().Take(5))
+        {
+            output.WriteLine(Shell.Plain(note));
+        }
+    }
+
+    public static void WriteTable(TextWriter output, IReadOnlyList<string[]> lines)
+    {
+        int[] widths = [.. lines[0].Select((_, column) => lines.Max(line => line[column].Length))];
+        foreach (string[] line in lines)
+        {
+            output.WriteLine(Shell.Plain(
+                "  " + string.Join("  ", line.Zip(widths, (cell, width) => cell.PadRight(width)))).TrimEnd());
+        }
+    }
+
+    private static void WritePoint(TextWriter output, RunStatus run, JsonObject row)
+    {
+        foreach (string stage in run.Stages.Select(stage => stage.Name))
+        {
+            string[] parts = [.. Shown(stage, [row]).Select(column => Describe(column, row[$"{stage}.{column}"]!))];
+            if (parts.Length > 0)
+            {
+                output.WriteLine($"  {stage,-9} {string.Join(", ", parts)}");
+            }
+        }
+    }
+
+    private static string Describe(string column, JsonNode cell) => cell.AsValue().TryGetValue(out double number)
+        ? Units.Describe(column, number)
+        : $"{column.Replace('_', ' ')}: {cell}";
+
+    private static void WriteSweep(TextWriter output, RunStatus run, IReadOnlyList<JsonObject> rows)
+    {
+        string[] columns =
+        [
+            .. rows[0].Select(cell => cell.Key).TakeWhile(key => key != "error"),
+            .. run.Stages.SelectMany(stage =>
+                Shown(stage.Name, rows).Take(run.Stages.Count > 2 ? 1 : 2).Select(column => $"{stage.Name}.{column}")),
+        ];
+        WriteTable(output, [columns, .. rows.Select(row => columns.Select(column => Cell(row[column])).ToArray())]);
+        if (run.Points > rows.Count)
+        {
+            output.WriteLine($"  and {run.Points - rows.Count:N0} more");
+        }
+    }
+
+    private static IEnumerable<string> Shown(string stage, IReadOnlyList<JsonObject> rows) =>
+        Headlines[stage].Where(column => rows.Any(row => row[$"{stage}.{column}"] is not null));
+
+    private static string Cell(JsonNode? cell) =>
+        cell?.AsValue().TryGetValue(out double number) == true
+            ? Units.Number(number)
+            : Formats.Scenarios.Findings.Shorten($"{cell}");
+}

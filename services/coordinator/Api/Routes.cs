@@ -1,0 +1,27 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace BatteryPlatform.Coordinator.Api;
+
+/// <summary>Maps routes to plain handlers. Minimal APIs would compile a binder for each at every start.</summary>
+internal static class Routes
+{
+    public static void Map<TApi>(
+        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, Task<IResult>> handle)
+        where TApi : notnull =>
+        app.MapMethods(route, [method], async http =>
+            await (await handle(http.RequestServices.GetRequiredService<TApi>(), http)).ExecuteAsync(http));
+
+    public static string Part(this HttpContext http, string name) => (string)http.GetRouteValue(name)!;
+
+    /// <summary>A whole number of the query string, from 0 to <paramref name="most"/>.</summary>
+    public static long Count(this HttpContext http, string name, long absent, long most) =>
+        http.Request.Query[name] is not [{ } text] ? absent
+        : long.TryParse(text, out long count) && count >= 0 && count <= most ? count
+        : throw new BadHttpRequestException($"{name} must be a whole number from 0 to {most}.");
+
+    public static IResult Json<T>(T reply, int status = 200) =>
+        TypedResults.Json(reply, ContractJson.Options, statusCode: status);
+}

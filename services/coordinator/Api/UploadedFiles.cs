@@ -1,0 +1,37 @@
+using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Hosting.Artifacts;
+
+namespace BatteryPlatform.Coordinator.Api;
+
+/// <summary>
+/// The files of a submission. A path is only ever a name here: the server's own disk is out of reach.
+/// </summary>
+internal sealed class UploadedFiles(Submission submission, ArtifactCache cache) : IScenarioFiles
+{
+    private readonly HashSet<string> _present = [];
+
+    public FileRef Find(FileRef named)
+    {
+        FileRef? sent = named.Path is null ? null : submission.Files.GetValueOrDefault(named.Path);
+        string? hash = named.Sha256 ?? sent?.Sha256;
+        if (hash is not null && (_present.Contains(hash) || cache.Store.Contains(hash)))
+        {
+            _present.Add(hash);
+            return new FileRef { Path = sent?.Path ?? named.Path, Sha256 = hash };
+        }
+
+        string name = Findings.Shorten(named.Path ?? named.Name);
+        throw new InputException((sent, named.Sha256) switch
+        {
+            ({ Sha256: null }, _) =>
+                $"there is no readable file {name}. Paths are relative to the file that names them.",
+            ({ }, not null) => $"{name} has changed since its hash was taken. Remove sha256 to use it as it is.",
+            _ => $"{name} has not been uploaded. PUT it to /api/v1/artifacts/HASH, and name it as {{path, sha256}}.",
+        });
+    }
+
+    public Stream Open(FileRef file) => cache.Open(file);
+
+    public T Cached<T>(string key, Func<T> make) where T : ISized => cache.Cached(key, make);
+}

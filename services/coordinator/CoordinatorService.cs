@@ -1,0 +1,38 @@
+using BatteryPlatform.Coordinator.Api;
+using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Scheduling;
+using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Bus;
+using MassTransit;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace BatteryPlatform.Coordinator;
+
+/// <summary>The runs API and the scheduler: the only owner of the run database.</summary>
+/// <param name="adopts">Finish the runs of embedded processes that have gone, as a server should.</param>
+internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.Coordinator)
+{
+    public override string DefaultUrl => Settings.CoordinatorUrl;
+
+    public override void Register(IServiceCollection services, Settings settings) => services
+        .AddSingleton<RunDatabase>()
+        .AddSingleton<Scheduler>()
+        .AddSingleton<RunsApi>()
+        .AddSingleton<ArtifactsApi>()
+        .AddHostedService(provider => ActivatorUtilities.CreateInstance<Caretaker>(provider, adopts));
+
+    public override void Consume(IReceiveEndpointConfigurator queue, IServiceProvider services)
+    {
+        queue.PrefetchCount = 32;
+        queue.ConcurrentMessageLimit = 8;
+        queue.Handler<BatchAlive>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
+        queue.Handler<BatchFinished>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
+    }
+
+    public override void MapRoutes(WebApplication app)
+    {
+        RunsApi.Map(app);
+        ArtifactsApi.Map(app);
+    }
+}

@@ -1,0 +1,63 @@
+using System.Data.Common;
+using BatteryPlatform.Hosting;
+using Dapper;
+
+namespace BatteryPlatform.Coordinator.Database;
+
+/// <summary>Brings the database up to this release, by the numbered scripts in the folder Migrations.</summary>
+/// <remarks>
+/// DbUp would do, but for two needs: coordinators that start together must take turns, and a database from a newer
+/// release must be refused.
+/// </remarks>
+internal static class Migrator
+{
+    private const string Prefix = "migration/";
+
+    /// <exception cref="SetupException">The database cannot be used.</exception>
+    public static async Task MigrateAsync(RunDatabase database)
+    {
+        try
+        {
+            if (database.IsSqlite)
+            {
+                await database.ReadAsync(records => records.Connection.ExecuteAsync("PRAGMA journal_mode = WAL"));
+            }
+
+            await database.WriteAsync(records => MigrateAsync(records.Connection, database));
+        }
+        catch (Exception error) when (error is DbException or IOException or UnauthorizedAccessException)
+        {
+            string setting = database.IsSqlite ? "BATTERY_HOME" : "ConnectionStrings__Postgres";
+            throw new SetupException(
+                $"Cannot use {database.Description}: {error.Message.TrimEnd('.')}. Check {setting}.", error);
+        }
+    }
+
+    private static async Task<int> MigrateAsync(DbConnection connection, RunDatabase database)
+    {
+        if (!database.IsSqlite)
+        {
+            await connection.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('battery.migrations'))");
+        }
+
+        await connection.ExecuteAsync("CREATE TABLE IF NOT EXISTS migrations (name TEXT PRIMARY KEY)");
+        string[] applied = [.. await connection.QueryAsync<string>("SELECT name FROM migrations")];
+        string[] known = [.. typeof(Migrator).Assembly.GetManifestResourceNames()
+            .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
+            .Select(name => name[Prefix.Length..])
+            .Order(StringComparer.Ordinal)];
+        if (applied.Except(known).Any())
+        {
+            throw new SetupException($"A newer release has written {database.Description}. Upgrade BatteryPlatform.");
+        }
+
+        foreach (string name in known.Except(applied))
+        {
+            using var script = new StreamReader(typeof(Migrator).Assembly.GetManifestResourceStream(Prefix + name)!);
+            await connection.ExecuteAsync(await script.ReadToEndAsync());
+            await connection.ExecuteAsync("INSERT INTO migrations (name) VALUES (@name)", new { name });
+        }
+
+        return known.Length;
+    }
+}

@@ -1,0 +1,93 @@
+namespace BatteryPlatform.Coordinator.Database;
+
+/// <summary>A row of the table runs. The migrations say what the columns of all three tables mean.</summary>
+internal sealed class RunRow
+{
+    public const string Running = nameof(RunState.Running);
+
+    public required string Id { get; init; }
+
+    public required string Name { get; init; }
+
+    public string State { get; set; } = Running;
+
+    public string? Error { get; set; }
+
+    public required string Plan { get; init; }
+
+    public required string TraceParent { get; init; }
+
+    public long Points { get; init; }
+
+    public long Infeasible { get; set; }
+
+    public long Failed { get; set; }
+
+    public required string Owner { get; set; }
+
+    public long TendedMs { get; set; }
+
+    public long CreatedMs { get; init; }
+
+    public long? FinishedMs { get; set; }
+}
+
+internal sealed class StageRow
+{
+    public required string RunId { get; init; }
+
+    public required string Name { get; init; }
+
+    public long Position { get; init; }
+
+    public long Computations { get; init; }
+
+    public long Planned { get; set; }
+
+    public long Done { get; set; }
+
+    public long Reused { get; set; }
+
+    public long Batches { get; set; }
+
+    public long BatchSize { get; set; } = 1;
+
+    public string? ContentKey { get; set; }
+
+    public string? TraceParent { get; set; }
+
+    public string? Manifest { get; set; }
+}
+
+internal sealed class BatchRow
+{
+    public const string Queued = "queued";
+    public const string Taken = "taken";
+    public const string Done = "done";
+
+    public required string RunId { get; set; }
+
+    public required string Stage { get; init; }
+
+    public long First { get; init; }
+
+    public long Count { get; init; }
+
+    public long Number { get; init; }
+
+    public string State { get; set; } = Queued;
+
+    public long Sends { get; set; }
+
+    public long Errors { get; set; }
+
+    public long DueMs { get; set; }
+
+    public string? Results { get; set; }
+
+    public string? Outputs { get; set; }
+
+    public long NotOk { get; set; }
+
+    public string? SolverVersion { get; set; }
+}

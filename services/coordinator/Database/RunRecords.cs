@@ -1,0 +1,96 @@
+using System.Data.Common;
+using System.Text.Json;
+using Dapper;
+
+namespace BatteryPlatform.Coordinator.Database;
+
+/// <summary>Every query of the run database, on one connection.</summary>
+internal sealed class RunRecords(DbConnection connection)
+{
+    public DbConnection Connection => connection;
+
+    public Task<RunRow?> RunAsync(string id) =>
+        connection.QuerySingleOrDefaultAsync<RunRow>("SELECT * FROM runs WHERE id = @id", new { id });
+
+    /// <summary>Reads a run that is still running, and keeps other coordinators off it until the commit.</summary>
+    public Task<RunRow?> LockRunAsync(string id) => connection.QuerySingleOrDefaultAsync<RunRow>(
+        $"UPDATE runs SET tended_ms = @now WHERE id = @id AND state = '{RunRow.Running}' RETURNING *",
+        new { id, now = RunDatabase.NowMs });
+
+    public Task<List<RunRow>> NewestRunsAsync(int limit, long offset) =>
+        ListAsync<RunRow>(
+            "SELECT * FROM runs ORDER BY created_ms DESC, id LIMIT @limit OFFSET @offset", new { limit, offset });
+
+    public Task<List<RunRow>> RunningAsync() =>
+        ListAsync<RunRow>($"SELECT * FROM runs WHERE state = '{RunRow.Running}'");
+
+    public Task<int> SaveAsync(RunRow run) => connection.ExecuteAsync(
+        """
+        INSERT INTO runs (id, name, state, error, plan, trace_parent, points, infeasible, failed, owner,
+                          tended_ms, created_ms, finished_ms)
+        VALUES (@Id, @Name, @State, @Error, @Plan, @TraceParent, @Points, @Infeasible, @Failed, @Owner,
+                @TendedMs, @CreatedMs, @FinishedMs)
+        ON CONFLICT (id) DO UPDATE SET state = @State, error = @Error, infeasible = @Infeasible, failed = @Failed,
+            owner = @Owner, finished_ms = @FinishedMs
+        """,
+        run);
+
+    public Task<List<StageRow>> StagesAsync(string runId) =>
+        ListAsync<StageRow>("SELECT * FROM stages WHERE run_id = @runId ORDER BY position", new { runId });
+
+    /// <summary>The stage of another run that has the same content and has come furthest.</summary>
+    public Task<StageRow?> TwinAsync(StageRow stage) => connection.QueryFirstOrDefaultAsync<StageRow>(
+        """
+        SELECT stages.* FROM stages JOIN runs ON runs.id = run_id
+        WHERE content_key = @ContentKey AND run_id <> @RunId AND done > 0
+        ORDER BY done DESC, created_ms DESC LIMIT 1
+        """,
+        stage);
+
+    public Task<int> SaveAsync(StageRow stage) => connection.ExecuteAsync(
+        """
+        INSERT INTO stages (run_id, name, position, computations, planned, done, reused, batches, batch_size,
+                            content_key, trace_parent, manifest)
+        VALUES (@RunId, @Name, @Position, @Computations, @Planned, @Done, @Reused, @Batches, @BatchSize,
+                @ContentKey, @TraceParent, @Manifest)
+        ON CONFLICT (run_id, name) DO UPDATE SET planned = @Planned, done = @Done, reused = @Reused, batches = @Batches,
+            batch_size = @BatchSize, content_key = @ContentKey, trace_parent = @TraceParent, manifest = @Manifest
+        """,
+        stage);
+
+    public Task<BatchRow?> BatchAsync(BatchId id) => connection.QuerySingleOrDefaultAsync<BatchRow>(
+        "SELECT * FROM batches WHERE run_id = @RunId AND stage = @Stage AND first = @First AND count = @Count", id);
+
+    public Task<List<BatchRow>> BatchesAsync(StageRow stage) =>
+        ListAsync<BatchRow>("SELECT * FROM batches WHERE run_id = @RunId AND stage = @Name ORDER BY first", stage);
+
+    public Task<List<BatchRow>> OpenBatchesAsync(StageRow stage) => ListAsync<BatchRow>(
+        $"SELECT * FROM batches WHERE run_id = @RunId AND stage = @Name AND state <> '{BatchRow.Done}' "
+        + "ORDER BY first", stage);
+
+    public Task<int> SaveAsync(BatchRow batch) => connection.ExecuteAsync(
+        """
+        INSERT INTO batches (run_id, stage, first, count, number, state, sends, errors, due_ms, results, outputs,
+                             not_ok, solver_version)
+        VALUES (@RunId, @Stage, @First, @Count, @Number, @State, @Sends, @Errors, @DueMs, @Results, @Outputs,
+                @NotOk, @SolverVersion)
+        ON CONFLICT (run_id, stage, first) DO UPDATE SET count = @Count, state = @State, sends = @Sends,
+            errors = @Errors, due_ms = @DueMs, results = @Results, outputs = @Outputs, not_ok = @NotOk,
+            solver_version = @SolverVersion
+        """,
+        batch);
+
+    public Task<int> AddSpanAsync(string runId, SpanRecord span) => connection.ExecuteAsync(
+        "INSERT INTO spans (run_id, span_id, record) VALUES (@runId, @SpanId, @json) ON CONFLICT DO NOTHING",
+        new { runId, span.SpanId, json = JsonSerializer.Serialize(span, ContractJson.Options) });
+
+    public async Task<List<SpanRecord>> SpansAsync(string runId) =>
+    [
+        .. (await ListAsync<string>("SELECT record FROM spans WHERE run_id = @runId", new { runId }))
+            .Select(json => JsonSerializer.Deserialize<SpanRecord>(json, ContractJson.Options)!)
+            .OrderBy(span => span.Start),
+    ];
+
+    private async Task<List<T>> ListAsync<T>(string sql, object? parameters = null) =>
+        (await connection.QueryAsync<T>(sql, parameters)).AsList();
+}

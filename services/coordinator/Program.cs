@@ -1,0 +1,4 @@
+using BatteryPlatform.Coordinator;
+using BatteryPlatform.Hosting;
+
+return await ServiceProgram.RunAsync(args, new CoordinatorService());

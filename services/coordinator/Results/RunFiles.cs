@@ -1,0 +1,46 @@
+using System.Text;
+using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Stages;
+
+namespace BatteryPlatform.Coordinator.Results;
+
+internal sealed record RunFile(string MediaType, Func<Stream, CancellationToken, Task> WriteAsync);
+
+/// <summary>The files that a run exports. Each is made from the stored results when it is asked for.</summary>
+internal static class RunFiles
+{
+    private const string Csv = "text/csv; charset=utf-8";
+
+    public static OrderedDictionary<string, RunFile> Of(RunRow run, RunResults results, List<SpanRecord> spans)
+    {
+        OrderedDictionary<string, StageOutputs> outputs = run.Points == 1 ? results.Outputs(0) : [];
+        var files = new OrderedDictionary<string, RunFile>
+        {
+            ["results.csv"] = new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, results.Chunks(), cancel)),
+            ["results.parquet"] =
+                new(
+                    "application/vnd.apache.parquet",
+                    (body, cancel) => ParquetOutput.WriteAsync(body, results.Chunks(), cancel)),
+        };
+        foreach ((string stage, StageOutputs tables) in outputs)
+        {
+            foreach ((string name, Table table) in tables.Where(pair => pair.Key[0] != BatchResults.Private))
+            {
+                files[name == StageTables.Series ? $"{stage}.csv" : $"{stage}-{name}.csv"] =
+                    new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, [table], cancel));
+            }
+        }
+
+        files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
+        files["trace.json"] = Text("application/json", () => OtlpJson.Write(spans));
+        files["report.html"] = Text("text/html; charset=utf-8", () => Report.Write(run, results, outputs));
+        return files;
+    }
+
+    private static RunFile Text(string mediaType, Func<string> make) =>
+        new(mediaType, (body, cancel) => body.WriteAsync(Encoding.UTF8.GetBytes(make()), cancel).AsTask());
+}

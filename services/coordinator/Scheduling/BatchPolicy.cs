@@ -1,0 +1,52 @@
+using BatteryPlatform.Coordinator.Database;
+
+namespace BatteryPlatform.Coordinator.Scheduling;
+
+/// <summary>How large batches are, how many wait in a queue, and when one is sent again.</summary>
+internal static class BatchPolicy
+{
+    /// <summary>The batches of a stage that are spans of the run's own trace. Later ones are linked traces.</summary>
+    public const int TracedBatches = 32;
+
+    /// <summary>A worker that has been silent for this long is taken to have lost its batch.</summary>
+    public const long SilenceMs = 15_000;
+
+    /// <summary>The run fails when one batch has met this many errors that are not those of a point.</summary>
+    public const int MaxErrors = 3;
+
+    private const double TargetMs = 1000;
+    private const double TargetOutputBytes = 16 << 20;
+    private const int MaxSize = 32_768;
+
+    /// <summary>One slow first point must not make the next batch tiny, nor one quick point make it huge.</summary>
+    private const int MaxGrowth = 32;
+
+    /// <summary>The size for later batches, from one that has just finished.</summary>
+    public static long NextSize(long size, BatchFinished last)
+    {
+        int count = last.Batch.Count;
+        double fits =
+            count * Math.Min(TargetMs / Math.Max(last.ElapsedMs, 1e-3), TargetOutputBytes / (last.OutputBytes + 1));
+
+        // A small batch is mostly overhead, so it can speak for a larger size but not against one.
+        long next = (long)Math.Clamp(fits, 1, Math.Min(MaxSize, (long)count * MaxGrowth));
+        return fits > count ? Math.Max(next, count * 2 < size ? size : 1) : next;
+    }
+
+    /// <summary>Batches shrink towards the end of a stage, so that its workers finish together.</summary>
+    public static long SizeFor(StageRow stage, int workers)
+    {
+        long left = stage.Computations - stage.Planned;
+        return Math.Min(
+            left, Math.Clamp(left / (2 * Math.Max(workers, 2)), (stage.BatchSize + 7) / 8, stage.BatchSize));
+    }
+
+    /// <summary>
+    /// Enough to keep the workers that the run has busy and to double them at each round, yet so few that another
+    /// run's batch waits for about one of this run's.
+    /// </summary>
+    public static int QueueLength(int workers) => Math.Max(workers, 2);
+
+    /// <summary>How long a batch may lie in a queue before it is sent again, in case the queue has lost it.</summary>
+    public static long PatienceMs(long sends) => 20_000L << (int)Math.Clamp(sends - 1, 0, 4);
+}

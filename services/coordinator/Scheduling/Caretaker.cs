@@ -1,0 +1,36 @@
+using BatteryPlatform.Coordinator.Database;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace BatteryPlatform.Coordinator.Scheduling;
+
+/// <summary>Migrates the database before anything else starts, then tends the runs every second.</summary>
+internal sealed partial class Caretaker(
+    RunDatabase database, Scheduler scheduler, bool adopts, ILogger<Caretaker> logger)
+    : BackgroundService
+{
+    public override async Task StartAsync(CancellationToken cancellationToken)
+    {
+        await Migrator.MigrateAsync(database);
+        await base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            try
+            {
+                await scheduler.TendAsync(adopts);
+            }
+            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
+            {
+                LogFailure(logger, error.Message);
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Could not tend the runs, and will try again: {Cause}")]
+    private static partial void LogFailure(ILogger logger, string cause);
+}

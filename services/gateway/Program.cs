@@ -1,0 +1,4 @@
+using BatteryPlatform.Gateway;
+using BatteryPlatform.Hosting;
+
+return await ServiceProgram.RunAsync(args, new GatewayService());

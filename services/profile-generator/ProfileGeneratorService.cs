@@ -1,0 +1,5 @@
+using BatteryPlatform.Hosting.Stages;
+
+namespace BatteryPlatform.ProfileGenerator;
+
+internal sealed class ProfileGeneratorService() : StageService("profile-generator", new DriveStage());

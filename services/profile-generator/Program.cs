@@ -1,0 +1,4 @@
+using BatteryPlatform.Hosting;
+using BatteryPlatform.ProfileGenerator;
+
+return await ServiceProgram.RunAsync(args, new ProfileGeneratorService());

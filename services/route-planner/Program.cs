@@ -1,0 +1,4 @@
+using BatteryPlatform.Hosting;
+using BatteryPlatform.RoutePlanner;
+
+return await ServiceProgram.RunAsync(args, new RoutePlannerService());

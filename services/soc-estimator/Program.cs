@@ -1,0 +1,4 @@
+using BatteryPlatform.Hosting;
+using BatteryPlatform.SocEstimator;
+
+return await ServiceProgram.RunAsync(args, new SocEstimatorService());

@@ -1,0 +1,107 @@
+using System.Net.Sockets;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Telemetry;
+using BatteryPlatform.Hosting.Web;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+
+namespace BatteryPlatform.Hosting;
+
+/// <summary>A web server, and a bus if they need one, for some services.</summary>
+internal sealed class ServiceHost : IAsyncDisposable
+{
+    private readonly WebApplication _app;
+
+    private ServiceHost(WebApplication app) => _app = app;
+
+    public IReadOnlyList<string> Urls => [.. _app.Urls];
+
+    /// <exception cref="SetupException">It cannot start.</exception>
+    public static async Task<ServiceHost> StartAsync(
+        IReadOnlyList<Service> services, Settings settings, string urls, CancellationToken cancel = default)
+    {
+        AccessGuard.CheckUrls(Settings.Split(urls), settings);
+        WebApplication app = Build(services, settings, urls);
+        try
+        {
+            await app.StartAsync(cancel);
+            return new ServiceHost(app);
+        }
+        catch (Exception error)
+        {
+            await app.DisposeAsync();
+            if (error is IOException or SocketException or InvalidOperationException)
+            {
+                throw new SetupException($"Cannot start on {urls}: {error.Message}", error);
+            }
+
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _app.StopAsync();
+        await _app.DisposeAsync();
+    }
+
+    private static WebApplication Build(IReadOnlyList<Service> services, Settings settings, string urls)
+    {
+        // The empty builder reads no appsettings file from the user's folder, and watches none.
+        WebApplicationBuilder builder =
+            WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(Settings.Split(urls));
+        ConfigureLogging(builder.Logging, settings);
+        builder.Services
+            .AddRouting()
+            .AddSingleton(settings)
+            .AddSingleton<IHostLifetime, CallerOwnedLifetime>()
+            .AddSingleton<Tracers>()
+            .AddSingleton(_ => new ArtifactStore(settings.Artifacts))
+            .AddSingleton<ArtifactCache>()
+            .AddHealthChecks();
+        foreach (Service service in services)
+        {
+            service.Register(builder.Services, settings);
+        }
+
+        if (services.Where(service => service.UsesBus).ToList() is { Count: > 0 } consumers)
+        {
+            BusSetup.Register(builder.Services, consumers, settings);
+        }
+
+        WebApplication app = builder.Build();
+        app.Use(Problems.CatchAsync);
+        app.Use(new AccessGuard(settings).InvokeAsync);
+        app.MapHealthChecks("/health/live", new() { Predicate = _ => false });
+        app.MapHealthChecks("/health/ready");
+        foreach (Service service in services)
+        {
+            service.MapRoutes(app);
+        }
+
+        return app;
+    }
+
+    private static void ConfigureLogging(ILoggingBuilder logging, Settings settings) => logging
+        .AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "))
+        .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+        .SetMinimumLevel(LogLevel.Warning)
+
+        // A failure to start is reported once, as a SetupException.
+        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
+        .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
+        .AddConfiguration(settings.Configuration.GetSection("Logging"));
+
+    /// <summary>Leaves signals to the program, which may have two hosts to stop in order.</summary>
+    private sealed class CallerOwnedLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

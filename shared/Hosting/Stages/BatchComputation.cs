@@ -1,0 +1,182 @@
+using System.Diagnostics;
+using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Physics;
+
+namespace BatteryPlatform.Hosting.Stages;
+
+/// <summary>Expands one batch into points, has a solver fill them in, and stores what they give.</summary>
+internal sealed class BatchComputation : IDisposable
+{
+    private readonly BatchId _batch;
+    private readonly IStageSolver _solver;
+    private readonly ArtifactStore _store;
+    private readonly StageGrid _grid;
+    private readonly StageReader[] _upstream;
+    private readonly int[] _place;
+    private readonly MemoryStream _outputs = new();
+    private readonly Action<Exception> _onBug;
+
+    /// <param name="order">The batch.</param>
+    /// <param name="solver">The solver of its stage.</param>
+    /// <param name="cache">The artifacts.</param>
+    /// <param name="onBug">Is told of an exception that the solver did not mean to throw.</param>
+    public BatchComputation(ComputeBatch order, IStageSolver solver, ArtifactCache cache, Action<Exception> onBug)
+    {
+        (_batch, _solver, _store, _onBug) = (order.Batch, solver, cache.Store, onBug);
+        RunPlan plan = cache.Get(order.Plan, RunPlan.Read);
+        Stage stage = Stage.Find(_batch.Stage)!;
+        _grid = new StageGrid(plan, stage);
+        _place = new int[plan.Axes.Count];
+        _upstream = [.. stage.Upstream(plan.Base).Select(earlier =>
+            new StageReader(plan, earlier, cache.Get(order.Upstream[earlier.Name], Manifest.Read), cache))];
+        KeepsOutputs = plan.KeepsOutputs(stage);
+        Files = new TimedFiles(cache);
+        Results = new BatchResults(solver, _batch.Count);
+    }
+
+    public bool KeepsOutputs { get; }
+
+    public TimedFiles Files { get; }
+
+    public BatchResults Results { get; }
+
+    public BatchFinished Run(CancellationToken cancel)
+    {
+        long started = Stopwatch.GetTimestamp();
+        List<StagePoint> points = [];
+        for (int row = 0; row < _batch.Count; row++)
+        {
+            if (Expand(row) is { } point)
+            {
+                points.Add(point);
+            }
+
+            if (points.Count == _solver.PointsAtOnce || (row + 1 == _batch.Count && points.Count > 0))
+            {
+                cancel.ThrowIfCancellationRequested();
+                Solve(points, cancel);
+                points.Clear();
+            }
+        }
+
+        using var table = new MemoryStream((int)Results.Table.Bytes);
+        TableCodec.Write(new BinaryWriter(table), Results.Table);
+        return new BatchFinished
+        {
+            Batch = _batch,
+            Results = Store(table),
+            Outputs = _outputs.Length == 0 ? null : Store(_outputs),
+            OutputBytes = _outputs.Length,
+            NotOk = Results.NotOk,
+            SolverVersion = Product.SolverVersion,
+            ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
+        };
+    }
+
+    public StageOutputs? Upstream(string stage, int row)
+    {
+        foreach (StageReader reader in _upstream)
+        {
+            if (reader.Stage.Name == stage)
+            {
+                _grid.PlaceOf(_batch.First + row, _place);
+                return Files.Time(() => reader.MoveTo(_place) ? reader.Outputs() : null);
+            }
+        }
+
+        return null;
+    }
+
+    public void Dispose() => _outputs.Dispose();
+
+    /// <returns>Null if the point ends before it reaches the solver.</returns>
+    private StagePoint? Expand(int row)
+    {
+        _grid.PlaceOf(_batch.First + row, _place);
+        foreach (StageReader reader in _upstream)
+        {
+            if (reader.MoveTo(_place) && reader.Status != PointStatus.Ok)
+            {
+                Results.Fail(row, reader.Status, null);
+                return null;
+            }
+        }
+
+        try
+        {
+            Scenario scenario = _grid.ScenarioAt(_place);
+            if (_grid.CombinesKeys && ScenarioRules.CheckValues(scenario).FirstOrDefault() is { } breach)
+            {
+                Results.Fail(row, PointStatus.Failed, breach.Message);
+                return null;
+            }
+
+            return new StagePoint(this, row, scenario);
+        }
+        catch (Exception error) when (error is PointException or InputException)
+        {
+            Fail(row, error);
+            return null;
+        }
+    }
+
+    private void Solve(List<StagePoint> points, CancellationToken cancel)
+    {
+        (long started, TimeSpan readingBefore) = (Stopwatch.GetTimestamp(), Files.Elapsed);
+        try
+        {
+            _solver.Solve(points, cancel);
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or IOException))
+        {
+            foreach (StagePoint point in points)
+            {
+                point.Outputs = null;
+                Results.Clear(point.Row);
+                if (points.Count > 1)
+                {
+                    Solve([point], cancel);
+                }
+            }
+
+            if (points.Count > 1)
+            {
+                return;
+            }
+
+            Fail(points[0].Row, error);
+        }
+
+        TimeSpan solving = Stopwatch.GetElapsedTime(started) - (Files.Elapsed - readingBefore);
+        foreach (StagePoint point in points)
+        {
+            Results.Set(BatchResults.SolveMs, point.Row, Math.Round(solving.TotalMilliseconds / points.Count, 6));
+            if (KeepsOutputs && point.Outputs is not null)
+            {
+                Results.Set(BatchResults.OutputsAt, point.Row, _outputs.Position);
+                point.Outputs.Write(new BinaryWriter(_outputs));
+            }
+        }
+    }
+
+    private void Fail(int row, Exception error)
+    {
+        if (error is not (PointException or InputException))
+        {
+            _onBug(error);
+        }
+
+        Results.Fail(row, (error as PointException)?.Status ?? PointStatus.Failed, error switch
+        {
+            PointException => error.Message,
+            InputException unreadable => unreadable.Located,
+            _ => $"The solver stopped with an error of its own, which is a bug: {error.Message}",
+        });
+    }
+
+    private string Store(MemoryStream contents) => _store.Put(contents.GetBuffer().AsSpan(0, (int)contents.Length));
+}

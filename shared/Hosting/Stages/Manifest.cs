@@ -1,0 +1,32 @@
+using System.Text.Json;
+using BatteryPlatform.Formats;
+
+namespace BatteryPlatform.Hosting.Stages;
+
+/// <summary>The artifacts of a stage's finished batches, in order. It is an artifact itself.</summary>
+internal sealed record Manifest(IReadOnlyList<StoredBatch> Batches) : ISized
+{
+    long ISized.Bytes => 350L * Batches.Count;
+
+    public static Manifest Read(Stream json) => JsonSerializer.Deserialize<Manifest>(json, ContractJson.Options)!;
+
+    public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
+
+    /// <summary>The batch that holds a computation, or null if that is not finished.</summary>
+    public StoredBatch? Find(long computation)
+    {
+        (int low, int high) = (0, Batches.Count);
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = Batches[middle].First <= computation ? (middle + 1, high) : (low, middle);
+        }
+
+        return low > 0 && Batches[low - 1].Holds(computation) ? Batches[low - 1] : null;
+    }
+}
+
+internal sealed record StoredBatch(long First, int Count, string Results, string? Outputs)
+{
+    public bool Holds(long computation) => computation >= First && computation < First + Count;
+}

@@ -1,0 +1,35 @@
+using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Formats.Tables;
+
+namespace BatteryPlatform.Hosting.Stages;
+
+/// <summary>The named tables that one computation gives.</summary>
+internal sealed class StageOutputs : Dictionary<string, Table>, ISized
+{
+    public Table Series => this[StageTables.Series];
+
+    public long Bytes => Values.Sum(table => table.Bytes);
+
+    public static StageOutputs Read(Stream stream)
+    {
+        using var reader = new BinaryReader(stream);
+        var outputs = new StageOutputs();
+        for (int left = reader.ReadInt32(); left > 0; left--)
+        {
+            outputs.Add(reader.ReadString(), TableCodec.Read(reader));
+        }
+
+        return outputs;
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.Write(Count);
+        foreach ((string name, Table table) in this)
+        {
+            writer.Write(name);
+            TableCodec.Write(writer, table);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Hosting.Artifacts;
+
+namespace BatteryPlatform.Hosting.Stages;
+
+/// <summary>Reads a stage's stored results at places of the sweep. One thread uses it at a time.</summary>
+/// <remarks>
+/// Going through a sweep in order goes through each stage's computations in runs, so a few recent batches are all
+/// that is worth keeping. They are kept here and not in the shared cache, which would fill up with tables read once.
+/// </remarks>
+internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, ArtifactCache cache)
+{
+    private const int RecentRows = 100_000;
+    private readonly StageGrid _grid = new(plan, stage);
+    private readonly OrderedDictionary<long, Table> _recent = [];
+    private StoredBatch? _batch;
+    private Column? _status;
+    private (long Computation, StageOutputs? Outputs) _last = (-1, null);
+
+    public Stage Stage => stage;
+
+    /// <summary>The table that holds the present computation.</summary>
+    public Table Results { get; private set; } = null!;
+
+    public int Row { get; private set; }
+
+    /// <summary>The columns of the stage's batches, or none if no batch is finished.</summary>
+    public IReadOnlyList<Column> Schema => field ??= manifest.Batches is [var first, ..]
+        ? [.. Load(first).Columns.Select(column => column with { Numbers = null, Texts = null })]
+        : [];
+
+    public PointStatus Status => BatchResults.StatusOf(_status!.Number(Row));
+
+    public string? Error => Results.Find(BatchResults.Error)!.Text(Row);
+
+    /// <returns>False if that computation is not finished.</returns>
+    public bool MoveTo(ReadOnlySpan<int> place)
+    {
+        long computation = _grid.ComputationAt(place);
+        if (_batch?.Holds(computation) != true)
+        {
+            _batch = manifest.Find(computation);
+            if (_batch is null)
+            {
+                return false;
+            }
+
+            Results = Load(_batch);
+            _status = Results.Find(BatchResults.Status);
+        }
+
+        Row = (int)(computation - _batch.First);
+        return true;
+    }
+
+    /// <summary>The outputs of the present computation, if it has any and they were kept.</summary>
+    public StageOutputs? Outputs()
+    {
+        if (_last.Computation == _batch!.First + Row)
+        {
+            return _last.Outputs;
+        }
+
+        double at = Results.Find(BatchResults.OutputsAt)!.Number(Row);
+        byte[]? bytes = double.IsNaN(at) ? null : cache.Get(_batch.Outputs!, Blob.Read).Contents;
+        _last = (_batch.First + Row, bytes is null
+            ? null
+            : StageOutputs.Read(new MemoryStream(bytes) { Position = (long)at }));
+        return _last.Outputs;
+    }
+
+    private Table Load(StoredBatch batch)
+    {
+        if (_recent.TryGetValue(batch.First, out Table? table))
+        {
+            return table;
+        }
+
+        while (_recent.Count > 1 && (_recent.Count > 1000 || _recent.Values.Sum(kept => kept.Rows) > RecentRows))
+        {
+            _recent.RemoveAt(0);
+        }
+
+        using var reader = new BinaryReader(cache.Store.Open(batch.Results));
+        return _recent[batch.First] = TableCodec.Read(reader);
+    }
+
+    private sealed record Blob(byte[] Contents) : ISized
+    {
+        public long Bytes => Contents.Length;
+
+        public static Blob Read(Stream stream)
+        {
+            byte[] contents = new byte[stream.Length];
+            stream.ReadExactly(contents);
+            return new Blob(contents);
+        }
+    }
+}

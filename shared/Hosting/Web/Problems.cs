@@ -1,0 +1,52 @@
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+
+namespace BatteryPlatform.Hosting.Web;
+
+/// <summary>Every HTTP error is an RFC 9457 problem, and none carries a stack trace.</summary>
+internal static partial class Problems
+{
+    public static IResult Result(int status, string detail, IReadOnlyList<Problem>? errors = null) => Results.Json(
+        new ProblemReply(ReasonPhrases.GetReasonPhrase(status), status, detail, errors),
+        ContractJson.Options,
+        "application/problem+json",
+        status);
+
+    public static async Task CatchAsync(HttpContext http, RequestDelegate next)
+    {
+        try
+        {
+            await next(http);
+            if (http.Response is { HasStarted: false, StatusCode: >= 400 and var status })
+            {
+                await Result(status, Explain(status, http.Request)).ExecuteAsync(http);
+            }
+        }
+        catch (BadHttpRequestException bad) when (!http.Response.HasStarted)
+        {
+            await Result(bad.StatusCode, bad.Message).ExecuteAsync(http);
+        }
+        catch (Exception error) when (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
+        {
+            Failed(
+                http.RequestServices.GetRequiredService<ILogger<ServiceHost>>(),
+                error is IOException ? null : error,
+                error.Message);
+            http.Response.Clear();
+            await Result(500, "The server could not do this. Its log has the cause.").ExecuteAsync(http);
+        }
+    }
+
+    private static string Explain(int status, HttpRequest request) => status switch
+    {
+        400 => "A parameter of the request has the wrong form.",
+        404 or 405 => $"There is no route {request.Method} {request.Path}.",
+        502 or 503 or 504 => "The gateway cannot reach the service behind it. Check that the service runs.",
+        _ => ReasonPhrases.GetReasonPhrase(status),
+    };
+
+    [LoggerMessage(LogLevel.Error, "A request failed: {Cause}")]
+    private static partial void Failed(ILogger logger, Exception? error, string cause);
+}
