@@ -1,0 +1,43 @@
+namespace BatteryPlatform.Tests.Support;
+
+/// <summary>Debian's PostgreSQL, with a folder and a port of its own.</summary>
+internal sealed class LocalPostgres : IServer
+{
+    private readonly string _folder = Directory.CreateTempSubdirectory("battery-postgres-").FullName;
+    private readonly int _port = Child.FreePort();
+
+    public string ConnectionString => $"Host=127.0.0.1;Port={_port};Username=postgres";
+
+    private string Data => $"{_folder}/data";
+
+    public async Task StartAsync()
+    {
+        if (!Directory.Exists(Data))
+        {
+            await (Environment.IsPrivilegedProcess ? Child.RunAsync("chown", "postgres", _folder) : Task.CompletedTask);
+            await RunAsync(
+                "initdb", "-D", Data, "-A", "trust", "-U", "postgres", "-E", "UTF8", "--no-locale", "--no-sync");
+        }
+
+        string options = $"-p {_port} -k {_folder} -c listen_addresses=127.0.0.1";
+        await RunAsync("pg_ctl", "-D", Data, "-l", $"{_folder}/log", "-w", "-o", options, "start");
+    }
+
+    public Task StopAsync() => RunAsync("pg_ctl", "-D", Data, "-m", "immediate", "-w", "stop");
+
+    public async ValueTask DisposeAsync()
+    {
+        await (File.Exists($"{Data}/postmaster.pid") ? StopAsync() : Task.CompletedTask);
+        Directory.Delete(_folder, recursive: true);
+    }
+
+    /// <summary>PostgreSQL refuses to run as root.</summary>
+    private static Task RunAsync(string tool, params string[] args)
+    {
+        string program = Directory.GetDirectories("/usr/lib/postgresql")
+            .Select(version => $"{version}/bin/{tool}").Where(File.Exists).Max()!;
+        return Environment.IsPrivilegedProcess
+            ? Child.RunAsync("runuser", ["-u", "postgres", "--", program, .. args])
+            : Child.RunAsync(program, args);
+    }
+}
