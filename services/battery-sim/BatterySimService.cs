@@ -1,3 +1,4 @@
+using BatteryPlatform.BatterySim.Simulation;
 using BatteryPlatform.Hosting.Stages;
 
 namespace BatteryPlatform.BatterySim;

@@ -9,7 +9,7 @@ namespace BatteryPlatform.ChargeOptimizer;
 
 /// <summary>The charge stage: the drive with a charge at each of its stops, or a lone charge.</summary>
 internal sealed class ChargeStage() : PointSolver(
-    "charge", "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "set_point_soc",
+    "charge", "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "switch_soc",
     "switch_voltage_v", "final_current_a", "energy_wh")
 {
     public override IReadOnlyList<string> TextColumns => ["stop_reason"];
@@ -56,7 +56,7 @@ internal sealed class ChargeStage() : PointSolver(
         }
 
         point.Set("final_soc", last.End.Soc);
-        point.Set("set_point_soc", last.Switch.Soc);
+        point.Set("switch_soc", last.Switch.Soc);
         point.Set("switch_voltage_v", last.Switch.VoltageV);
         point.Set("final_current_a", last.End.CurrentA);
         point.Set("stop_reason", last.StopReason);

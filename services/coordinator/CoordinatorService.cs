@@ -22,6 +22,9 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
         .AddSingleton<ArtifactsApi>()
         .AddHostedService(provider => ActivatorUtilities.CreateInstance<Caretaker>(provider, adopts));
 
+    public override Task PrepareAsync(IServiceProvider services) =>
+        Migrator.MigrateAsync(services.GetRequiredService<RunDatabase>());
+
     public override void Consume(IReceiveEndpointConfigurator queue, IServiceProvider services)
     {
         queue.PrefetchCount = 32;

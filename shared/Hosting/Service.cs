@@ -19,6 +19,9 @@ internal abstract class Service(string name)
     {
     }
 
+    /// <summary>Runs before the host takes any request or message.</summary>
+    public virtual Task PrepareAsync(IServiceProvider services) => Task.CompletedTask;
+
     /// <summary>Attaches its consumers to its queue.</summary>
     public virtual void Consume(IReceiveEndpointConfigurator queue, IServiceProvider services)
     {

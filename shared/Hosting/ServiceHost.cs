@@ -28,6 +28,11 @@ internal sealed class ServiceHost : IAsyncDisposable
         WebApplication app = Build(services, settings, urls);
         try
         {
+            foreach (Service service in services)
+            {
+                await service.PrepareAsync(app.Services);
+            }
+
             await app.StartAsync(cancel);
             return new ServiceHost(app);
         }

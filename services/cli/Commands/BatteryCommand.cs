@@ -15,6 +15,9 @@ internal static class BatteryCommand
             RunCommand.Build(shell),
             ServeCommand.Build(shell),
             RunsCommand.Build(shell),
+            LogCommands.Inspect(shell),
+            LogCommands.Convert(shell),
+            CellCommand.Build(shell),
             MapCommand.Build(shell),
         };
         StageCommands.Build(shell).ToList().ForEach(root.Add);

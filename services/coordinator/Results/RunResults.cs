@@ -119,6 +119,10 @@ internal sealed class RunResults
             columns.AddRange(gathered.Columns());
         }
 
-        return new Table(rows, columns);
+        // A key such as route.objective is a result too. The result keeps the name.
+        return new Table(rows, [.. columns.Select((column, index) =>
+            columns.FindLastIndex(other => other.Name == column.Name) > index
+                ? column with { Name = $"sweep.{column.Name}" }
+                : column)]);
     }
 }

@@ -1,20 +1,13 @@
-using BatteryPlatform.Coordinator.Database;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
 
-/// <summary>Migrates the database before anything else starts, then tends the runs every second.</summary>
+/// <summary>Tends the runs every second.</summary>
 internal sealed partial class Caretaker(
-    RunDatabase database, Scheduler scheduler, bool adopts, ILogger<Caretaker> logger)
+    Scheduler scheduler, bool adopts, ILogger<Caretaker> logger)
     : BackgroundService
 {
-    public override async Task StartAsync(CancellationToken cancellationToken)
-    {
-        await Migrator.MigrateAsync(database);
-        await base.StartAsync(cancellationToken);
-    }
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1));

@@ -72,12 +72,12 @@ internal sealed class ExtendedKalmanFilter : IDisposable
         for (int round = _started ? 1 : FirstRounds; round > 0; round--)
         {
             Evaluate(currentA, celsius);
-            double innovation = voltageV - Volts(0);
+            double innovation = voltageV - _bank.Voltage.Lane(0);
             double throughOhm = _noise.CurrentA * _bank.Ohm.Lane(0);
             variance = _noise.VoltageV * _noise.VoltageV + throughOhm * throughOhm + ModelErrorV * ModelErrorV;
             for (int i = 0; i < _x.Length; i++)
             {
-                _slope[i] = (Volts(i + 1) - Volts(0)) / Nudge;
+                _slope[i] = (_bank.Voltage.Lane(i + 1) - _bank.Voltage.Lane(0)) / Nudge;
                 innovation += _slope[i] * (_x[i] - prior[i]);
             }
 
@@ -111,7 +111,7 @@ internal sealed class ExtendedKalmanFilter : IDisposable
         Evaluate(currentA, celsius);
         _seconds[0] = seconds;
         _step.Set(_seconds, vectors: 1);
-        _bank.Advance(new(_state, _state, _state, _state), _step);
+        _bank.Advance(_state, _state, _step);
         for (int i = 0; i < _x.Length; i++)
         {
             _x[i] = _state[_rows[i]].Lane(0);
@@ -147,9 +147,8 @@ internal sealed class ExtendedKalmanFilter : IDisposable
         }
 
         _bank.Source.Linearise(_state);
+        _bank.ApplyCurrent();
     }
-
-    private double Volts(int lane) => _bank.Emf.Lane(lane) - _bank.Ohm.Lane(lane) * _bank.Current.Lane(lane);
 
     private double Sum(Func<int, double> term) => Enumerable.Range(0, _x.Length).Sum(term);
 

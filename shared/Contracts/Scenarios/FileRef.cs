@@ -1,7 +1,7 @@
 namespace BatteryPlatform.Contracts;
 
 /// <summary>An input file. In a scenario file, a path alone stands for it.</summary>
-public sealed record FileRef
+public record FileRef
 {
     /// <summary>The path, relative to the scenario file. A server uses it only as the file's name.</summary>
     public string? Path { get; init; }

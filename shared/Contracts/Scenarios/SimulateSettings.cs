@@ -9,13 +9,13 @@ public sealed record SimulateSettings
     public IReadOnlyList<ProtocolEntry>? Protocol { get; init; }
 
     /// <summary>A table of current, power, voltage or resistance over time.</summary>
-    public FileRef? Load { get; init; }
+    public TableFile? Load { get; init; }
 
     /// <summary>Multiplies the load.</summary>
     public double LoadScale { get; init; } = 1;
 
     /// <summary>Loads that a protocol plays by name, with the step "Run NAME".</summary>
-    public IReadOnlyDictionary<string, FileRef>? Cycles { get; init; }
+    public IReadOnlyDictionary<string, TableFile>? Cycles { get; init; }
 
     /// <summary>What happens at a voltage limit. Default: a protocol stops, a load reports, a trip clips.</summary>
     public LimitAction? AtVoltageLimit { get; init; }

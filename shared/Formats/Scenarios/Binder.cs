@@ -12,6 +12,9 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
 
     public Definitions Definitions { get; } = new(files, findings);
 
+    /// <summary>The OCV of the cell that is being read, which a table over OCV needs. It is read first.</summary>
+    public CellParameter? Ocv { get; private set; }
+
     public static FileRef FileNamed(string text) => text.StartsWith(HashPrefix, StringComparison.Ordinal)
         ? new FileRef { Sha256 = text[HashPrefix.Length..] }
         : new FileRef { Path = text };
@@ -35,6 +38,9 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
             Longhand(
                 new ListNode([new ScalarNode(lat, false, node.At), new ScalarNode(lon, false, node.At)], node.At),
                 type),
+        ScalarNode typed when type.IsAssignableTo(typeof(FileRef)) => FileNamed(typed.Text).Sha256 is { } hash
+            ? MapNode.Of("sha256", typed with { Text = hash })
+            : MapNode.Of("path", node),
         ScalarNode when type == typeof(ProtocolEntry) => MapNode.Of("step", node),
         ListNode when type == typeof(ProtocolEntry) => MapNode.Of("steps", node),
         _ => node,
@@ -48,7 +54,7 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
             return Scalars.Covers(type) ? Scalars.Read(node, type, key, range)
                 : Key.ListItem(type) is { } item ? List(node, item, key, range)
                 : Key.MapValue(type) is { } value ? Dictionary(node, value, key)
-                : type == typeof(FileRef) ? File(node, key)
+                : type.IsAssignableTo(typeof(FileRef)) ? File(node, type, key)
                 : type == typeof(CellParameter) ? CellParameterReader.Read(this, files, node, key, range)
                 : Definitions.Covers(type) ? Definitions.Expand(node, type, key) is { } map ? Record(map, type, key)
                 : null
@@ -81,8 +87,9 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
 
         object record = Activator.CreateInstance(type)!;
         HashSet<string> given = [];
-        foreach (Entry entry in map.Entries)
+        foreach (Entry entry in map.Entries.OrderBy(entry => entry.Key != "ocv_v"))
         {
+            Ocv = (record as Cell)?.OcvV ?? Ocv;
             Assign(record, entry, path, given);
         }
 
@@ -161,11 +168,9 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
         return values;
     }
 
-    private FileRef File(Node node, string key)
+    private FileRef File(Node node, Type type, string key)
     {
-        FileRef named = node is ScalarNode scalar
-            ? FileNamed(scalar.Text)
-            : (FileRef)Record(node, typeof(FileRef), key);
+        var named = (FileRef)Record(node, type, key);
         if (named is { Path: null or "", Sha256: null })
         {
             throw new InputException($"{key} needs the path of a file.");
@@ -173,8 +178,9 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
 
         try
         {
-            return files.Find(
-                named with { Path = named.Path is null ? null : Definitions.Locate(named.Path, node.At) });
+            string? path = named.Path is null ? null : Definitions.Locate(named.Path, node.At);
+            FileRef found = files.Find(new FileRef { Path = path, Sha256 = named.Sha256 });
+            return named with { Path = found.Path, Sha256 = found.Sha256 };
         }
         catch (InputException missing)
         {

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using BatteryPlatform.Formats.Cells;
 using BatteryPlatform.Physics.Cells;
 
 namespace BatteryPlatform.Formats.Scenarios;
@@ -15,6 +16,9 @@ internal static class CellParameterReader
 
         CellParameter parameter = node switch
         {
+            ScalarNode => binder.Bind(node, typeof(FileRef), key) is FileRef file
+                ? EcmTables.Read(files, file, key, binder.Ocv)
+                : CellParameter.Constant(range is PositiveAttribute ? 1 : 0),
             ListNode list =>
                 new CellParameter { Values = [.. list.Items.Select(item => Scalars.Number(item, key, null))] },
             MapNode map when map["values"] is ListNode values =>
@@ -83,10 +87,10 @@ internal static class CellParameterReader
 
     private static void CheckPolynomial(CellParameter parameter, string key, RangeAttribute? range)
     {
-        using var probe = new CellProbe(new CellModel(new Cell { CapacityAh = 1, OcvV = parameter }));
+        using var probe = new ParameterProbe(new Parameter(parameter));
         foreach (double soc in Parameter.EvenKnots(11))
         {
-            Scalars.Check(probe.RestVoltageV(soc), $"{key} at SOC {soc} and 25 °C", range);
+            Scalars.Check(probe.At(soc), $"{key} at SOC {soc} and 25 °C", range);
         }
     }
 }

@@ -1,3 +1,4 @@
+using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Maps;
 
 namespace BatteryPlatform.Formats.Scenarios;
@@ -14,6 +15,12 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
         if (scenario.Route is { } route)
         {
             CheckRoute(route);
+        }
+
+        Try("simulate.load", scenario.Simulate?.Load, file => LogReader.Load(files, file));
+        foreach ((string name, TableFile cycle) in scenario.Simulate?.Cycles ?? new Dictionary<string, TableFile>())
+        {
+            Try($"simulate.cycles.{name}", cycle, file => LogReader.Load(files, file));
         }
 
         return _breaches;
@@ -45,7 +52,7 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
         }
     }
 
-    private T? Try<T>(string key, FileRef? file, Func<FileRef, T> read) where T : class
+    private T? Try<TFile, T>(string key, TFile? file, Func<TFile, T> read) where TFile : FileRef where T : class
     {
         try
         {

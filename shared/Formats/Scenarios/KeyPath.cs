@@ -37,7 +37,7 @@ internal sealed class KeyPath
                     ? new Step(name, item, null, index)
                     : throw new InputException($"{parent} is a list. Name an item by its number, as in {parent}.0."));
             }
-            else if (!Key.IsRecord(type) || type == typeof(CellParameter) || type == typeof(FileRef))
+            else if (!Key.IsRecord(type) || type == typeof(CellParameter))
             {
                 throw new InputException($"{parent} has no keys that can be set one by one. Give {parent} as a whole.");
             }

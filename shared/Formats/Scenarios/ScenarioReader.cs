@@ -5,6 +5,7 @@ namespace BatteryPlatform.Formats.Scenarios;
 /// <summary>From a submitted text to a plan with every default filled in, or to all that is wrong with it.</summary>
 internal sealed class ScenarioReader
 {
+    private static readonly string[] BatteryKeys = ["cell", "vehicle", "pack"];
     private readonly Submission _submission;
     private readonly IScenarioFiles _files;
     private readonly Findings _findings;
@@ -129,6 +130,7 @@ internal sealed class ScenarioReader
     private void Check(Scenario scenario)
     {
         Report(ScenarioRules.Check(scenario));
+        Report(BatteryRules.Check(scenario, isSound: !BatteryKeys.Any(_findings.Touches)));
         if (_readsData)
         {
             Report(new FileRules(_files, key => !_findings.Touches(key)).Check(scenario));

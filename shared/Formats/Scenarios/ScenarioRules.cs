@@ -13,7 +13,8 @@ internal sealed record Breach(string Key, string Message, params string[] Involv
 /// </summary>
 internal static class ScenarioRules
 {
-    public static IEnumerable<Breach> Check(Scenario scenario) => Stages(scenario).Concat(CheckValues(scenario));
+    public static IEnumerable<Breach> Check(Scenario scenario) =>
+        Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario));
 
     /// <summary>The rules that also hold for the part of a scenario that one stage sees.</summary>
     public static IEnumerable<Breach> CheckValues(Scenario scenario) => Battery(scenario).Concat(Charge(scenario));
@@ -56,14 +57,6 @@ internal static class ScenarioRules
             yield return new("initial_voltage_v", "initial_voltage_v and initial_soc both set the start. Remove one.");
         }
 
-        if (s.Pack is ({ CapacitySpread: > 0 } or { ResistanceSpread: > 0 }) and var pack
-            && pack.Series * (long?)pack.Parallel > Physics.Simulation.Battery.MaxSeparateCells)
-        {
-            yield return new("pack", $"pack has a spread, so it may have at most "
-                + $"{Physics.Simulation.Battery.MaxSeparateCells:N0} cells. Remove the spread to "
-                + "scale it from one cell.");
-        }
-
         Cell? cell = s.Cell ?? s.Vehicle?.Cell;
         if (cell is null && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell")))
         {
@@ -76,6 +69,32 @@ internal static class ScenarioRules
         foreach (Breach breach in cell is null ? [] : CellRules.Check(cell, s.Cell is null ? "vehicle.cell" : "cell"))
         {
             yield return breach;
+        }
+    }
+
+    private static IEnumerable<Breach> Simulate(Scenario s)
+    {
+        if (s.Simulate is { Protocol: not null, Load: not null })
+        {
+            yield return new(
+                "simulate.load", "simulate has both a protocol and a load. Put the load under cycles, and play it "
+                + "with the step Run NAME.");
+        }
+
+        if (s.Simulate?.Lifetime is not null && (s.Cell ?? s.Vehicle?.Cell) is { Ageing: null })
+        {
+            yield return new(
+                "simulate.lifetime",
+                "simulate.lifetime needs a cell that wears. Give the cell ageing.",
+                "cell",
+                "vehicle");
+        }
+
+        if (s is { Simulate.Lifetime: not null, Estimate: not null })
+        {
+            yield return new(
+                "estimate",
+                "estimate needs a full series, and a lifetime study keeps one row a day. Remove one of them.");
         }
     }
 

@@ -28,7 +28,9 @@ internal sealed class Stage
             "simulate",
             "battery-sim",
             [.. Battery, "seed"],
-            s => s.Simulate is { Protocol: null, Load: null } ? ["drive", "charge"] : []),
+            s => s is { Simulate: { Load: null, Protocol: null } } or { Simulate.Load: null, Drive: not null }
+                ? ["drive", "charge"]
+                : []),
         new("estimate", "soc-estimator", [.. Battery, "seed"], _ => ["simulate"]),
     ];
 

@@ -49,18 +49,18 @@ internal sealed class AgeingLanes<T>(CellBank<T> bank) where T : unmanaged, ILan
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(in Update<T> update, TimeStep<T> step)
+    public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
         for (int i = 0; i < bank.Vectors; i++)
         {
             T amps = T.Max(bank.Current[i], 0.0);
             T cyclesPerS = amps * _perNewAh[i] * (1 / 3600.0);
-            T warmth = 0.0 - CellEquations.Coldness(update.At.Celsius[i]);
-            T lostAhPerS = CalendarAhPerS(i, update.At.Soc[i], warmth);
-            lostAhPerS = T.MulAdd(CycleAh(i, update.At.Cycles[i], amps, warmth), cyclesPerS, lostAhPerS);
-            update.To.Cycles[i] = T.MulAdd(cyclesPerS, step.Seconds[i], update.Origin.Cycles[i]);
-            T health = update.Origin.Health[i] - lostAhPerS * _perNewAh[i] * step.Seconds[i];
-            update.To.Health[i] = T.Max(health, LeastHealth);
+            T warmth = 0.0 - CellEquations.Coldness(at.Celsius[i]);
+            T lostAhPerS = CalendarAhPerS(i, at.Soc[i], warmth);
+            lostAhPerS = T.MulAdd(CycleAh(i, at.Cycles[i], amps, warmth), cyclesPerS, lostAhPerS);
+            state.Cycles[i] = T.MulAdd(cyclesPerS, step.Seconds[i], state.Cycles[i]);
+            T health = state.Health[i] - lostAhPerS * _perNewAh[i] * step.Seconds[i];
+            state.Health[i] = T.Max(health, LeastHealth);
         }
     }
 

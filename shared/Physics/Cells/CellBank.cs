@@ -5,7 +5,8 @@ namespace BatteryPlatform.Physics.Cells;
 /// <summary>A block of cells of one shape, one in each lane. This is the platform's only cell kernel.</summary>
 /// <remarks>
 /// A step is <see cref="Evaluate"/>, which gives each cell as a source behind a resistance; the caller's choice of
-/// <see cref="Current"/>; and <see cref="Advance"/>. Each is a few short loops over the block, which fits the first
+/// <see cref="Current"/>; <see cref="ApplyCurrent"/>; and <see cref="Advance"/>. Each is a few short loops over the
+/// block, which fits the first
 /// cache: the processor then overlaps the divisions and square roots of neighbouring vectors, and a feature that a
 /// cell lacks costs one branch for the whole block. Nothing is allocated after construction.
 /// </remarks>
@@ -15,17 +16,20 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     private readonly List<TimeStep<T>> _steps = [];
     private readonly bool _arrhenius;
     private readonly LaneArray<T> _activationK;
+    private readonly LaneArray<T> _exponent;
     private readonly LaneArray<T> _newOhmScale;
     private readonly LaneArray<T> _newSocPerCoulomb;
 
     public CellBank(CellModel shape, int lanes)
     {
         Vectors = (lanes + T.Count - 1) / T.Count;
-        (Ocv, Emf, Ohm, Current, OhmScale) = (NewArray(), NewArray(), NewArray(), NewArray(), NewArray());
+        (Voltage, Emf, Ohm, Current, OhmScale) = (NewArray(), NewArray(), NewArray(), NewArray(), NewArray());
         (SocPerCoulomb, _activationK, _newOhmScale, _newSocPerCoulomb) =
             (NewArray(), NewArray(), NewArray(), NewArray());
+        _exponent = NewArray();
         _arrhenius = shape.Spec.ActivationEnergyJMol != 0;
         Source = VoltageSource<T>.For(shape, this);
+        (Ocv, Iterations, Rows) = (Source.Ocv, Source.Iterations, CellState<T>.CommonRows + Source.Rows);
         Heat = new HeatLanes<T>(shape, this);
         Ageing = shape.Spec.Ageing is null ? null : new AgeingLanes<T>(this);
     }
@@ -36,7 +40,10 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public int Lanes => Vectors * T.Count;
 
-    public int Rows => CellState<T>.CommonRows + Source.Rows;
+    public int Rows { get; }
+
+    /// <summary>The source's <see cref="VoltageSource{T}.Iterations"/>.</summary>
+    public int Iterations { get; }
 
     public VoltageSource<T> Source { get; }
 
@@ -53,6 +60,14 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     public LaneArray<T> Ohm { get; }
 
     public LaneArray<T> Current { get; }
+
+    public LaneArray<T> Voltage { get; }
+
+    /// <summary>
+    /// The current that counts as charged and discharged, where that is not the cell's own: what parallel cells pass
+    /// between them does not reach the terminals.
+    /// </summary>
+    public LaneArray<T>? Metered { get; set; }
 
     /// <summary>What temperature, wear and the cell's own deviation multiply every resistance by.</summary>
     public LaneArray<T> OhmScale { get; }
@@ -119,13 +134,19 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
             unscaled = scale;
         }
 
-        LaneArray<T> celsius = at.Celsius, activationK = _activationK;
+        // The division and the exponential are each a long chain, and more of them overlap in two loops than in one.
+        LaneArray<T> celsius = at.Celsius, activationK = _activationK, exponent = _exponent;
         for (nint i = 0, count = _arrhenius ? Vectors : 0; i < count; i++)
         {
-            scale[i] = unscaled[i] * LaneMath.Exp(activationK[i] * CellEquations.Coldness(celsius[i]));
+            exponent[i] = activationK[i] * CellEquations.Coldness(celsius[i]);
         }
 
-        for (nint i = 0, count = Source.Iterations > 1 ? Vectors : 0; i < count; i++)
+        for (nint i = 0, count = _arrhenius ? Vectors : 0; i < count; i++)
+        {
+            scale[i] = LaneMath.TimesExp(unscaled[i], exponent[i]);
+        }
+
+        for (nint i = 0, count = Iterations > 1 ? Vectors : 0; i < count; i++)
         {
             Current[i] = 0.0;
         }
@@ -133,20 +154,34 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
         Source.Evaluate(at);
     }
 
+    /// <summary>Works out <see cref="Voltage"/>, once <see cref="Current"/> is set.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T Voltage(nint vector) => Emf[vector] - Ohm[vector] * Current[vector];
+    public void ApplyCurrent()
+    {
+        LaneArray<T> voltage = Voltage, emf = Emf, ohm = Ohm, current = Current;
+        for (nint i = 0, count = Vectors; i < count; i++)
+        {
+            voltage[i] = emf[i] - ohm[i] * current[i];
+        }
+    }
 
-    /// <summary>Moves the state on under <see cref="Current"/>. All states of the update may be the same one.</summary>
+    /// <summary>Moves a state on by one step, during which the currents and parameters hold.</summary>
+    /// <param name="state">The state to change.</param>
+    /// <param name="at">The state that was evaluated: the same one, or that of the step's middle.</param>
+    /// <param name="step">The step.</param>
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(in Update<T> update, TimeStep<T> step)
+    public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
         // Ageing reads the temperature, and heat the state of charge, so each goes before what it reads.
-        Ageing?.Advance(update, step);
-        Heat.Advance(update, step);
-        Source.Advance(update, step);
-        Count(update.Origin, update.To, step.Seconds);
+        Ageing?.Advance(state, at, step);
+        Heat.Advance(state, at, step);
+        Source.Advance(state, at, step);
+        Count(state, step.Seconds);
         step.Stale = false;
     }
+
+    public void Copy(CellState<T> from, CellState<T> to) =>
+        from.All.AsSpan(Rows * Vectors).CopyTo(to.All.AsSpan(Rows * Vectors));
 
     public void CopyLane(int lane, CellState<T> from, CellState<T> to)
     {
@@ -159,18 +194,19 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     public void Dispose() => Arena.Dispose();
 
     [MethodImpl(AggressiveOptimization)]
-    private void Count(CellState<T> origin, CellState<T> to, LaneArray<T> seconds)
+    private void Count(CellState<T> state, LaneArray<T> seconds)
     {
-        LaneArray<T> current = Current, socPerCoulomb = SocPerCoulomb, ocv = Ocv;
+        LaneArray<T> current = Current, voltage = Voltage, socPerCoulomb = SocPerCoulomb;
+        LaneArray<T> metered = Metered ?? current;
+        LaneArray<T> soc = state.Soc, discharged = state.DischargedC, charged = state.ChargedC, energy = state.EnergyJ;
         for (nint i = 0, count = Vectors; i < count; i++)
         {
             T coulombs = current[i] * seconds[i];
-            T volts = Voltage(i);
-            to.Soc[i] = origin.Soc[i] - coulombs * socPerCoulomb[i];
-            to.DischargedC[i] = origin.DischargedC[i] + T.Max(coulombs, 0.0);
-            to.ChargedC[i] = origin.ChargedC[i] - T.Min(coulombs, 0.0);
-            to.EnergyJ[i] = T.MulAdd(coulombs, volts, origin.EnergyJ[i]);
-            to.LossJ[i] = T.MulAdd(coulombs, ocv[i] - volts, origin.LossJ[i]);
+            soc[i] -= coulombs * socPerCoulomb[i];
+            coulombs = metered[i] * seconds[i];
+            discharged[i] += T.Max(coulombs, 0.0);
+            charged[i] -= T.Min(coulombs, 0.0);
+            energy[i] = T.MulAdd(coulombs, voltage[i], energy[i]);
         }
     }
 }

@@ -9,6 +9,9 @@ internal readonly struct CellState<T>(LaneArray<T> rows, nint vectors) where T :
     /// <summary>The rows that every cell has. A model's own follow them.</summary>
     public const int CommonRows = 8;
 
+    /// <summary>All rows, one after the other.</summary>
+    public LaneArray<T> All => rows;
+
     public LaneArray<T> Soc => rows;
 
     public LaneArray<T> Celsius => this[1];
@@ -38,11 +41,3 @@ internal readonly struct CellState<T>(LaneArray<T> rows, nint vectors) where T :
 /// <summary>How one cell starts, at rest, and how it differs from its model.</summary>
 internal readonly record struct CellStart(
     double Soc, double Celsius, double AmbientC, double Health, double CapacityScale = 1, double ResistanceScale = 1);
-
-/// <summary>One update: To = Origin + step × (the rates of change), with the inputs as last evaluated at At.</summary>
-/// <remarks>
-/// A quantity that decays, dx/dt = k·(target − x), reads its own x from From. The exponential integrators set From to
-/// the start of the step, which makes them exact while the target holds; Runge-Kutta sets it to At.
-/// </remarks>
-internal readonly record struct Update<T>(CellState<T> Origin, CellState<T> From, CellState<T> At, CellState<T> To)
-    where T : unmanaged, ILanes<T>;

@@ -8,6 +8,7 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     private readonly LaneArray<T> _kelvinPerJoule = bank.NewArray();
     private readonly LaneArray<T> _transferWK = bank.NewArray();
     private readonly LaneArray<T> _ambientC = bank.NewArray();
+    private readonly LaneArray<T> _entropicW = bank.NewArray();
     private readonly ParameterLanes<T>? _entropicVK =
         shape.EntropicVK is null ? null : ParameterLanes<T>.For(shape.EntropicVK, bank);
 
@@ -20,7 +21,7 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(in Update<T> update, TimeStep<T> step)
+    public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
         LaneArray<T> gain = step.Gains.Celsius;
         if (step.Stale)
@@ -28,19 +29,36 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
             SetGains(gain, step);
         }
 
-        _entropicVK?.Evaluate(update.At);
-        LaneArray<T> origin = update.Origin.Celsius, from = update.From.Celsius, to = update.To.Celsius;
-        LaneArray<T> current = bank.Current, ocv = bank.Ocv, transferWK = _transferWK, ambientC = _ambientC;
+        if (_entropicVK is null)
+        {
+            AddLossAndTransfer(state, step.Seconds, gain);
+            return;
+        }
+
+        _entropicVK.Evaluate(at);
+        for (int i = 0; i < bank.Vectors; i++)
+        {
+            _entropicW[i] = bank.Current[i] * (at.Celsius[i] + CellEquations.ZeroCelsiusK) * _entropicVK.Value[i];
+        }
+
+        AddLossAndTransfer(state, step.Seconds, gain);
+        for (int i = 0; i < bank.Vectors; i++)
+        {
+            state.Celsius[i] -= gain[i] * _entropicW[i];
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddLossAndTransfer(CellState<T> state, LaneArray<T> seconds, LaneArray<T> gain)
+    {
+        LaneArray<T> celsius = state.Celsius, loss = state.LossJ, transferWK = _transferWK, ambientC = _ambientC;
+        LaneArray<T> current = bank.Current, ocv = bank.Ocv, voltage = bank.Voltage;
         for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            T heatV = ocv[i] - bank.Voltage(i);
-            if (_entropicVK is not null)
-            {
-                heatV -= (update.At.Celsius[i] + CellEquations.ZeroCelsiusK) * _entropicVK.Value[i];
-            }
-
-            T netW = T.MulAdd(transferWK[i], ambientC[i] - from[i], current[i] * heatV);
-            to[i] = T.MulAdd(gain[i], netW, origin[i]);
+            T heatW = current[i] * (ocv[i] - voltage[i]);
+            T before = celsius[i];
+            loss[i] = T.MulAdd(heatW, seconds[i], loss[i]);
+            celsius[i] = T.MulAdd(gain[i], T.MulAdd(transferWK[i], ambientC[i] - before, heatW), before);
         }
     }
 

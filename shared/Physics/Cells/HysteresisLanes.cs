@@ -13,14 +13,14 @@ internal sealed class HysteresisLanes<T>(int row, CellBank<T> bank) where T : un
     public void Load(int lane, double perCoulomb) => PerCoulomb.Lane(lane) = perCoulomb;
 
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(in Update<T> update, TimeStep<T> step)
+    public void Advance(CellState<T> state, TimeStep<T> step)
     {
-        LaneArray<T> origin = update.Origin[row], from = update.From[row], to = update.To[row];
+        LaneArray<T> side = state[row];
         for (int i = 0; i < bank.Vectors; i++)
         {
             T amps = bank.Current[i];
             T gain = step.Settled(PerCoulomb[i] * T.Abs(amps) * step.Seconds[i]);
-            to[i] = T.MulAdd(gain, T.IfLess(amps, 0.0, 1.0, -1.0) - from[i], origin[i]);
+            side[i] = T.MulAdd(gain, T.IfLess(amps, 0.0, 1.0, -1.0) - side[i], side[i]);
         }
     }
 }

@@ -13,6 +13,8 @@ internal sealed class LinearSource<T>(CellBank<T> bank) : VoltageSource<T>(bank)
     private readonly LaneArray<T> _b = bank.NewArray();
     private readonly LaneArray<T> _c = bank.NewArray();
 
+    public override LaneArray<T> Ocv { get; } = bank.NewArray();
+
     public override int Iterations => 5;
 
     public override void Load(int lane, CellModel model) =>
@@ -24,7 +26,7 @@ internal sealed class LinearSource<T>(CellBank<T> bank) : VoltageSource<T>(bank)
         Linearise(at);
         for (int i = 0; i < Bank.Vectors; i++)
         {
-            Bank.Ocv[i] = Bank.Emf[i];
+            Ocv[i] = Bank.Emf[i];
         }
     }
 

@@ -9,6 +9,7 @@ internal sealed class Parameter
     private static readonly double[] OneKnot = [0];
     private readonly double[][] _knots;
     private readonly double[] _values;
+    private readonly double[]?[] _boxes;
 
     public Parameter(CellParameter spec)
     {
@@ -19,6 +20,7 @@ internal sealed class Parameter
         double[] socs = spec.Soc?.ToArray() ?? EvenKnots(_values.Length / temperatures.Length / currents.Length);
         _knots = [socs, temperatures, currents];
         Axes = Array.FindLastIndex(_knots, knots => knots.Length > 1) + 1;
+        _boxes = new double[]?[_knots.Take(Axes).Aggregate(1, (boxes, knots) => boxes * (knots.Length + 1))];
     }
 
     public static Parameter Zero { get; } = new(CellParameter.Constant(0));
@@ -27,6 +29,10 @@ internal sealed class Parameter
     public int Axes { get; }
 
     public IReadOnlyList<PolynomialTerm>? Terms { get; }
+
+    public bool IsConstant => Axes == 0 && Terms is null;
+
+    public IReadOnlyList<double> SocKnots => _knots[0];
 
     /// <summary>Parameters of one shape run the same instructions, so they can share a block of lanes.</summary>
     public string Shape => Terms is null
@@ -37,13 +43,27 @@ internal sealed class Parameter
         count == 1 ? OneKnot : [.. Enumerable.Range(0, count).Select(knot => knot / (count - 1.0))];
 
     /// <summary>The box of the table that holds a point, and the multilinear function that is valid in it.</summary>
-    /// <param name="point">A coordinate for each axis.</param>
-    /// <param name="low">Receives the box's lower ends, which belong to it.</param>
-    /// <param name="high">Receives its upper ends, which do not.</param>
-    /// <param name="coefficients">Receives at index n the factor of the coordinates whose bits are set in n.</param>
+    /// <returns>
+    /// For each axis the box's first and last value, and then at index n the factor of the coordinates whose bits are
+    /// set in n.
+    /// </returns>
     [MethodImpl(AggressiveOptimization)]
-    public void Patch(ReadOnlySpan<double> point, Span<double> low, Span<double> high, Span<double> coefficients)
+    public ReadOnlySpan<double> BoxAt(ReadOnlySpan<double> point)
     {
+        int box = 0;
+        for (int axis = 0; axis < Axes; axis++)
+        {
+            box = box * (_knots[axis].Length + 1) + FirstAbove(_knots[axis], point[axis]);
+        }
+
+        return Axes == 0 ? _values : _boxes[box] ??= MakeBox(point);
+    }
+
+    private double[] MakeBox(ReadOnlySpan<double> point)
+    {
+        double[] box = new double[2 * Axes + (1 << Axes)];
+        Span<double> low = stackalloc double[MaxAxes], high = stackalloc double[MaxAxes];
+        Span<double> coefficients = box.AsSpan(2 * Axes);
         Span<int> offsets = stackalloc int[1 << MaxAxes];
         int stride = 1;
         for (int axis = 0; axis < Axes; axis++)
@@ -52,6 +72,7 @@ internal sealed class Parameter
             int above = FirstAbove(knots, point[axis]);
             low[axis] = above == 0 ? double.NegativeInfinity : knots[above - 1];
             high[axis] = above == knots.Length ? double.PositiveInfinity : knots[above];
+            (box[2 * axis], box[2 * axis + 1]) = (low[axis], Math.BitDecrement(high[axis]));
             for (int corner = 0; corner < 1 << axis; corner++)
             {
                 offsets[corner + (1 << axis)] = offsets[corner] + stride * Math.Min(above, knots.Length - 1);
@@ -81,6 +102,8 @@ internal sealed class Parameter
                 }
             }
         }
+
+        return box;
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -91,7 +114,9 @@ internal sealed class Parameter
         while (low < high)
         {
             int middle = (low + high) / 2;
-            (low, high) = knots[middle] <= x ? (middle + 1, high) : (low, middle);
+            bool below = knots[middle] <= x;
+            low = below ? middle + 1 : low;
+            high = below ? high : middle;
         }
 
         return low;

@@ -7,9 +7,6 @@ internal abstract class ParameterLanes<T>(CellBank<T> bank) where T : unmanaged,
 {
     public LaneArray<T> Value { get; } = bank.NewArray();
 
-    /// <summary>The value does not change during a simulation.</summary>
-    public virtual bool IsConstant => false;
-
     public virtual bool DependsOnCurrent => false;
 
     protected CellBank<T> Bank { get; } = bank;

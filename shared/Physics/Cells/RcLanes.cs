@@ -9,7 +9,8 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
     private readonly ParameterLanes<T> _ohm = ParameterLanes<T>.For(shape.Ohm, bank);
     private readonly ParameterLanes<T> _tauOrFarad = ParameterLanes<T>.For(shape.TauOrFarad, bank);
     private readonly bool _byCapacitance = shape.ByCapacitance;
-    private readonly bool _tauIsConstant = shape is { ByCapacitance: false, TauOrFarad: { Axes: 0, Terms: null } };
+    private readonly bool _ohmIsConstant = shape.Ohm.IsConstant;
+    private readonly bool _tauIsConstant = !shape.ByCapacitance && shape.TauOrFarad.IsConstant;
     private readonly bool _dependsOnCurrent = shape.Ohm.Axes == 3 || shape.TauOrFarad.Axes == 3;
 
     public void Load(int lane, PairModel pair)
@@ -21,19 +22,23 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
     [MethodImpl(AggressiveInlining)]
     public void Evaluate(CellState<T> at)
     {
-        _ohm.Evaluate(at);
+        if (!_ohmIsConstant)
+        {
+            _ohm.Evaluate(at);
+        }
+
         if (!_tauIsConstant)
         {
             _tauOrFarad.Evaluate(at);
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    public void Advance(in Update<T> update, TimeStep<T> step)
+    [MethodImpl(AggressiveInlining)]
+    public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
         if (_dependsOnCurrent)
         {
-            Evaluate(update.At);
+            Evaluate(at);
         }
 
         LaneArray<T> gain = step.Gains[row];
@@ -42,18 +47,24 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
             SetGains(gain, step);
         }
 
-        LaneArray<T> origin = update.Origin[row], from = update.From[row], to = update.To[row];
-        LaneArray<T> ohm = _ohm.Value, scale = bank.OhmScale, current = bank.Current;
-        for (nint i = 0, count = bank.Vectors; i < count; i++)
-        {
-            to[i] = T.MulAdd(gain[i], ohm[i] * scale[i] * current[i] - from[i], origin[i]);
-        }
+        Relax(state[row], gain);
     }
 
     public double Ohm(int lane) => _ohm.Value.Lane(lane) * bank.OhmScale.Lane(lane);
 
     [MethodImpl(AggressiveInlining)]
     public T OhmPerSecond(int vector) => _ohm.Value[vector] * bank.OhmScale[vector] / TauS(vector);
+
+    [MethodImpl(AggressiveInlining)]
+    private void Relax(LaneArray<T> volts, LaneArray<T> gain)
+    {
+        LaneArray<T> ohm = _ohm.Value, scale = bank.OhmScale, current = bank.Current;
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
+        {
+            T before = volts[i];
+            volts[i] = T.MulAdd(gain[i], ohm[i] * scale[i] * current[i] - before, before);
+        }
+    }
 
     [MethodImpl(AggressiveOptimization)]
     private void SetGains(LaneArray<T> gain, TimeStep<T> step)

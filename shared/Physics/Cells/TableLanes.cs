@@ -24,8 +24,6 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
         _coefficients = axes == 0 ? [Value] : bank.NewArrays(1 << axes);
     }
 
-    public override bool IsConstant => _axes == 0;
-
     public override bool DependsOnCurrent => _axes == 3;
 
     public override void Load(int lane, Parameter parameter)
@@ -36,7 +34,7 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
         }
 
         _tables[lane] = parameter;
-        if (IsConstant)
+        if (_axes == 0)
         {
             Enter(lane, default);
         }
@@ -49,15 +47,14 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
     [MethodImpl(AggressiveOptimization)]
     public override void Evaluate(CellState<T> at)
     {
-        if (IsConstant)
+        if (_axes == 0)
         {
             return;
         }
 
-        if ((_axes == 1 ? OverSoc(at) : OverSocAndMore(at)) != 0)
+        if ((_axes == 1 ? OverSoc(at) : OverSocAndMore(at)) != 0 && Move(at))
         {
-            Move(at);
-            _ = _axes == 1 ? OverSoc(at) : OverSocAndMore(at);
+            Evaluate(at);
         }
     }
 
@@ -66,7 +63,7 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
     private static T Margin(T x, T low, T last) => T.Min(x - low, last - x);
 
     /// <returns>Not 0 if a lane has left its box, so that its value is wrong.</returns>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     private ulong OverSoc(CellState<T> at)
     {
         LaneArray<T> soc = at.Soc, value = Value, low = _low[0], last = _last[0];
@@ -109,42 +106,45 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
         return T.LessBits(margin, 0.0);
     }
 
+    /// <returns>Whether a lane has found its box. One whose state is no longer finite never does.</returns>
     [MethodImpl(AggressiveOptimization)]
-    private void Move(CellState<T> at)
+    private bool Move(CellState<T> at)
     {
-        ReadOnlySpan<LaneArray<T>> axes = [at.Soc, at.Celsius, Bank.Current];
+        bool moved = false;
+        LaneArray<T> socLow = _low[0], socLast = _last[0];
         for (int i = 0; i < Bank.Vectors; i++)
         {
-            ulong outside = 0;
-            for (int axis = 0; axis < _axes; axis++)
+            ulong outside = T.LessBits(Margin(at.Soc[i], socLow[i], socLast[i]), 0.0);
+            for (int axis = 1; axis < _axes; axis++)
             {
-                outside |= T.LessBits(Margin(axes[axis][i], _low[axis][i], _last[axis][i]), 0.0);
+                outside |= T.LessBits(
+                    Margin((axis == 1 ? at.Celsius : Bank.Current)[i], _low[axis][i], _last[axis][i]), 0.0);
             }
 
             foreach (int bit in new SetBits(outside))
             {
                 int lane = i * T.Count + bit;
-                Enter(lane, [at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane)]);
+                ReadOnlySpan<double> point = [at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane)];
+                Enter(lane, point);
+                moved |= double.IsFinite(point[0] + (_axes > 1 ? point[1] : 0) + (_axes > 2 ? point[2] : 0));
             }
         }
+
+        return moved;
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void Enter(int lane, ReadOnlySpan<double> point)
     {
-        Span<double> low = stackalloc double[Parameter.MaxAxes];
-        Span<double> high = stackalloc double[Parameter.MaxAxes];
-        Span<double> coefficients = stackalloc double[1 << Parameter.MaxAxes];
-        _tables[lane].Patch(point, low, high, coefficients);
+        ReadOnlySpan<double> box = _tables[lane].BoxAt(point);
         for (int axis = 0; axis < _axes; axis++)
         {
-            _low[axis].Lane(lane) = low[axis];
-            _last[axis].Lane(lane) = Math.BitDecrement(high[axis]);
+            (_low[axis].Lane(lane), _last[axis].Lane(lane)) = (box[2 * axis], box[2 * axis + 1]);
         }
 
         for (int n = 0; n < _coefficients.Length; n++)
         {
-            _coefficients[n].Lane(lane) = coefficients[n];
+            _coefficients[n].Lane(lane) = box[2 * _axes + n];
         }
     }
 }

@@ -30,6 +30,8 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
         Iterations = _r0.DependsOnCurrent ? SubstitutionRounds : 1;
     }
 
+    public override LaneArray<T> Ocv => _ocv.Value;
+
     public override int Rows { get; }
 
     public override int Iterations { get; }
@@ -59,19 +61,20 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     public override void Evaluate(CellState<T> at)
     {
         _ocv.Evaluate(at);
-        Linearise(at);
-        LaneArray<T> table = _ocv.Value, ocv = Bank.Ocv, emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
+        _r0.Evaluate(at);
+        LaneArray<T> ohm = Bank.Ohm, r0 = _r0.Value, scale = Bank.OhmScale;
+        LaneArray<T> ocv = _ocv.Value, emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
         nint count = Bank.Vectors;
         nint end = count * _pairs.Length;
         for (nint i = 0; i < count; i++)
         {
-            T volts = ocv[i] = table[i];
+            T volts = ocv[i];
             for (nint pair = i; pair < end; pair += count)
             {
                 volts -= firstPair[pair];
             }
 
-            emf[i] = volts;
+            (emf[i], ohm[i]) = (volts, SeriesOhm(r0[i], scale[i]));
         }
 
         if (_hysteresis is not null)
@@ -94,22 +97,21 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     public override void Linearise(CellState<T> at)
     {
         _r0.Evaluate(at);
-        LaneArray<T> ohm = Bank.Ohm, r0 = _r0.Value, scale = Bank.OhmScale;
-        for (nint i = 0, count = Bank.Vectors; i < count; i++)
+        for (int i = 0; i < Bank.Vectors; i++)
         {
-            ohm[i] = T.Max(r0[i], 0.0) * scale[i];
+            Bank.Ohm[i] = SeriesOhm(_r0.Value[i], Bank.OhmScale[i]);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Advance(in Update<T> update, TimeStep<T> step)
+    public override void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
         foreach (RcLanes<T> pair in _pairs)
         {
-            pair.Advance(update, step);
+            pair.Advance(state, at, step);
         }
 
-        _hysteresis?.Advance(update, step);
+        _hysteresis?.Advance(state, step);
     }
 
     public override double SettledOhm(int lane) => _pairs.Sum(pair => pair.Ohm(lane));
@@ -125,4 +127,8 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
         return sum;
     }
+
+    /// <summary>A polynomial may turn negative outside the range that it was fitted on.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T SeriesOhm(T r0, T scale) => T.Max(r0, 0.0) * scale;
 }

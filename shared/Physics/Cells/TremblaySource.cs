@@ -21,6 +21,8 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     private readonly LaneArray<T> _capacityAh = bank.NewArray();
     private readonly LaneArray<T> _hasHysteresis = bank.NewArray();
 
+    public override LaneArray<T> Ocv => Bank.Emf;
+
     public override int Rows => 1;
 
     // The first round finds the current's sign, and the second has the right resistance.
@@ -51,7 +53,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
             T soc = T.Max(at.Soc[i], LeastSoc);
             T takenAh = (1.0 - soc) * _capacityAh[i];
             T zone = T.IfLess(0.5, _hasHysteresis[i], T.MulAdd(at[_zone.Row][i], 0.5, 0.5), Zone(_b[i], takenAh));
-            Bank.Ocv[i] = Bank.Emf[i] = T.Max(_e0[i] - _k[i] * takenAh / soc + _a[i] * zone, 0.0);
+            Bank.Emf[i] = T.Max(_e0[i] - _k[i] * takenAh / soc + _a[i] * zone, 0.0);
         }
 
         Linearise(at);
@@ -68,7 +70,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
         }
     }
 
-    public override void Advance(in Update<T> update, TimeStep<T> step) => _zone.Advance(update, step);
+    public override void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step) => _zone.Advance(state, step);
 
     public override T OhmPerSecond(int vector) => _a[vector] * _zone.PerCoulomb[vector];
 

@@ -14,6 +14,8 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     /// </summary>
     public virtual int Iterations => 1;
 
+    public abstract LaneArray<T> Ocv { get; }
+
     protected CellBank<T> Bank { get; } = bank;
 
     public static VoltageSource<T> For(CellModel shape, CellBank<T> bank) => shape.Spec.Model switch
@@ -30,7 +32,7 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     {
     }
 
-    /// <summary>Fills the bank's Ocv, Emf and Ohm.</summary>
+    /// <summary>Fills <see cref="Ocv"/>, and the bank's Emf and Ohm.</summary>
     public abstract void Evaluate(CellState<T> at);
 
     /// <summary>Fills Emf and Ohm again, for the bank's present current.</summary>
@@ -38,7 +40,7 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     {
     }
 
-    public virtual void Advance(in Update<T> update, TimeStep<T> step)
+    public virtual void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
     }
 

@@ -14,6 +14,8 @@ internal readonly unsafe struct LaneArray<T>(T* first) where T : unmanaged, ILan
     [MethodImpl(AggressiveInlining)]
     public ref double Lane(int lane) => ref ((double*)first)[lane];
 
+    public Span<T> AsSpan(int vectors) => new(first, vectors);
+
     [MethodImpl(AggressiveInlining)]
     public LaneArray<T> Skip(nint vectors) => new(first + vectors);
 }

@@ -3,11 +3,16 @@ namespace BatteryPlatform.Physics.Lanes;
 /// <summary>Elementary functions that give the same bits at every lane width, which the runtime's do not.</summary>
 internal static class LaneMath
 {
-    /// <summary>eˣ, to a relative error of 1e-14. Arguments are held to ±700.</summary>
+    /// <summary>eˣ, to a relative error of 3e-14. Arguments are held to ±700.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static T Exp<T>(T x) where T : unmanaged, ILanes<T>
+    public static T Exp<T>(T x) where T : unmanaged, ILanes<T> => TimesExp((T)1.0, T.Max(T.Min(x, 700.0), -700.0));
+
+    /// <summary>factor·eˣ, for an x that is known to lie within ±700.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T TimesExp<T>(T factor, T x) where T : unmanaged, ILanes<T>
     {
         T rest = Reduce(x, out T power);
+        power *= factor;
         return T.MulAdd(power, rest, power);
     }
 
@@ -17,7 +22,7 @@ internal static class LaneMath
     [MethodImpl(AggressiveInlining)]
     public static T Settled<T>(T x) where T : unmanaged, ILanes<T>
     {
-        T rest = Reduce(0.0 - x, out T power);
+        T rest = Reduce(T.Max(0.0 - x, -700.0), out T power);
         return 1.0 - power - power * rest;
     }
 
@@ -27,23 +32,16 @@ internal static class LaneMath
     {
         // Adding 1.5·2⁵² rounds to a whole number and leaves it, with the exponent's bias, in the low bits.
         const double Rounder = 6755399441055744.0 + 1023;
-        x = T.Max(T.Min(x, 700.0), -700.0);
         T shifted = T.MulAdd(x, 1.4426950408889634, Rounder);
-        T n = shifted - Rounder;
-        T r = T.MulAdd(n, -6.93147180369123816490e-01, x);
-        r = T.MulAdd(n, -1.90821492927058770002e-10, r);
+        T r = T.MulAdd(shifted - Rounder, -0.6931471805599453, x);
         power = T.ShiftIntoExponent(shifted);
 
-        // Even and odd terms are summed apart, which halves the chain of dependent operations.
-        T square = r * r;
-        T even = T.MulAdd(square, 1.0 / 3628800, 1.0 / 40320);
-        T odd = T.MulAdd(square, 1.0 / 39916800, 1.0 / 362880);
-        even = T.MulAdd(even, square, 1.0 / 720);
-        odd = T.MulAdd(odd, square, 1.0 / 5040);
-        even = T.MulAdd(even, square, 1.0 / 24);
-        odd = T.MulAdd(odd, square, 1.0 / 120);
-        even = T.MulAdd(even, square, 1.0 / 2);
-        odd = T.MulAdd(odd, square, 1.0 / 6);
-        return T.MulAdd(T.MulAdd(odd, r, even), square, r);
+        // The terms are summed as a tree (Estrin's scheme), which keeps the chain of dependent operations short.
+        T r2 = r * r;
+        T r4 = r2 * r2;
+        T low = T.MulAdd(T.MulAdd(r, 1.0 / 120, 1.0 / 24), r2, T.MulAdd(r, 1.0 / 6, 1.0 / 2));
+        T middle = T.MulAdd(T.MulAdd(r, 1.0 / 362880, 1.0 / 40320), r2, T.MulAdd(r, 1.0 / 5040, 1.0 / 720));
+        T high = T.MulAdd(r, 1.0 / 39916800, 1.0 / 3628800);
+        return T.MulAdd(T.MulAdd(T.MulAdd(high, r4, middle), r4, low), r2, r);
     }
 }

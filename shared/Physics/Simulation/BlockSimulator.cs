@@ -186,8 +186,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
         (double Seconds, bool Midpoint) last = (-1, false);
         for (int row = 0; row < load.TimeS.Length - 1 && _live != 0; row++)
         {
-            leader.MoveTo(row);
-            Stretch stretch = leader.Stretch;
+            Stretch stretch = leader.RowStretch(load.TimeS[row + 1] - load.TimeS[row], load.Values[row]);
             T setting = load.Values[row];
             for (nint i = 0, count = _circuit.Pack.Vectors; i < count; i++)
             {
@@ -206,7 +205,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
                 _circuit.Solve();
                 ObserveTogether(row, leftS, isDue: leftS == stretch.LengthS);
                 double seconds = leftS < stretch.StepS * Stretch.Stretchiness ? leftS : stretch.StepS;
-                if (last != (seconds, stretch.Midpoint))
+                if (seconds != last.Seconds || stretch.Midpoint != last.Midpoint)
                 {
                     SetAllSteps(last = (seconds, stretch.Midpoint));
                 }
@@ -319,6 +318,9 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
         Experiment experiment = cursor.Experiment;
         (experiment.Now, experiment.Ending) = (_circuit.Read(lane, experiment.Battery, TimeS(lane)), ending);
         experiment.Extremes = _circuit.Gauges.Observe(lane, experiment.Battery.Series);
+        experiment.Cells = experiment is { Recorder: not null, Battery.Spread: not null }
+            ? _circuit.ReadCells(lane)
+            : null;
         if (_circuit.Gauges.IsBeyondLimits(lane))
         {
             CrossLimit(lane);

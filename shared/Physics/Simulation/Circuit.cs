@@ -9,12 +9,12 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     private readonly Integrator _integrator;
     private readonly TimeStep<T> _whole;
     private readonly TimeStep<T> _half;
-    private readonly TimeStep<T>? _third;
-    private readonly TimeStep<T>? _sixth;
     private readonly LaneArray<T> _halfSeconds;
     private readonly LaneArray<T> _steepestRestV;
     private readonly CellState<T> _trial;
-    private CellState<T> _before;
+    private readonly CellState<T> _before;
+    private readonly CellState<T> _stage;
+    private readonly CellState<T> _sum;
     private bool _anyMidpoint;
 
     public Circuit(Battery shape, Integrator integrator, int lanes)
@@ -24,16 +24,13 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         Pack = new PackLanes<T>(Bank, series, parallel);
         Gauges = new Gauges<T>(Bank, Pack);
         Demand = new Demand<T>(Pack, Gauges);
-        (Now, _before, _trial) = (Bank.NewState(), Bank.NewState(), Bank.NewState());
+        (Now, _before, _trial) = (Bank.NewState(), Bank.NewRows(), Bank.NewRows());
         (Seconds, Midpoint) = (Pack.NewArray(), Pack.NewArray());
         (_halfSeconds, _steepestRestV) = (Pack.NewArray(), Pack.NewArray());
         _integrator = integrator;
         _whole = Bank.NewStep(integrator == Integrator.Exact);
         _half = Bank.NewStep(integrator == Integrator.Exact);
-        if (integrator == Integrator.Rk4)
-        {
-            (_third, _sixth) = (Bank.NewStep(exact: false), Bank.NewStep(exact: false));
-        }
+        (_stage, _sum) = integrator == Integrator.Rk4 ? (Bank.NewRows(), Bank.NewRows()) : default;
     }
 
     public CellBank<T> Bank { get; }
@@ -44,7 +41,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public Demand<T> Demand { get; }
 
-    public CellState<T> Now { get; private set; }
+    public CellState<T> Now { get; }
 
     /// <summary>The length of the next step. Call <see cref="StepChanged"/> after writing it.</summary>
     public LaneArray<T> Seconds { get; }
@@ -129,14 +126,12 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         ulong midpoint = 0;
         for (int i = 0; i < Pack.Vectors; i++)
         {
-            _halfSeconds[i] = _integrator == Integrator.Rk4 ? Seconds[i] : Seconds[i] * Midpoint[i];
+            _halfSeconds[i] = Seconds[i] * Midpoint[i];
             midpoint |= T.LessBits(0.0, _halfSeconds[i]);
         }
 
         _whole.Set(Seconds, Pack.Vectors);
         _half.Set(_halfSeconds, Pack.Vectors, 0.5);
-        _third?.Set(Seconds, Pack.Vectors, 1.0 / 3);
-        _sixth?.Set(Seconds, Pack.Vectors, 1.0 / 6);
         _anyMidpoint = midpoint != 0;
     }
 
@@ -145,26 +140,26 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Step(bool undoable)
     {
-        CellState<T> start = Now;
-        if (undoable || _integrator == Integrator.Rk4)
+        if (undoable)
         {
-            (Now, _before) = (_before, Now);
+            Bank.Copy(Now, _before);
         }
 
         if (_integrator == Integrator.Rk4)
         {
-            RungeKutta(start, Now);
+            RungeKutta();
         }
         else if (_anyMidpoint && _integrator == Integrator.Exact)
         {
             // A lane that wants no midpoint takes a half step of zero, and so gets the very same numbers as below.
-            Bank.Advance(new(start, start, start, _trial), _half);
+            Bank.Copy(Now, _trial);
+            Bank.Advance(_trial, _trial, _half);
             Solve(_trial);
-            Bank.Advance(new(start, start, _trial, Now), _whole);
+            Bank.Advance(Now, _trial, _whole);
         }
         else
         {
-            Bank.Advance(new(start, start, start, Now), _whole);
+            Bank.Advance(Now, Now, _whole);
         }
     }
 
@@ -186,13 +181,22 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
             VoltageV = Gauges.Voltage.Lane(lane) * battery.Series,
             Soc = Gauges.Soc.Lane(lane),
             TemperatureC = Gauges.Celsius.Lane(lane),
-            Health = Pack.Least(Now.Health, lane),
+            Health = Gauges.Health.Lane(lane),
             DischargedAh = Pack.Mean(Now.DischargedC, lane) * battery.Parallel / 3600,
             ChargedAh = Pack.Mean(Now.ChargedC, lane) * battery.Parallel / 3600,
             EnergyWh = Pack.Mean(Now.EnergyJ, lane) * cells / 3600,
             LossWh = Pack.Mean(Now.LossJ, lane) * cells / 3600,
         };
     }
+
+    public CellReading[] ReadCells(int lane) => [.. Enumerable.Range(0, Pack.Cells)
+        .Select(cell => cell * Pack.Lanes + lane)
+        .Select(own => new CellReading(
+            Bank.Current.Lane(own),
+            Bank.Voltage.Lane(own),
+            Now.Soc.Lane(own),
+            Now.Celsius.Lane(own),
+            Now.Health.Lane(own)))];
 
     public void Dispose() => Bank.Dispose();
 
@@ -201,32 +205,58 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     {
         Bank.Evaluate(at);
         Gauges.ReadState(at);
-        for (int round = Bank.Source.Iterations; round > 0; round--)
+        bool separate = Pack.Cells > 1;
+        for (int round = Bank.Iterations; round > 0; round--)
         {
-            Pack.Join();
-            Demand.Solve();
-            Pack.Share();
+            if (separate)
+            {
+                Pack.Join();
+                Demand.Solve();
+                Pack.Share();
+            }
+            else
+            {
+                Demand.Solve();
+            }
+
             if (round > 1)
             {
                 Bank.Source.Linearise(at);
             }
         }
 
-        Gauges.ReadVoltages();
+        Bank.ApplyCurrent();
+        if (separate)
+        {
+            Gauges.ReadVoltages();
+        }
     }
 
-    private void RungeKutta(CellState<T> start, CellState<T> sum)
+    /// <summary>The change of an Euler step from a stage's state is the step times that stage's slope.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void RungeKutta()
     {
-        Bank.Advance(new(start, start, start, sum), _sixth!);
-        Bank.Advance(new(start, start, start, _trial), _half);
-        for (int stage = 2; stage <= 3; stage++)
+        ReadOnlySpan<double> weights = [1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6];
+        ReadOnlySpan<double> reaches = [0.5, 0.5, 1, 0];
+        Bank.Copy(Now, _stage);
+        Bank.Copy(Now, _sum);
+        for (int stage = 0; stage < 4; stage++)
         {
-            Solve(_trial);
-            Bank.Advance(new(sum, _trial, _trial, sum), _third!);
-            Bank.Advance(new(start, _trial, _trial, _trial), stage == 2 ? _half : _whole);
+            if (stage > 0)
+            {
+                Solve(_stage);
+            }
+
+            Bank.Copy(_stage, _trial);
+            Bank.Advance(_trial, _stage, _whole);
+            for (int i = 0; i < Bank.Rows * Bank.Vectors; i++)
+            {
+                T change = _trial.All[i] - _stage.All[i];
+                _sum.All[i] = T.MulAdd(weights[stage], change, _sum.All[i]);
+                _stage.All[i] = T.MulAdd(reaches[stage], change, Now.All[i]);
+            }
         }
 
-        Solve(_trial);
-        Bank.Advance(new(sum, _trial, _trial, sum), _sixth!);
+        Bank.Copy(_sum, Now);
     }
 }

@@ -104,11 +104,16 @@ internal sealed class Cursor
             (lengthS, EndS) = (lengthS - (EndS - _segmentEndS), _segmentEndS);
         }
 
-        // A row that is one step long holds the current of its start, as a controller at that rate would.
-        Stretch = lengthS <= Experiment.MaxStepS * Stretch.Stretchiness
-            ? new Stretch(lengthS, lengthS, double.PositiveInfinity, Midpoint: false)
-            : Divide(lengthS, lengthS, Segment.Load.Values[row]) with { PeriodS = double.PositiveInfinity };
+        Stretch = RowStretch(lengthS, Segment.Load.Values[row]);
     }
+
+    /// <summary>
+    /// A row that is one step long holds the current of its start, as a controller at that rate would.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    public Stretch RowStretch(double lengthS, double value) => lengthS <= Experiment.MaxStepS * Stretch.Stretchiness
+        ? new Stretch(lengthS, lengthS, double.PositiveInfinity, Midpoint: false)
+        : Divide(lengthS, lengthS, value) with { PeriodS = double.PositiveInfinity };
 
     private Stretch Divide(double lengthS, double periodS, double value)
     {

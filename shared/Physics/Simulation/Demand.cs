@@ -59,20 +59,28 @@ internal sealed class Demand<T>(PackLanes<T> pack, Gauges<T> gauges) where T : u
     {
         LaneArray<T> value = Value, control = _control, emf = pack.Emf, ohm = pack.Ohm, current = pack.Current;
         nint count = pack.Vectors;
-        ulong collapsed = 0;
-        for (nint i = 0; i < (_byPower == 0 ? count : 0); i++)
+        for (nint i = 0, end = _byPower == 0 ? count : 0; i < end; i++)
         {
             current[i] = value[i];
         }
 
+        T least = 0.0;
         for (nint i = 0, end = _byPower == 0 ? 0 : count; i < end; i++)
         {
-            T headroom = CellEquations.Headroom(value[i], emf[i], ohm[i]);
-            current[i] = T.IfLess(control[i], 0.5, value[i], CellEquations.CurrentA(value[i], emf[i], headroom));
-            collapsed |= T.LessBits(headroom, 0.0) << ((int)i * T.Count);
+            T watts = value[i];
+            T volts = emf[i];
+            T headroom = CellEquations.Headroom(watts, volts, ohm[i]);
+            current[i] = T.IfLess(control[i], 0.5, watts, CellEquations.CurrentA(watts, volts, headroom));
+            least = T.Min(least, headroom);
         }
 
-        Collapsed = collapsed & _byPower;
+        Collapsed = 0;
+        for (int i = 0; i < (T.LessBits(least, 0.0) == 0 ? 0 : count); i++)
+        {
+            Collapsed |= (T.LessBits(
+                CellEquations.Headroom(value[i], emf[i], ohm[i]), 0.0) << (i * T.Count)) & _byPower;
+        }
+
         if (_byVoltage != 0)
         {
             SolveVoltageAndResistance();

@@ -23,6 +23,10 @@ internal struct Reading
     public double LossWh;
 }
 
+/// <summary>One cell of a pack at one moment.</summary>
+internal readonly record struct CellReading(
+    double CurrentA, double VoltageV, double Soc, double TemperatureC, double Health);
+
 /// <summary>The extremes of a simulation. The lowest state of charge is the emptiest cell's.</summary>
 internal record struct Extremes(double MinSoc, double MinVoltageV, double MaxVoltageV, double MaxTemperatureC);
 
@@ -41,6 +45,9 @@ internal sealed class Experiment(Battery battery, Func<Experiment, IEnumerable<S
 
     /// <summary>The battery at the end of the last segment. A duty may read it to choose the next.</summary>
     public Reading Now { get; set; }
+
+    /// <summary>Each cell at that time, for a recorded pack with a spread.</summary>
+    public CellReading[]? Cells { get; set; }
 
     public Ending Ending { get; set; } = Ending.Time;
 

@@ -17,16 +17,19 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
     private readonly LaneArray<T> _maxCelsius;
     private readonly LaneArray<T> _allowedLowV;
     private readonly LaneArray<T> _allowedHighV;
+    private double _safeLowV = double.NegativeInfinity;
+    private double _safeHighV = double.PositiveInfinity;
 
     public Gauges(CellBank<T> bank, PackLanes<T> pack)
     {
         (_bank, _pack) = (bank, pack);
         (_minSoc, _minVoltage, _maxVoltage) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
         (_maxCelsius, _allowedLowV, _allowedHighV) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
-        Voltage = LowestV = HighestV = pack.NewArray();
+        Voltage = LowestV = HighestV = bank.Voltage;
         if (pack.Cells > 1)
         {
             (LowestV, HighestV, Celsius) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
+            (Voltage, Health) = (pack.NewArray(), pack.NewArray());
             (Soc, LowestSoc, HighestSoc) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
         }
     }
@@ -47,12 +50,16 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
     /// <summary>That of the warmest cell.</summary>
     public LaneArray<T> Celsius { get; private set; }
 
+    /// <summary>That of the most worn cell.</summary>
+    public LaneArray<T> Health { get; private set; }
+
     public void Reset(int lane, CellModel cell)
     {
         _minSoc.Lane(lane) = _minVoltage.Lane(lane) = double.PositiveInfinity;
         _maxVoltage.Lane(lane) = _maxCelsius.Lane(lane) = double.NegativeInfinity;
         _allowedLowV.Lane(lane) = cell.MinVoltageV - LimitSlackV;
         _allowedHighV.Lane(lane) = cell.MaxVoltageV + LimitSlackV;
+        (_safeLowV, _safeHighV) = (Math.Max(_safeLowV, cell.MinVoltageV), Math.Min(_safeHighV, cell.MaxVoltageV));
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -61,15 +68,17 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
         if (_pack.Cells == 1)
         {
             Soc = LowestSoc = HighestSoc = state.Soc;
-            Celsius = state.Celsius;
+            (Celsius, Health) = (state.Celsius, state.Health);
             return;
         }
 
         for (int i = 0; i < _pack.Vectors; i++)
         {
             (T charge, T capacity, T lowest, T highest, T warmest) = (0.0, 0.0, state.Soc[i], state.Soc[i], -300.0);
+            Health[i] = state.Health[i];
             for (int own = i; own < _bank.Vectors; own += _pack.Vectors)
             {
+                Health[i] = T.Min(Health[i], state.Health[own]);
                 T coulombs = 1.0 / _bank.SocPerCoulomb[own];
                 (charge, capacity) = (T.MulAdd(coulombs, state.Soc[own], charge), capacity + coulombs);
                 (lowest, highest) = (T.Min(lowest, state.Soc[own]), T.Max(highest, state.Soc[own]));
@@ -80,22 +89,18 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>Needed only where cells are simulated one by one.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void ReadVoltages()
     {
-        LaneArray<T> voltage = Voltage, emf = _pack.Emf, ohm = _pack.Ohm, current = _pack.Current;
-        for (nint i = 0, count = _pack.Vectors; i < count; i++)
+        for (int i = 0; i < _pack.Vectors; i++)
         {
-            voltage[i] = emf[i] - ohm[i] * current[i];
-        }
-
-        for (int i = 0; i < (_pack.Cells > 1 ? _pack.Vectors : 0); i++)
-        {
-            LowestV[i] = HighestV[i] = _bank.Voltage(i);
+            Voltage[i] = _pack.Emf[i] - _pack.Ohm[i] * _pack.Current[i];
+            LowestV[i] = HighestV[i] = _bank.Voltage[i];
             for (int own = i; own < _bank.Vectors; own += _pack.Vectors)
             {
-                LowestV[i] = T.Min(LowestV[i], _bank.Voltage(own));
-                HighestV[i] = T.Max(HighestV[i], _bank.Voltage(own));
+                LowestV[i] = T.Min(LowestV[i], _bank.Voltage[own]);
+                HighestV[i] = T.Max(HighestV[i], _bank.Voltage[own]);
             }
         }
     }
@@ -106,15 +111,25 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
     public ulong Observe()
     {
         LaneArray<T> minSoc = _minSoc, minVoltage = _minVoltage, maxVoltage = _maxVoltage, maxCelsius = _maxCelsius;
-        ulong beyond = 0;
+        LaneArray<T> voltage = Voltage, soc = LowestSoc, celsius = Celsius;
+        (T lowest, T highest) = (double.PositiveInfinity, double.NegativeInfinity);
         for (nint i = 0, count = _pack.Vectors; i < count; i++)
         {
-            minSoc[i] = T.Min(minSoc[i], LowestSoc[i]);
-            minVoltage[i] = T.Min(minVoltage[i], Voltage[i]);
-            maxVoltage[i] = T.Max(maxVoltage[i], Voltage[i]);
-            maxCelsius[i] = T.Max(maxCelsius[i], Celsius[i]);
-            T margin = T.Min(LowestV[i] - _allowedLowV[i], _allowedHighV[i] - HighestV[i]);
-            beyond |= T.LessBits(margin, 0.0) << ((int)i * T.Count);
+            T volts = voltage[i];
+            minSoc[i] = T.Min(minSoc[i], soc[i]);
+            minVoltage[i] = T.Min(minVoltage[i], volts);
+            maxVoltage[i] = T.Max(maxVoltage[i], volts);
+            maxCelsius[i] = T.Max(maxCelsius[i], celsius[i]);
+            (lowest, highest) = (T.Min(lowest, volts), T.Max(highest, volts));
+        }
+
+        // Mostly the whole block lies within the narrowest of its limits, and no lane needs a look of its own.
+        bool safe = _pack.Cells == 1 && (T.LessBits(lowest, _safeLowV) | T.LessBits(_safeHighV, highest)) == 0;
+        ulong beyond = 0;
+        for (int i = 0; i < (safe ? 0 : _pack.Vectors); i++)
+        {
+            beyond |= T.LessBits(T.Min(
+                LowestV[i] - _allowedLowV[i], _allowedHighV[i] - HighestV[i]), 0.0) << (i * T.Count);
         }
 
         return beyond;

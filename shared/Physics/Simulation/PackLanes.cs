@@ -23,6 +23,7 @@ internal sealed class PackLanes<T> where T : unmanaged, ILanes<T>
         (_bank, _series, _parallel) = (bank, series, parallel);
         Vectors = bank.Vectors / Cells;
         (Emf, Ohm, Current) = Cells == 1 ? (bank.Emf, bank.Ohm, bank.Current) : (NewArray(), NewArray(), NewArray());
+        bank.Metered = Cells == 1 ? null : bank.NewArray();
         _groupEmf = bank.Arena.Allocate(Vectors * series);
         _groupOhm = bank.Arena.Allocate(Vectors * series);
     }
@@ -48,7 +49,7 @@ internal sealed class PackLanes<T> where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Join()
     {
-        for (int i = 0; i < (Cells > 1 ? Vectors : 0); i++)
+        for (int i = 0; i < Vectors; i++)
         {
             (T emf, T ohm) = (0.0, 0.0);
             for (int group = 0; group < _series; group++)
@@ -73,13 +74,14 @@ internal sealed class PackLanes<T> where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Share()
     {
-        for (int cell = 0; cell < (Cells > 1 ? Cells : 0); cell++)
+        for (int cell = 0; cell < Cells; cell++)
         {
             int group = cell / _parallel * Vectors;
             for (int i = 0; i < Vectors; i++)
             {
                 int own = cell * Vectors + i;
                 T dropV = T.MulAdd(_groupOhm[group + i], Current[i], _bank.Emf[own] - _groupEmf[group + i]);
+                _bank.Metered!.Value[own] = Current[i];
                 _bank.Current[own] = SharesCurrent ? dropV / T.Max(_bank.Ohm[own], LeastOhm) : Current[i];
             }
         }
@@ -95,16 +97,5 @@ internal sealed class PackLanes<T> where T : unmanaged, ILanes<T>
         }
 
         return sum / Cells;
-    }
-
-    public double Least(LaneArray<T> values, int lane)
-    {
-        double least = values.Lane(lane);
-        for (int cell = 1; cell < Cells; cell++)
-        {
-            least = Math.Min(least, values.Lane(cell * Lanes + lane));
-        }
-
-        return least;
     }
 }

@@ -39,6 +39,7 @@ internal enum Ending
     MaxVoltage,
     Empty,
     Full,
+    Worn,
     Time,
 }
 
@@ -82,6 +83,9 @@ internal sealed record Segment
     /// <summary>End when a cell is full on charge.</summary>
     public bool EndsWhenFull { get; init; }
 
+    /// <summary>End when the most worn cell's health has fallen to this.</summary>
+    public double? EndsAtHealth { get; init; }
+
     /// <summary>Take no charge while a cell is full, as a vehicle that then brakes by friction.</summary>
     public bool RefusesOvercharge { get; init; }
 
@@ -101,5 +105,6 @@ internal sealed record Segment
         || double.IsFinite(MaxChargeA) || double.IsFinite(CeilingV);
 
     /// <summary>Something other than time can end it.</summary>
-    public bool Watches => Until.Count > 0 || AtVoltageLimit == LimitAction.Stop || EndsWhenEmpty || EndsWhenFull;
+    public bool Watches => Until.Count > 0 || AtVoltageLimit == LimitAction.Stop || EndsWhenEmpty || EndsWhenFull
+        || EndsAtHealth is not null;
 }

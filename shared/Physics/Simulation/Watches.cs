@@ -14,6 +14,7 @@ internal sealed class Watches<T> where T : unmanaged, ILanes<T>
     private const int MaxVoltage = 9;
     private const int Empty = 10;
     private const int Full = 11;
+    private const int Worn = 12;
 
     private readonly Circuit<T> _circuit;
     private readonly LaneArray<T> _amps;
@@ -25,7 +26,7 @@ internal sealed class Watches<T> where T : unmanaged, ILanes<T>
     {
         _circuit = circuit;
         _amps = circuit.Pack.NewArray();
-        _watches = [.. Enumerable.Range(0, Full + 1).Select(_ => new Watch(circuit.Pack))];
+        _watches = [.. Enumerable.Range(0, Worn + 1).Select(_ => new Watch(circuit.Pack))];
     }
 
     /// <summary>Sets a lane's bounds, from a state that has been solved under the segment's demand.</summary>
@@ -57,6 +58,7 @@ internal sealed class Watches<T> where T : unmanaged, ILanes<T>
         Set(MaxVoltage, lane, battery.Cell.MaxVoltageV + slack, stops && charges);
         Set(Empty, lane, 0 - slack, segment.EndsWhenEmpty && discharges);
         Set(Full, lane, 1 + slack, segment.EndsWhenFull && charges);
+        Set(Worn, lane, segment.EndsAtHealth ?? double.NaN);
     }
 
     public void Clear(int lane)
@@ -161,7 +163,8 @@ internal sealed class Watches<T> where T : unmanaged, ILanes<T>
         MinVoltage => _circuit.Gauges.LowestV,
         MaxVoltage => _circuit.Gauges.HighestV,
         Empty => _circuit.Gauges.LowestSoc,
-        _ => _circuit.Gauges.HighestSoc,
+        Full => _circuit.Gauges.HighestSoc,
+        _ => _circuit.Gauges.Health,
     };
 
     private sealed class Watch(PackLanes<T> pack)

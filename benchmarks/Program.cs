@@ -1,0 +1,21 @@
+using BatteryPlatform.Benchmarks;
+
+// Each benchmark runs its peer in the same run, and prints the ratio: absolute times drift on a shared machine.
+var all = new OrderedDictionary<string, Func<Workshop, Task>>
+{
+    ["cell"] = CellBenchmark.RunAsync,
+};
+if (args.Except(all.Keys).Any())
+{
+    Console.Error.WriteLine($"Name any of: {string.Join(", ", all.Keys)}. Default: all.");
+    return 2;
+}
+
+using var workshop = new Workshop();
+foreach (string name in args.Length > 0 ? args : [.. all.Keys])
+{
+    Console.WriteLine($"== {name}");
+    await all[name](workshop);
+}
+
+return 0;

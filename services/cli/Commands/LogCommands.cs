@@ -1,0 +1,88 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Tables;
+
+namespace BatteryPlatform.Cli.Commands;
+
+/// <summary>The commands that read one log on this machine: inspect and convert.</summary>
+internal static class LogCommands
+{
+    private static readonly JsonSerializerOptions Indented = new(ContractJson.Options) { WriteIndented = true };
+
+    public static Command Inspect(Shell shell)
+    {
+        var file = new Argument<string>("FILE") { Description = "A battery log or a load." };
+        var json = new Option<bool>("--json") { Description = "Answers in JSON." };
+        var command =
+            new Command("inspect", "Says how a file is understood. Example: battery inspect test.mpt") { file, json };
+        var options = new TableOptions(command);
+        command.SetAction(parsed =>
+        {
+            TableFile table = options.For(parsed.GetRequiredValue(file), parsed);
+            BatteryLog log = UserFile.Read(table.Path!, stream => LogReader.Read(stream, table, measured: false));
+            shell.Out.WriteLine(parsed.GetValue(json) ? Json(log) : Shell.Plain(Describe(log)));
+        });
+        return command;
+    }
+
+    public static Command Convert(Shell shell)
+    {
+        var source = new Argument<string>("FILE") { Description = "A battery log." };
+        var target = new Argument<string>("OUTPUT") { Description = "A new .csv or .parquet file." };
+        var command =
+            new Command("convert", "Writes a log in the Battery Data Format. Example: battery convert a.mpt a.bdf.csv")
+        {
+            source,
+            target,
+        };
+        var options = new TableOptions(command);
+        command.SetAction(async (parsed, cancel) =>
+        {
+            (TableFile table, string path) =
+                (options.For(parsed.GetRequiredValue(source), parsed), parsed.GetRequiredValue(target));
+            BatteryLog log = UserFile.Read(table.Path!, stream => LogReader.Read(stream, table, measured: true));
+            await using FileStream output = File.Exists(path)
+                ? throw new CommandException($"{path} exists already. Name a new file.")
+                : File.Create(path);
+            await (path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
+                ? ParquetOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel)
+                : CsvOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel));
+            shell.Out.WriteLine(Shell.Plain($"{Describe(log)}\nWrote {log.TimeS.Length:N0} rows to {path}."));
+        });
+        return command;
+    }
+
+    private static string Json(BatteryLog log)
+    {
+        JsonNode summary = JsonSerializer.SerializeToNode(log.Description, ContractJson.Options)!;
+        summary["duration_s"] = log.TimeS[^1] - log.TimeS[0];
+        if (log[LogSignals.Current] is not null)
+        {
+            (summary["charged_ah"], summary["discharged_ah"]) = log.Throughput();
+        }
+
+        return summary.ToJsonString(Indented);
+    }
+
+    private static string Describe(BatteryLog log)
+    {
+        LogDescription about = log.Description;
+        (double chargedAh, double dischargedAh) = log.Throughput();
+        return string.Join('\n', (IEnumerable<string>)
+        [
+            $"{about.Format}: {about.Rows:N0} rows over {Units.Duration(log.TimeS[^1] - log.TimeS[0])}",
+            .. about.Columns.Select(pair => $"  {pair.Key,-12} {pair.Value}"),
+            $"  Sign: {about.Sign}.",
+            .. about.MinVoltageV is null
+                ? []
+                : new[] { $"  Voltage from {about.MinVoltageV:G5} to {about.MaxVoltageV:G5} V." },
+            .. log[LogSignals.Current] is null
+                ? []
+                : new[] { $"  Charged {chargedAh:G5} Ah, discharged {dischargedAh:G5} Ah." },
+            .. about.Notes.Select(note => $"  Note: {note}"),
+        ]);
+    }
+}

@@ -1,0 +1,48 @@
+namespace BatteryPlatform.Contracts;
+
+/// <summary>A file that holds a table. The options settle what the file itself leaves open.</summary>
+public sealed record TableFile : FileRef
+{
+    /// <summary>For a signal such as time or current, its column's heading or its number from 1.</summary>
+    public IReadOnlyDictionary<string, string>? Columns { get; init; }
+
+    /// <summary>For a signal, its unit, such as min or mA.</summary>
+    public IReadOnlyDictionary<string, string>? Units { get; init; }
+
+    /// <summary>What positive current and power do in this file.</summary>
+    public Direction? Positive { get; init; }
+
+    /// <summary>The mark before a number's decimals.</summary>
+    public DecimalMark? DecimalMark { get; init; }
+
+    /// <summary>The sheet of a workbook, or the struct of a MATLAB file.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>For a fit: the temperature of a test whose file states none.</summary>
+    [Celsius]
+    public double? TemperatureC { get; init; }
+
+    /// <summary>For a fit: the state of charge at the file's start. Default: it is fitted.</summary>
+    [Fraction]
+    public double? InitialSoc { get; init; }
+}
+
+/// <summary>A direction of current.</summary>
+public enum Direction
+{
+    /// <summary>Out of the battery.</summary>
+    Discharge,
+
+    /// <summary>Into the battery.</summary>
+    Charge,
+}
+
+/// <summary>The mark before a number's decimals.</summary>
+public enum DecimalMark
+{
+    /// <summary>As in 1,234.5.</summary>
+    Point,
+
+    /// <summary>As in 1.234,5.</summary>
+    Comma,
+}

@@ -1,0 +1,118 @@
+using BatteryPlatform.Formats.Reading;
+
+namespace BatteryPlatform.Formats.Logs;
+
+/// <summary>
+/// Makes a table's time run forwards: it joins what restarts or wraps, and drops the rows that still go back.
+/// </summary>
+internal sealed class LogTime
+{
+    /// <summary>A time that stays behind for more rows than this has restarted, and is no stray reading.</summary>
+    private const int StrayRows = 3;
+
+    private readonly bool _reversed;
+    private readonly bool[]? _dropped;
+
+    public LogTime(ReadTable table, Signal clock)
+    {
+        ReadColumn column = table[clock]!;
+        double[] time = column.Values;
+        int falls = Enumerable.Range(1, time.Length - 1).Count(row => time[row] < time[row - 1]);
+        _reversed = falls > 2 && falls > 0.9 * (time.Length - 1) && clock != LogSignals.StepTime;
+        if (_reversed)
+        {
+            table.Notes.Add("The rows run from newest to oldest, and are turned round.");
+            Array.Reverse(time);
+        }
+
+        if (falls > 0 && Join(time, column.Form, clock == LogSignals.StepTime, table.Breaks) is { } joined)
+        {
+            table.Notes.Add($"{column.Heading.Text} {joined}. To use another column, set columns: {{time: HEADING}}.");
+        }
+
+        double latest = time[0];
+        for (int row = 1; row < time.Length; row++)
+        {
+            Repeats += time[row] == time[row - 1] ? 1 : 0;
+            if (time[row] < latest)
+            {
+                (_dropped ??= new bool[time.Length])[row] = true;
+                Backwards++;
+            }
+
+            latest = Math.Max(latest, time[row]);
+        }
+
+        if (Backwards > Math.Max(time.Length / 4, StrayRows))
+        {
+            throw new InputException(
+                $"{column.Heading.Text} runs backwards in {Backwards:N0} of {time.Length:N0} rows, first in data row "
+                + $"{Array.IndexOf(_dropped!, true) + 1:N0}. Sort the rows, or set columns: {{time: HEADING}}.");
+        }
+
+        if (Backwards > 0)
+        {
+            table.Notes.Add($"{Backwards:N0} rows whose time is below an earlier one are left out.");
+        }
+
+        if (_reversed)
+        {
+            Array.Reverse(time);
+        }
+    }
+
+    public int Repeats { get; }
+
+    public int Backwards { get; }
+
+    /// <summary>One of the table's columns, in the order of time and without the rows that were dropped.</summary>
+    public double[] Keep(double[] column)
+    {
+        if (_reversed)
+        {
+            Array.Reverse(column);
+        }
+
+        return _dropped is null ? column : [.. column.Where((_, row) => !_dropped[row])];
+    }
+
+    /// <returns>What was done, if anything.</returns>
+    private static string? Join(double[] time, TimeForm form, bool isStepTime, IReadOnlySet<int> breaks)
+    {
+        int[] falls = [.. Enumerable.Range(1, time.Length - 1).Where(row => time[row] < time[row - 1])];
+        bool Lasts(int row) => row + StrayRows < time.Length && time[row + StrayRows] < time[row - 1]
+            && time[row + StrayRows] >= time[row];
+        bool FallsBy(int row, double seconds) => Math.Abs(time[row - 1] - time[row] - seconds) < seconds / 10;
+        double period = form == TimeForm.MinutesAndSeconds ? 3600 : form == TimeForm.Clock ? 86_400 : 0;
+        if (period > 0 && time.Max() < period && time[0] > 0 && Array.TrueForAll(falls, row => FallsBy(row, period)))
+        {
+            Shift(time, falls, _ => period);
+            return "wraps round like a clock, and is continued";
+        }
+
+        if (form == TimeForm.Date)
+        {
+            int[] changes = Array.FindAll(falls, row => FallsBy(row, 3600) && Lasts(row));
+            Shift(time, changes, _ => 3600);
+            return changes.Length > 0 ? "falls back an hour, as at the end of summer time, and is continued" : null;
+        }
+
+        bool restarts = isStepTime || Array.Exists(falls, row => Lasts(row) && time[row] < time[row - 1] / 2);
+        int[] joins = restarts ? falls : Array.FindAll(falls, breaks.Contains);
+        Shift(time, joins, row => time[row - 1]);
+        return joins.Length > 0
+            ? $"starts again {joins.Length:N0} times, and its stretches are joined end to end"
+            : null;
+    }
+
+    private static void Shift(double[] time, int[] rows, Func<int, double> by)
+    {
+        double[] shifts = [.. rows.Select(by)];
+        double total = 0;
+        for (int row = 0, next = 0; row < time.Length; row++)
+        {
+            total += next < rows.Length && rows[next] == row ? shifts[next++] : 0;
+            time[row] += total;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using BatteryPlatform.Formats.Sheets;
+
+namespace BatteryPlatform.Formats.Reading;
+
+internal enum CellKind
+{
+    Value,
+    Missing,
+    Unreadable,
+}
+
+/// <summary>
+/// Parses and collects one signal's cells. It grows by blocks, so it never holds twice what it needs.
+/// </summary>
+internal sealed class ColumnBuilder(Signal signal, Heading heading)
+{
+    private const int BlockRows = 1 << 14;
+    private readonly List<double[]> _blocks = [];
+    private readonly TimeCells? _times = signal.Dimension == Dimension.Time ? new TimeCells() : null;
+    private (string Text, double Number) _lastWord = ("", double.NaN);
+    private int _rows;
+
+    public Signal Signal => signal;
+
+    public Heading Heading => heading;
+
+    /// <summary>The cell that was parsed last, or NaN.</summary>
+    public double Value { get; private set; } = double.NaN;
+
+    /// <summary>
+    /// Takes the first known word of a row that records are nested under, if that is where its words are.
+    /// </summary>
+    public void ParseParent(RowReader row)
+    {
+        if (heading.Column == Heading.InParentRows)
+        {
+            Value = Enumerable.Range(0, row.Count).Select(column => signal.Words!(row.Text(column).ToString()))
+                .FirstOrDefault(double.IsFinite, double.NaN);
+        }
+    }
+
+    public CellKind Parse(RowReader row, DecimalMark mark)
+    {
+        if (heading.Column == Heading.InParentRows)
+        {
+            return CellKind.Value;
+        }
+
+        if (row.TryNumber(heading.Column, out double number))
+        {
+            Value = double.IsFinite(number) && signal.Words is null ? number : double.NaN;
+            return double.IsNaN(Value) ? CellKind.Missing : CellKind.Value;
+        }
+
+        ReadOnlySpan<char> text = row.Text(heading.Column);
+        if (signal.Words is not null)
+        {
+            _lastWord = text.SequenceEqual(_lastWord.Text)
+                ? _lastWord
+                : (text.ToString(), signal.Words(text.ToString()));
+            Value = _lastWord.Number;
+            return CellKind.Value;
+        }
+
+        bool read = (_times?.Form is null or TimeForm.Number && NumberCells.TryParse(text, mark, out number))
+            || _times?.TryParse(text, out number) == true;
+        Value = read ? number : double.NaN;
+        return read ? CellKind.Value : NumberCells.IsMissing(text) ? CellKind.Missing : CellKind.Unreadable;
+    }
+
+    public void Keep()
+    {
+        if (_rows == _blocks.Count * BlockRows)
+        {
+            _blocks.Add(GC.AllocateUninitializedArray<double>(BlockRows));
+        }
+
+        _blocks[^1][_rows++ % BlockRows] = Value;
+    }
+
+    public void DropLast() => _rows--;
+
+    /// <returns>Null if no cell held a value.</returns>
+    public ReadColumn? Finish(string? givenUnit, List<string> notes)
+    {
+        double[] values = GC.AllocateUninitializedArray<double>(_rows);
+        foreach ((int index, double[] block) in _blocks.Index())
+        {
+            block.AsSpan(0, Math.Min(BlockRows, _rows - index * BlockRows)).CopyTo(values.AsSpan(index * BlockRows));
+        }
+
+        _blocks.Clear();
+        TimeForm form = _times?.Form ?? TimeForm.Number;
+        if (form == TimeForm.Date && _times!.ResolveDates(values) is { } assumed)
+        {
+            notes.Add(assumed);
+        }
+
+        var column = new ReadColumn(heading, values, null, form);
+        return Array.TrueForAll(values, double.IsNaN) ? null : UnitOf(form, givenUnit) is { } unit ? column.In(unit)
+            : column;
+    }
+
+    private Unit? UnitOf(TimeForm form, string? given)
+    {
+        string? spelt = given ?? heading.Unit;
+        string choices = string.Join(", ", signal.Dimension.Units.Select(unit => unit.Symbol));
+        Unit? unit = spelt is null || signal.Dimension == Dimension.None ? null : signal.Dimension.Find(spelt);
+        return form switch
+        {
+            // The unit of 12:30 is that of its first field.
+            TimeForm.ShortClock when unit?.Symbol is "h" or "min" => unit with { Scale = unit.Scale / 60 },
+            TimeForm.ShortClock => throw new InputException(
+                $"times such as 12:30 in {heading.Text} may be hours or minutes. Set units: "
+                + $"{{{signal.Key}: h}} or min."),
+            not TimeForm.Number => Dimension.Time.Units[0],
+            _ when unit is null && spelt is not null && signal.Dimension != Dimension.None => throw new InputException(
+                $"the unit {spelt} of {heading.Text} is not known. Set units: {{{signal.Key}: "
+                + $"UNIT}} to one of {choices}."),
+            _ => unit,
+        };
+    }
+}

@@ -1,0 +1,27 @@
+using BatteryPlatform.Physics.Lanes;
+
+namespace BatteryPlatform.Physics.Cells;
+
+/// <summary>Looks up one parameter at single points, as the kernel would.</summary>
+internal sealed class ParameterProbe : IDisposable
+{
+    private static readonly CellModel Blank = new(new Cell { CapacityAh = 1 });
+    private readonly CellBank<Scalar> _bank = new(Blank, lanes: 1);
+    private readonly CellState<Scalar> _state;
+    private readonly ParameterLanes<Scalar> _lanes;
+
+    public ParameterProbe(Parameter parameter)
+    {
+        (_state, _lanes) = (_bank.NewState(), ParameterLanes<Scalar>.For(parameter, _bank));
+        _lanes.Load(0, parameter);
+    }
+
+    public double At(double soc, double celsius = 25, double currentA = 0)
+    {
+        (_state.Soc[0], _state.Celsius[0], _state.Health[0], _bank.Current[0]) = (soc, celsius, 1, currentA);
+        _lanes.Evaluate(_state);
+        return _lanes.Value.Lane(0);
+    }
+
+    public void Dispose() => _bank.Dispose();
+}
