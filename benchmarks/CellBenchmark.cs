@@ -44,6 +44,7 @@ internal static class CellBenchmark
             ("the same, 128 bits", plain, playing, 128, Cells / 4),
             ("the same, one lane", plain, playing, 64, Cells / 10),
             ("with ageing", ageing, playing, null, Cells / 4),
+            ("the fitted Panasonic cell", BuiltIn("panasonic-18650pf"), playing, null, Cells / 10),
             ("a protocol, two solutions a step", plain, protocol, null, Cells / 10),
         ];
         foreach ((string name, Cell cell, Segment[] duty, int? bits, int count) in cases)

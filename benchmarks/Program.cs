@@ -4,6 +4,8 @@ using BatteryPlatform.Benchmarks;
 var all = new OrderedDictionary<string, Func<Workshop, Task>>
 {
     ["cell"] = CellBenchmark.RunAsync,
+    ["fit"] = FitBenchmark.RunAsync,
+    ["read"] = ReadBenchmark.RunAsync,
 };
 if (args.Except(all.Keys).Any())
 {
@@ -11,7 +13,7 @@ if (args.Except(all.Keys).Any())
     return 2;
 }
 
-using var workshop = new Workshop();
+using var workshop = new Workshop(Environment.GetEnvironmentVariable("BATTERY_BENCHMARK_FOLDER"));
 foreach (string name in args.Length > 0 ? args : [.. all.Keys])
 {
     Console.WriteLine($"== {name}");

@@ -3,9 +3,19 @@ using System.Diagnostics;
 namespace BatteryPlatform.Benchmarks;
 
 /// <summary>A temporary folder in which peers are built and programs run.</summary>
-internal sealed class Workshop : IDisposable
+/// <param name="kept">A folder to use in its place, which is not removed.</param>
+internal sealed class Workshop(string? kept) : IDisposable
 {
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("battery-benchmarks-");
+    private readonly string? _kept = kept;
+    private readonly DirectoryInfo _folder =
+        kept is null ? Directory.CreateTempSubdirectory("battery-benchmarks-") : Directory.CreateDirectory(kept);
+
+    private int _outputs;
+
+    public static string Battery { get; } = System.IO.Path.Combine(AppContext.BaseDirectory, "battery");
+
+    public static string Data(string relative) => System.IO.Path.GetFullPath(
+        System.IO.Path.Combine(Environment.GetEnvironmentVariable("BATTERY_TEST_DATA") ?? "../shared/data", relative));
 
     public static double Median(IEnumerable<double> values) =>
         values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
@@ -51,5 +61,32 @@ internal sealed class Workshop : IDisposable
             : throw new InvalidOperationException($"{program} failed: {await output}{await errors}");
     }
 
-    public void Dispose() => _folder.Delete(recursive: true);
+    /// <summary>Runs the battery command as a process of its own, with a new home.</summary>
+    public async Task<(double Seconds, double PeakMb)> TimeBatteryAsync(
+        string[] args, Dictionary<string, string?>? environment = null)
+    {
+        string home = Path($"home-{Guid.NewGuid():N}");
+        var watch = Stopwatch.StartNew();
+        await RunAsync(
+            "/usr/bin/time",
+            ["-f", "%M", "-o", Path("peak"), Battery, .. args],
+            environment: new(environment ?? []) { ["BATTERY_HOME"] = home });
+        return (watch.Elapsed.TotalSeconds, double.Parse(File.ReadLines(Path("peak")).Last()) * 1024 / 1e6);
+    }
+
+    /// <returns>The folder of the command's results.</returns>
+    public async Task<string> BatteryAsync(string[] args)
+    {
+        string folder = Path($"out{++_outputs}");
+        await RunAsync(Battery, [.. args, "--out", folder], environment: new() { ["BATTERY_HOME"] = Path("home") });
+        return folder;
+    }
+
+    public void Dispose()
+    {
+        if (_kept is null)
+        {
+            _folder.Delete(recursive: true);
+        }
+    }
 }

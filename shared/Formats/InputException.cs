@@ -11,5 +11,8 @@ internal sealed class InputException(string message, int line = 0) : Exception(m
     /// <summary>The file's name, once a caller that knows it has said so.</summary>
     public string? File { get; set; }
 
+    /// <summary>The file holds no table of the kind that was looked for, so it may hold one of another.</summary>
+    public bool NothingFound { get; set; }
+
     public string Located => File is null ? Message : new Problem(File, Line, "", Message).ToString();
 }

@@ -93,7 +93,7 @@ public sealed class AgeingTests : IDisposable
 
         Assert.Equal((10, "time"), (outcome["simulate.trips"], outcome.Text("simulate.stop_reason")));
         Assert.Equal(0.9, outcome["simulate.final_soc"], 1e-6);
-        Assert.Equal(5e-4 * outcome["simulate.cycles"] / 2.9, 1 - outcome["simulate.final_health"], 1e-9);
+        Assert.Equal(5e-4 * outcome["simulate.cycles"] / 2.9973, 1 - outcome["simulate.final_health"], 1e-9);
     }
 
     [Fact]

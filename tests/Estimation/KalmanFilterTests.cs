@@ -31,6 +31,7 @@ public class KalmanFilterTests
         using var box = new Sandbox();
 
         Outcome outcome = await box.RunOkAsync(Examples.SyntheticRoute + """
+            cell: example-18650
             initial_soc: 0.9
             drive: {}
             simulate: {}

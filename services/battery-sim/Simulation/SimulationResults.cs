@@ -65,6 +65,11 @@ internal static class SimulationResults
             point.Warn("The SOC left the range from 0 to 1, beyond which the cell's tables are held constant.");
         }
 
+        if (run.Covered is { } covered && Beyond(run.Battery.Cell.Spec.FittedRange!, covered) is { } where)
+        {
+            point.Warn($"The cell went {where}, beyond what it was fitted on.");
+        }
+
         if (usage.CutShort is var (step, ending))
         {
             point.Warn($"The step \"{step}\" ended early, at the battery's limit: {Reasons[(int)ending]}.");
@@ -79,6 +84,18 @@ internal static class SimulationResults
         {
             point.Warn(usage.Played.Notes[note]);
         }
+    }
+
+    private static string? Beyond(FittedRange fitted, FittedRange covered)
+    {
+        const double SlackK = 3, SlackSoc = 0.02, SlackShare = 1.1;
+        return covered.MinTemperatureC < fitted.MinTemperatureC - SlackK ? $"below {fitted.MinTemperatureC:0.#} °C"
+            : covered.MaxTemperatureC > fitted.MaxTemperatureC + SlackK ? $"above {fitted.MaxTemperatureC:0.#} °C"
+            : covered.MaxDischargeA > SlackShare * fitted.MaxDischargeA ? "above "
+                + $"{fitted.MaxDischargeA:G3} A on discharge"
+            : covered.MaxChargeA > SlackShare * fitted.MaxChargeA ? $"above {fitted.MaxChargeA:G3} A on charge"
+            : covered.MinSoc < fitted.MinSoc - SlackSoc ? $"below an SOC of {fitted.MinSoc:0.##}"
+            : null;
     }
 
     private static StageOutputs Tables(Usage usage)

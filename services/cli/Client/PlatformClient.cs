@@ -79,6 +79,9 @@ internal sealed class PlatformClient : IAsyncDisposable
     public Task<List<JsonObject>> RowsAsync(string id, int limit, CancellationToken cancel) =>
         ReadAsync<List<JsonObject>>(new(HttpMethod.Get, $"{Run(id)}/results?limit={limit}"), cancel);
 
+    public Task<List<JsonObject>> TableAsync(string id, string name, CancellationToken cancel) =>
+        ReadAsync<List<JsonObject>>(new(HttpMethod.Get, $"{Run(id)}/tables/{name}"), cancel);
+
     public Task<List<string>> FilesAsync(string id, CancellationToken cancel) =>
         ReadAsync<List<string>>(new(HttpMethod.Get, $"{Run(id)}/files"), cancel);
 

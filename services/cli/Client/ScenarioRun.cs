@@ -13,9 +13,15 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
     /// <summary>How long to keep asking a server that has gone away in the middle of a run.</summary>
     private static readonly TimeSpan Outage = TimeSpan.FromMinutes(5);
 
-    public static async Task SummariseAsync(
-        Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel) =>
+    public static async Task SummariseAsync(Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel)
+    {
         Summary.Write(shell.Out, run, await client.RowsAsync(run.Id, Summary.SweepRows, cancel));
+        List<string> files = run.Points == 1 ? await client.FilesAsync(run.Id, cancel) : [];
+        foreach ((string table, string[] columns) in Summary.Details.Where(pair => files.Contains($"{pair.Key}.csv")))
+        {
+            Summary.WriteRows(shell.Out, columns, await client.TableAsync(run.Id, table, cancel));
+        }
+    }
 
     public async Task<int> RunAsync(string? server, string? outDir, CancellationToken cancel)
     {

@@ -14,7 +14,7 @@ internal static class LogCommands
 
     public static Command Inspect(Shell shell)
     {
-        var file = new Argument<string>("FILE") { Description = "A battery log or a load." };
+        var file = new Argument<string>("FILE") { Description = "A battery log, a load or a capacity table." };
         var json = new Option<bool>("--json") { Description = "Answers in JSON." };
         var command =
             new Command("inspect", "Says how a file is understood. Example: battery inspect test.mpt") { file, json };
@@ -22,8 +22,8 @@ internal static class LogCommands
         command.SetAction(parsed =>
         {
             TableFile table = options.For(parsed.GetRequiredValue(file), parsed);
-            BatteryLog log = UserFile.Read(table.Path!, stream => LogReader.Read(stream, table, measured: false));
-            shell.Out.WriteLine(parsed.GetValue(json) ? Json(log) : Shell.Plain(Describe(log)));
+            (string text, JsonNode summary) = UserFile.Read(table.Path!, stream => Inspection.Of(stream, table));
+            shell.Out.WriteLine(parsed.GetValue(json) ? summary.ToJsonString(Indented) : Shell.Plain(text));
         });
         return command;
     }
@@ -50,39 +50,9 @@ internal static class LogCommands
             await (path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
                 ? ParquetOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel)
                 : CsvOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel));
-            shell.Out.WriteLine(Shell.Plain($"{Describe(log)}\nWrote {log.TimeS.Length:N0} rows to {path}."));
+            shell.Out.WriteLine(
+                Shell.Plain($"{Inspection.Describe(log)}\nWrote {log.TimeS.Length:N0} rows to {path}."));
         });
         return command;
-    }
-
-    private static string Json(BatteryLog log)
-    {
-        JsonNode summary = JsonSerializer.SerializeToNode(log.Description, ContractJson.Options)!;
-        summary["duration_s"] = log.TimeS[^1] - log.TimeS[0];
-        if (log[LogSignals.Current] is not null)
-        {
-            (summary["charged_ah"], summary["discharged_ah"]) = log.Throughput();
-        }
-
-        return summary.ToJsonString(Indented);
-    }
-
-    private static string Describe(BatteryLog log)
-    {
-        LogDescription about = log.Description;
-        (double chargedAh, double dischargedAh) = log.Throughput();
-        return string.Join('\n', (IEnumerable<string>)
-        [
-            $"{about.Format}: {about.Rows:N0} rows over {Units.Duration(log.TimeS[^1] - log.TimeS[0])}",
-            .. about.Columns.Select(pair => $"  {pair.Key,-12} {pair.Value}"),
-            $"  Sign: {about.Sign}.",
-            .. about.MinVoltageV is null
-                ? []
-                : new[] { $"  Voltage from {about.MinVoltageV:G5} to {about.MaxVoltageV:G5} V." },
-            .. log[LogSignals.Current] is null
-                ? []
-                : new[] { $"  Charged {chargedAh:G5} Ah, discharged {dischargedAh:G5} Ah." },
-            .. about.Notes.Select(note => $"  Note: {note}"),
-        ]);
     }
 }

@@ -11,6 +11,7 @@ internal static class StageCommands
     /// <summary>What each verb does, and the stages whose keys it takes too and adds when they are used.</summary>
     private static readonly Dictionary<string, (string Help, string[] Also)> Verbs = new()
     {
+        ["fit"] = ("Fits a cell to logs. Example: battery fit *.mat", []),
         ["route"] = ("Plans a route. Example: battery route --map town.osm.pbf --from 42.46,1.49 --to 42.54,1.73", []),
         ["drive"] =
             ("Drives a route. Example: battery drive --map town.osm.pbf --from 42.46,1.49 --to 42.54,1.73", ["route"]),
@@ -39,6 +40,13 @@ internal static class StageCommands
             }
         }
 
+        var logs =
+            new Argument<string[]>("LOG") { Description = "Files to fit. FILE@10 says that a test ran at 10 °C." };
+        if (stage.Name == "fit")
+        {
+            command.Add(logs);
+        }
+
         var options = new RunOptions(command);
         command.SetAction((parsed, cancel) => options.RunAsync(shell, parsed, new Submission
         {
@@ -46,7 +54,10 @@ internal static class StageCommands
             FileName = stage.Name,
             Set = [.. flags.Values
                 .Where(flag => parsed.GetResult(flag.Option) is not null)
-                .Select(flag => $"{flag.Path}={Value(parsed.GetValue(flag.Option) ?? [], flag.Type)}")],
+                .Select(flag => $"{flag.Path}={Value(parsed.GetValue(flag.Option) ?? [], flag.Type)}")
+                .Concat(parsed.GetValue(logs) is [_, ..] files
+                    ? [$"fit.logs=[{string.Join(", ", files.Select(Log))}]"]
+                    : [])],
         }, source: null, cancel));
         return command;
     }
@@ -62,10 +73,18 @@ internal static class StageCommands
             : ArgumentArity.OneOrMore,
     };
 
+    private static string Log(string typed) =>
+        typed.LastIndexOf('@') is > 0 and var at && !File.Exists(typed)
+            && double.TryParse(typed[(at + 1)..], out double celsius)
+            ? $"{{path: {Quote(typed[..at])}, temperature_c: {celsius}}}"
+            : Quote(typed);
+
+    private static string Quote(string text) => $"'{text.Replace("'", "''")}'";
+
     /// <summary>A value is text, whatever it holds, unless it opens a YAML list or map.</summary>
     private static string Value(string[] typed, Type type)
     {
-        string[] values = [.. typed.Select(text => text is ['[' or '{', ..] ? text : $"'{text.Replace("'", "''")}'")];
+        string[] values = [.. typed.Select(text => text is ['[' or '{', ..] ? text : Quote(text))];
         return values switch
         {
             [] when type == typeof(bool) => "true",

@@ -7,9 +7,20 @@ internal static class Summary
 {
     public const int SweepRows = 20;
 
+    /// <summary>The short tables that are shown in full for a run of one point, and their columns.</summary>
+    public static readonly Dictionary<string, string[]> Details = new()
+    {
+        ["fit-files"] = ["name", "use", "rmse_mv", "max_error_mv", "initial_soc"],
+        ["fit-ageing"] = ["cell", "rmse_pct", "left_out_rmse_pct"],
+    };
+
     /// <summary>What is shown of one point. A sweep's table shows the first two of each stage that it has.</summary>
     private static readonly Dictionary<string, string[]> Headlines = new()
     {
+        [
+            "fit"] = ["voltage_rmse_mv", "validation_rmse_mv", "capacity_ah", "temperature_rmse_c", "ageing_rmse_pct",
+            "ageing_left_out_rmse_pct",
+        ],
         ["route"] = ["duration_s", "charge_stops", "distance_m", "ascent_m"],
         ["drive"] = ["duration_s", "energy_wh", "recuperated_wh", "max_power_w"],
         ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "stop_reason"],
@@ -54,6 +65,9 @@ internal static class Summary
         }
     }
 
+    public static void WriteRows(TextWriter output, string[] columns, IEnumerable<JsonObject> rows) =>
+        WriteTable(output, [columns, .. rows.Select(row => columns.Select(column => Cell(row[column])).ToArray())]);
+
     private static void WritePoint(TextWriter output, RunStatus run, JsonObject row)
     {
         foreach (string stage in run.Stages.Select(stage => stage.Name))
@@ -78,7 +92,7 @@ internal static class Summary
             .. run.Stages.SelectMany(stage =>
                 Shown(stage.Name, rows).Take(run.Stages.Count > 2 ? 1 : 2).Select(column => $"{stage.Name}.{column}")),
         ];
-        WriteTable(output, [columns, .. rows.Select(row => columns.Select(column => Cell(row[column])).ToArray())]);
+        WriteRows(output, columns, rows);
         if (run.Points > rows.Count)
         {
             output.WriteLine($"  and {run.Points - rows.Count:N0} more");

@@ -5,6 +5,7 @@ using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
@@ -29,6 +30,7 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         MapRun(app, "GET", Root + "/{id}", (api, _, run) => api.StatusAsync(run.Id));
         MapRun(app, "POST", Root + "/{id}/cancel", (api, _, run) => api.CancelAsync(run));
         MapRun(app, "GET", Root + "/{id}/results", (api, http, run) => api.RowsAsync(http, run));
+        MapRun(app, "GET", Root + "/{id}/tables/{name}", (api, http, run) => api.TableAsync(http, run));
         MapRun(app, "GET", Root + "/{id}/files", async (api, _, run) => Routes.Json((await api.FilesAsync(run)).Keys));
         MapRun(app, "GET", Root + "/{id}/files/{name}", (api, http, run) => api.FileAsync(http, run));
         MapRun(app, "POST", "/internal/runs/{id}/spans", (api, http, run) => api.AddSpanAsync(http, run));
@@ -140,6 +142,17 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         (long offset, long limit) = (http.Count("offset", 0, RunPlan.MaxPoints), http.Count("limit", 100, 10_000));
         RunResults results = await database.ReadAsync(records => RunResults.OpenAsync(run, records, cache));
         return Routes.Json(JsonTables.Rows(results.Rows(offset, (int)limit)));
+    }
+
+    private async Task<IResult> TableAsync(HttpContext http, RunRow run)
+    {
+        RunResults results = await database.ReadAsync(records => RunResults.OpenAsync(run, records, cache));
+        OrderedDictionary<string, Table> tables =
+            RunFiles.Tables(results.Outputs(http.Count("point", 0, run.Points - 1)));
+        return tables.TryGetValue(http.Part("name"), out Table? table)
+            ? Routes.Json(JsonTables.Rows(table))
+            : Problems.Result(
+                404, $"The point has no such table. It has {string.Join(", ", tables.Keys.DefaultIfEmpty("none"))}.");
     }
 
     private Task<OrderedDictionary<string, RunFile>> FilesAsync(RunRow run) => database.ReadAsync(async records =>

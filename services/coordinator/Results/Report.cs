@@ -25,6 +25,7 @@ internal static class Report
         td, th { padding: .15em .7em; text-align: left; border-bottom: 1px solid #8884 }
         svg { width: 380px } svg text { fill: currentColor; font-size: 11px } svg line { stroke: #8884 }
         polyline { fill: none; stroke: #2a7de1; stroke-width: 1.3 } circle { fill: #e1702a }
+        polyline + polyline { stroke: #e1702a; opacity: .7 }
         </style>
         """;
 
@@ -48,7 +49,7 @@ internal static class Report
         foreach ((string stage, StageOutputs tables) in outputs.Where(
             pair => pair.Value.ContainsKey(StageTables.Series)))
         {
-            WriteSeries(html, stage, tables);
+            _ = stage == "fit" ? WriteFit(html, tables) : WriteSeries(html, stage, tables);
         }
 
         return html.Append("</html>\n").ToString();
@@ -74,7 +75,24 @@ internal static class Report
         html.Append("</table></section>");
     }
 
-    private static void WriteSeries(StringBuilder html, string stage, StageOutputs tables)
+    private static StringBuilder WriteFit(StringBuilder html, StageOutputs tables)
+    {
+        (Table series, Table files) = (tables.Series, tables["files"]);
+        html.Append("<h2>Measured voltage (blue) and modelled (orange), in V</h2><section>");
+        foreach (IGrouping<double, int> rows in Enumerable.Range(0, series.Rows).GroupBy(row => series["file"][row]))
+        {
+            int file = (int)rows.Key - 1;
+            Column Of(string name) => Column.Of(name, [.. rows.Select(row => series[name][row])]);
+            string title =
+                $"{files.Find("name")!.Text(file)}, {files.Find("use")!.Text(file)}: {files["rmse_mv"][file]:F1} mV";
+            html.Append(SvgPlot.Compare(
+                Of(StageTables.TimeS), Of(StageTables.VoltageV) with { Name = title }, Of("model_voltage_v")));
+        }
+
+        return html.Append("</section>");
+    }
+
+    private static StringBuilder WriteSeries(StringBuilder html, string stage, StageOutputs tables)
     {
         Table series = tables.Series;
         html.Append($"<h2>{stage}</h2><section>");
@@ -89,7 +107,7 @@ internal static class Report
             html.Append(SvgPlot.Draw(series.Columns[0], y, joined: true));
         }
 
-        html.Append("</section>")
+        return html.Append("</section>")
             .Append(stage == "route" ? "<p>Roads of real maps: © OpenStreetMap contributors.</p>" : "");
     }
 

@@ -26,13 +26,14 @@ internal static class RunFiles
                     "application/vnd.apache.parquet",
                     (body, cancel) => ParquetOutput.WriteAsync(body, results.Chunks(), cancel)),
         };
-        foreach ((string stage, StageOutputs tables) in outputs)
+        foreach ((string name, Table table) in Tables(outputs))
         {
-            foreach ((string name, Table table) in tables.Where(pair => pair.Key[0] != BatchResults.Private))
-            {
-                files[name == StageTables.Series ? $"{stage}.csv" : $"{stage}-{name}.csv"] =
-                    new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, [table], cancel));
-            }
+            files[$"{name}.csv"] = new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, [table], cancel));
+        }
+
+        if (outputs.GetValueOrDefault("fit")?.Cell is { } cell)
+        {
+            files["cell.json"] = Text("application/json", () => ScenarioWriter.Json(cell));
         }
 
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
@@ -40,6 +41,14 @@ internal static class RunFiles
         files["report.html"] = Text("text/html; charset=utf-8", () => Report.Write(run, results, outputs));
         return files;
     }
+
+    /// <summary>One point's tables under their exported names, such as simulate and simulate-steps.</summary>
+    public static OrderedDictionary<string, Table> Tables(OrderedDictionary<string, StageOutputs> outputs) => new(
+        from stage in outputs
+        from table in stage.Value
+        where table.Key[0] != BatchResults.Private
+        select KeyValuePair.Create(
+            table.Key == StageTables.Series ? stage.Key : $"{stage.Key}-{table.Key}", table.Value));
 
     private static RunFile Text(string mediaType, Func<string> make) =>
         new(mediaType, (body, cancel) => body.WriteAsync(Encoding.UTF8.GetBytes(make()), cancel).AsTask());

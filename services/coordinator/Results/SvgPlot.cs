@@ -16,6 +16,12 @@ internal static class SvgPlot
         return (joined ? Line(svg, x, y, across, up) : Dots(svg, x.Numbers!, y.Numbers!, across, up, 2)) + "</svg>";
     }
 
+    public static string Compare(Column x, Column y, Column other)
+    {
+        (Scale across, Scale up) = (Scale.Of(x.Numbers!), Scale.Of([.. y.Numbers!, .. other.Numbers!]));
+        return Line(Line(Frame(x, y, across, up), x, y, across, up), x, other, across, up) + "</svg>";
+    }
+
     /// <summary>A path with its stops, with a metre as long across as it is up.</summary>
     public static string Map(Column lon, Column lat, double[] stopLon, double[] stopLat)
     {

@@ -44,7 +44,7 @@ internal sealed class ExtendedKalmanFilter : IDisposable
 
     public ExtendedKalmanFilter(CellModel cell, CellStart guess, FilterNoise noise)
     {
-        int own = cell.Pairs.Length + 1;
+        int own = cell.Pairs.Length + cell.Lags.Length + 1;
         _bank = new CellBank<Lanes128>(cell, lanes: own + 2);
         (_state, _step, _seconds, _noise) = (_bank.NewState(), _bank.NewStep(exact: true), _bank.NewArray(), noise);
         for (int lane = 0; lane < _bank.Lanes; lane++)

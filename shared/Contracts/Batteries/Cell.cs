@@ -46,6 +46,9 @@ public sealed record Cell
     /// <summary>The RC pairs of the Thevenin model.</summary>
     public IReadOnlyList<RcPair> Rc { get; init; } = [];
 
+    /// <summary>Lags of the surface's state of charge, at which the OCV and the resistances are then read.</summary>
+    public IReadOnlyList<Diffusion>? Diffusion { get; init; }
+
     /// <summary>The hysteresis of the Thevenin model.</summary>
     public Hysteresis? Hysteresis { get; init; }
 
@@ -73,6 +76,9 @@ public sealed record Cell
 
     /// <summary>How the cell wears. Without it, health stays as it starts.</summary>
     public Ageing? Ageing { get; init; }
+
+    /// <summary>What the measurements covered, for a fitted cell.</summary>
+    public FittedRange? FittedRange { get; init; }
 }
 
 /// <summary>The equations of a cell.</summary>
@@ -111,6 +117,24 @@ public sealed record RcPair
     /// <summary>The capacitance.</summary>
     [Positive, JsonPropertyName("c_f")]
     public CellParameter? CF { get; init; }
+
+    /// <summary>
+    /// With this voltage A, the pair settles at A·asinh(R·I/A) and not at R·I, as Butler and Volmer have it.
+    /// </summary>
+    [Positive]
+    public CellParameter? SaturationV { get; init; }
+}
+
+/// <summary>One lag of the surface's state of charge behind the cell's.</summary>
+public sealed record Diffusion
+{
+    /// <summary>The lag at which it settles, for each ampere.</summary>
+    [Required, NotNegative]
+    public CellParameter? SocPerA { get; init; }
+
+    /// <summary>The time constant.</summary>
+    [Required, Positive]
+    public CellParameter? TauS { get; init; }
 }
 
 /// <summary>A voltage that rises while charging, falls while discharging, and stays at rest.</summary>

@@ -51,6 +51,9 @@ public sealed record Scenario
     [Range(0.05, 1.0)]
     public double InitialHealth { get; init; } = 1;
 
+    /// <summary>Fits a cell to measurements.</summary>
+    public FitSettings? Fit { get; init; }
+
     /// <summary>Plans a path and its charging stops.</summary>
     public RouteSettings? Route { get; init; }
 

@@ -1,3 +1,5 @@
+using System.ComponentModel.DataAnnotations;
+
 namespace BatteryPlatform.Contracts;
 
 /// <summary>A file that holds a table. The options settle what the file itself leaves open.</summary>
@@ -25,6 +27,10 @@ public sealed record TableFile : FileRef
     /// <summary>For a fit: the state of charge at the file's start. Default: it is fitted.</summary>
     [Fraction]
     public double? InitialSoc { get; init; }
+
+    /// <summary>For a fit: the cell's capacity during the test, as a share of a new cell's. Default: 1.</summary>
+    [Range(0.1, 1.0)]
+    public double? Health { get; init; }
 }
 
 /// <summary>A direction of current.</summary>

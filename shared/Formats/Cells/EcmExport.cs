@@ -60,6 +60,8 @@ internal sealed class EcmExport : IDisposable
     public IEnumerable<string> Omitted => new (string Name, bool Has)[]
     {
         ("hysteresis", _cell.Hysteresis is not null),
+        ("diffusion", _cell.Diffusion is not null),
+        ("saturation", _cell.Rc.Any(pair => pair.SaturationV is not null)),
         ("ageing", _cell.Ageing is not null),
         ("the OCV's change with temperature", _cell.OcvV?.TemperatureC is not null),
     }.Where(part => part.Has).Select(part => part.Name);

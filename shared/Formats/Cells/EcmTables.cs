@@ -62,7 +62,8 @@ internal static class EcmTables
             throw new InputException(
                 $"its {values.Length} rows do not fill the grid of "
                 + $"{string.Join(" × ", knots.Select(axis => axis.Length))} "
-                + "knots in SOC, temperature and current. Add a row for each.") { File = name };
+                + "knots in SOC, temperature and current. Add a row for each.")
+            { File = name };
         }
 
         // An axis along which nothing changes would only slow the simulation down.

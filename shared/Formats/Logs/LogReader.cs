@@ -92,7 +92,7 @@ internal static class LogReader
                 log.Description.Notes);
     }
 
-    private static string Variant(TableFile file) =>
+    public static string Variant(TableFile file) =>
         JsonSerializer.Serialize(file with { Path = null }, ContractJson.Options);
 
     /// <summary>A channel that is logged less often than the rest holds its last value.</summary>

@@ -25,7 +25,8 @@ internal static class LogSignals
 
     public static Signal Voltage { get; } =
         new("voltage", Dimension.Voltage, "voltage ecell eweece ewe u v volts mvolts vol volt potential spannung vbat "
-            + "ubat") { MustBeUnique = true };
+            + "ubat")
+        { MustBeUnique = true };
 
     public static Signal Power { get; } =
         new("power", Dimension.Power, "power p watts leistung") { MustBeUnique = true };

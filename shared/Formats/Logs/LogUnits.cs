@@ -61,7 +61,7 @@ internal static class LogUnits
         List<Unit> units = Dimension.Time.Units;
         if (clock != Date && table[Date] is { Form: TimeForm.Date, Values: var wall })
         {
-            double ratio = Forward(wall, time) / Forward(time, wall);
+            double? ratio = WallOverTime(wall, time);
             if (units.Find(unit => ratio / unit.Scale is > 0.5 and < 2) is { } unit)
             {
                 return (unit, unit == units[0] ? null : "by the wall clock beside it");
@@ -84,10 +84,27 @@ internal static class LogUnits
         return vendor?.TimeUnit is { } usual ? (Dimension.Time.Find(usual)!, null) : (units[0], "");
     }
 
-    /// <summary>How far a clock moves on, over the rows in which neither it nor another runs backwards.</summary>
-    private static double Forward(double[] clock, double[] other) => Enumerable.Range(1, clock.Length - 1)
-        .Where(row => clock[row] >= clock[row - 1] && other[row] >= other[row - 1])
-        .Sum(row => clock[row] - clock[row - 1]);
+    /// <summary>
+    /// A median over stretches of a minute or more, since a test that is paused stops only one of its clocks.
+    /// </summary>
+    private static double? WallOverTime(double[] wall, double[] time)
+    {
+        double leastS = Math.Min(60, (wall.Where(double.IsFinite).Max() - wall.Where(double.IsFinite).Min()) / 2);
+        List<double> ratios = [];
+        for (int first = 0, row = 1; row < time.Length; row++)
+        {
+            bool broken = !(wall[row] >= wall[row - 1] && time[row] >= time[row - 1]);
+            if (!broken && wall[row] - wall[first] >= leastS && time[row] > time[first])
+            {
+                ratios.Add((wall[row] - wall[first]) / (time[row] - time[first]));
+                first = row;
+            }
+
+            first = broken ? row : first;
+        }
+
+        return ratios.Count == 0 ? null : ratios.Order().ElementAt((ratios.Count - 1) / 2);
+    }
 
     /// <summary>The median of a charge counter's steps over those that current and time give as they stand.</summary>
     private static double? CounterOverIntegral(ReadTable table, Signal clock)

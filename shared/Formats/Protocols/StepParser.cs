@@ -63,8 +63,14 @@ internal static partial class StepParser
         }
 
         (char unit, Amount setting) = ElectricalAmount(amount);
-        Control control = unit switch { 'v' =>
-            Control.Voltage, 'w' => Control.Power, 'o' => Control.Resistance, _ => Control.Current };
+        Control control = unit switch
+        {
+            'v' =>
+            Control.Voltage,
+            'w' => Control.Power,
+            'o' => Control.Resistance,
+            _ => Control.Current
+        };
         if (control >= Control.Voltage && (setting.Value <= 0 || (control == Control.Resistance && verb == "charge")))
         {
             throw new InputException(

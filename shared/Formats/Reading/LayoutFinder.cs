@@ -28,6 +28,13 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
 
     public InputException NotFound()
     {
+        InputException error = Explain();
+        error.NothingFound = true;
+        return error;
+    }
+
+    private InputException Explain()
+    {
         if (_nearest is not var (found, line, cells, missing) || found == 0)
         {
             string wanted = string.Join(
@@ -42,7 +49,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             ? new($"no column holds {string.Join(" or ", missing.Select(signal => signal.Key))}. The "
                 + $"headings are: {headings}. "
                 + $"Name it with the option columns: {{{first.Key}: HEADING}}.", line)
-            : new("no row of numbers follows this header. Check that the file is whole.", line);
+            : new("no row of plain numbers follows this header. Units belong in the header.", line);
     }
 
     private static bool IsValue(string cell) => NumberCells.TryParse(cell, DecimalMark.Point, out _)

@@ -14,7 +14,9 @@ internal static class TableReader
             .FirstOrDefault() is { } unknown)
         {
             throw new InputException(
-                $"the options name {Findings.Shorten(unknown)}, but the signals are {string.Join(", ", keys)}.");
+                $"the options name {Findings.Shorten(unknown)}, but the signals are "
+                + $"{string.Join(", ", keys)}.")
+            { NothingFound = true };
         }
 
         Workbook? book = null;

@@ -15,7 +15,9 @@ internal static class BatteryRules
         Battery? battery = null;
         try
         {
-            battery = isSound && (scenario.Cell ?? scenario.Vehicle?.Cell) is not null ? Battery.Of(scenario) : null;
+            battery = isSound && scenario.Fit is null && (scenario.Cell ?? scenario.Vehicle?.Cell) is not null
+                ? Battery.Of(scenario)
+                : null;
         }
         catch (PointException unbuildable)
         {

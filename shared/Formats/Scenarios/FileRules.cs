@@ -17,6 +17,19 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
             CheckRoute(route);
         }
 
+        foreach ((int index, TableFile log) in scenario.Fit?.Logs.Index() ?? [])
+        {
+            Try(
+                $"fit.logs.{index}",
+                log,
+                file => CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
+        }
+
+        foreach ((int index, TableFile log) in scenario.Fit?.Validate.Index() ?? [])
+        {
+            Try($"fit.validate.{index}", log, file => LogReader.Measured(files, file));
+        }
+
         Try("simulate.load", scenario.Simulate?.Load, file => LogReader.Load(files, file));
         foreach ((string name, TableFile cycle) in scenario.Simulate?.Cycles ?? new Dictionary<string, TableFile>())
         {

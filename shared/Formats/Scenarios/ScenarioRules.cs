@@ -27,6 +27,20 @@ internal static class ScenarioRules
             yield return new("", $"the scenario has no stage. Add one of: {string.Join(", ", names)}.", names);
         }
 
+        if ((s.Cell ?? s.Vehicle?.Cell) is null && s.Fit is null
+            && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell")))
+        {
+            yield return new(
+                "cell",
+                $"cell is missing. Give its keys, a file, or a built-in: {string.Join(", ", BuiltIns.Names("cell"))}.",
+                "vehicle");
+        }
+
+        if (s.Fit is { Logs: [] })
+        {
+            yield return new("fit.logs", "fit.logs is empty. Name at least one file.");
+        }
+
         if (s is { Drive: not null, Route: null })
         {
             yield return new("drive", "drive has no path to follow. Add a route section.", "route");
@@ -58,14 +72,6 @@ internal static class ScenarioRules
         }
 
         Cell? cell = s.Cell ?? s.Vehicle?.Cell;
-        if (cell is null && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell")))
-        {
-            yield return new(
-                "cell",
-                $"cell is missing. Give its keys, a file, or a built-in: {string.Join(", ", BuiltIns.Names("cell"))}.",
-                "vehicle");
-        }
-
         foreach (Breach breach in cell is null ? [] : CellRules.Check(cell, s.Cell is null ? "vehicle.cell" : "cell"))
         {
             yield return breach;
@@ -81,7 +87,7 @@ internal static class ScenarioRules
                 + "with the step Run NAME.");
         }
 
-        if (s.Simulate?.Lifetime is not null && (s.Cell ?? s.Vehicle?.Cell) is { Ageing: null })
+        if (s is { Simulate.Lifetime: not null, Fit: null } && (s.Cell ?? s.Vehicle?.Cell) is { Ageing: null })
         {
             yield return new(
                 "simulate.lifetime",

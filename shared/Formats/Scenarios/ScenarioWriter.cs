@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using System.Text.RegularExpressions;
 using BatteryPlatform.Formats.Sweeps;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
@@ -8,8 +9,9 @@ using YamlDotNet.Core.Events;
 namespace BatteryPlatform.Formats.Scenarios;
 
 /// <summary>Writes contracts as people would type them, in a form that reads back to the same values.</summary>
-internal static class ScenarioWriter
+internal static partial class ScenarioWriter
 {
+    private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
     private static readonly JsonSerializerOptions Shorthand = new(ContractJson.Options)
     {
         Converters =
@@ -46,6 +48,14 @@ internal static class ScenarioWriter
         emitter.Emit(new StreamEnd());
         return text.ToString();
     }
+
+    /// <summary>Indented JSON, with each list of numbers on one line.</summary>
+    public static string Json(Cell cell) => NumberList().Replace(
+        ToNode(cell)!.ToJsonString(Indented), list => string.Join(' ', list.Value.Split(
+            '\n', StringSplitOptions.TrimEntries)).Replace("[ ", "[").Replace(" ]", "]")) + "\n";
+
+    [GeneratedRegex(@"\[\n[-+0-9.eE,\s]+\]")]
+    private static partial Regex NumberList();
 
     private static object Shorten(CellParameter p)
     {

@@ -21,6 +21,7 @@ internal sealed class Stage
 
     public static IReadOnlyList<Stage> All { get; } =
     [
+        new("fit", "battery-sim", ["cell", "ambient_c"], _ => []),
         new("route", "route-planner", Battery, _ => []),
         new("drive", "profile-generator", ["vehicle", "ambient_c"], _ => ["route"]),
         new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]),
@@ -45,9 +46,12 @@ internal sealed class Stage
 
     public bool IsIn(Scenario scenario) => Key.Of(typeof(Scenario))[Name].Get(scenario) is not null;
 
-    /// <summary>The stages of the scenario whose outputs it takes.</summary>
+    /// <summary>
+    /// The stages of the scenario whose outputs it takes. One that has a battery takes a fitted cell.
+    /// </summary>
     public IReadOnlyList<Stage> Upstream(Scenario scenario) =>
-        [.. _upstream(scenario).Select(name => Find(name)!).Where(stage => stage.IsIn(scenario))];
+        [.. _upstream(scenario).Concat(Reads.Contains("pack") ? ["fit"] : []).Select(name => Find(name)!)
+            .Where(stage => stage.IsIn(scenario))];
 
     /// <summary>The scenario with every key that the stage does not read at its default.</summary>
     public Scenario Narrow(Scenario scenario)

@@ -9,6 +9,11 @@ internal static class StageTables
     /// <summary>One row for each charging stop.</summary>
     public const string Stops = "stops";
 
+    /// <summary>
+    /// One cell of text: the fitted cell as JSON. A leading underscore keeps a table out of the exports.
+    /// </summary>
+    public const string FittedCell = "_cell";
+
     public const string TimeS = "time_s";
     public const string PowerW = "power_w";
     public const string CurrentA = "current_a";

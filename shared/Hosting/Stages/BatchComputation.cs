@@ -115,6 +115,15 @@ internal sealed class BatchComputation : IDisposable
                 return null;
             }
 
+            if (Upstream("fit", row) is { } fit)
+            {
+                scenario = scenario with
+                {
+                    Cell = fit.Cell ?? throw PointException.Failed(
+                    "The fit gave no cell: it had only capacity tables. Name a cell for them.")
+                };
+            }
+
             return new StagePoint(this, row, scenario);
         }
         catch (Exception error) when (error is PointException or InputException)

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
@@ -8,6 +9,16 @@ namespace BatteryPlatform.Hosting.Stages;
 internal sealed class StageOutputs : Dictionary<string, Table>, ISized
 {
     public Table Series => this[StageTables.Series];
+
+    /// <summary>The cell that a fit gives.</summary>
+    public Cell? Cell
+    {
+        get => field ??= TryGetValue(StageTables.FittedCell, out Table? stored)
+            ? JsonSerializer.Deserialize<Cell>(stored.Columns[0].Text(0)!, ContractJson.Options)
+            : null;
+        set => this[StageTables.FittedCell] =
+            new Table(1, [Column.OfText("json", [JsonSerializer.Serialize(field = value, ContractJson.Options)])]);
+    }
 
     public long Bytes => Values.Sum(table => table.Bytes);
 

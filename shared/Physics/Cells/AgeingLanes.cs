@@ -76,10 +76,7 @@ internal sealed class AgeingLanes<T>(CellBank<T> bank) where T : unmanaged, ILan
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private T CalendarAhPerS(int i, T soc, T warmth)
-    {
-        T stress = _alpha[10][i] * T.Min(T.Max(soc, 0.0), 1.0) - _alpha[11][i];
-        T heat = _calendarActivationK[i] * warmth;
-        return 0.5 * _alpha[9][i] * (LaneMath.Exp(heat + stress) + LaneMath.Exp(heat - stress));
-    }
+    private T CalendarAhPerS(int i, T soc, T warmth) =>
+        AgeingEquations.CalendarAhPerS(
+            _alpha[9][i], _alpha[10][i], _alpha[11][i], soc, _calendarActivationK[i] * warmth);
 }

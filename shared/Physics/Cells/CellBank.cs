@@ -114,7 +114,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
 
             (state.Soc.Lane(lane), state.Celsius.Lane(lane)) = (start.Soc, start.Celsius);
             state.Health.Lane(lane) = start.Health;
-            Source.Start(lane, model, state);
+            Source.Start(lane, model, start, state);
         }
 
         foreach (TimeStep<T> step in _steps)

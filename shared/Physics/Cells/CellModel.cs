@@ -17,6 +17,9 @@ internal sealed class CellModel
             : Compile(spec.OcvV) ?? Parameter.Zero;
         R0 = (lossless ? null : Compile(spec.R0Ohm)) ?? Parameter.Zero;
         Pairs = thevenin ? [.. spec.Rc.Select(Compile)] : [];
+        Lags = thevenin && spec.Diffusion is { } lags
+            ? [.. lags.Select(lag => new PairModel(new(lag.SocPerA!), new(lag.TauS!), ByCapacitance: false, null))]
+            : [];
         HysteresisV = thevenin ? Compile(spec.Hysteresis?.VoltageV) : null;
         EntropicVK = spec.HeatCapacityJK is null ? null : Compile(spec.EntropicVK);
         Linear = spec.Model == CellModelKind.Linear ? LinearCoefficients.Of(this) : default;
@@ -26,6 +29,7 @@ internal sealed class CellModel
             Ocv.Shape,
             R0.Shape,
             string.Concat(Pairs.Select(pair => pair.Shape)),
+            string.Concat(Lags.Select(lag => lag.Shape)),
             HysteresisV?.Shape,
             EntropicVK?.Shape,
             spec.Ageing is null ? "" : "ageing",
@@ -42,6 +46,9 @@ internal sealed class CellModel
     public Parameter R0 { get; }
 
     public PairModel[] Pairs { get; }
+
+    /// <summary>The lags of diffusion. Each is a pair whose "voltage" is a state of charge.</summary>
+    public PairModel[] Lags { get; }
 
     public Parameter? HysteresisV { get; }
 
@@ -71,7 +78,11 @@ internal sealed class CellModel
     private static Parameter? Compile(CellParameter? spec) => spec is null ? null : new Parameter(spec);
 
     private static PairModel Compile(RcPair pair) =>
-        new(new Parameter(pair.ROhm!), new Parameter(pair.TauS ?? pair.CF!), ByCapacitance: pair.TauS is null);
+        new(
+            new Parameter(pair.ROhm!),
+            new Parameter(pair.TauS ?? pair.CF!),
+            ByCapacitance: pair.TauS is null,
+            Compile(pair.SaturationV));
 
     // The first interval is left out, because the Tremblay model is singular at empty.
     private static double Steepest(double[] curve) =>
@@ -85,7 +96,7 @@ internal sealed class CellModel
 }
 
 /// <summary>An RC pair: its resistance, and its time constant or its capacitance.</summary>
-internal sealed record PairModel(Parameter Ohm, Parameter TauOrFarad, bool ByCapacitance)
+internal sealed record PairModel(Parameter Ohm, Parameter TauOrFarad, bool ByCapacitance, Parameter? SaturationV)
 {
-    public string Shape => $"{Ohm.Shape}{(ByCapacitance ? 'c' : 't')}{TauOrFarad.Shape};";
+    public string Shape => $"{Ohm.Shape}{(ByCapacitance ? 'c' : 't')}{TauOrFarad.Shape}s{SaturationV?.Shape};";
 }

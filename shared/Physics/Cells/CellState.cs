@@ -40,4 +40,8 @@ internal readonly struct CellState<T>(LaneArray<T> rows, nint vectors) where T :
 
 /// <summary>How one cell starts, at rest, and how it differs from its model.</summary>
 internal readonly record struct CellStart(
-    double Soc, double Celsius, double AmbientC, double Health, double CapacityScale = 1, double ResistanceScale = 1);
+    double Soc, double Celsius, double AmbientC, double Health, double CapacityScale = 1, double ResistanceScale = 1)
+{
+    /// <summary>The state of hysteresis, in place of the cell's own initial one.</summary>
+    public double? Hysteresis { get; init; }
+}

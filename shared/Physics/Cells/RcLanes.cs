@@ -2,12 +2,15 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.Physics.Cells;
 
-/// <summary>One RC pair: τ·dV/dt = R·I − V.</summary>
+/// <summary>One RC pair: τ·dV/dt = R·I − V, or A·asinh(R·I/A) − V if it saturates.</summary>
 internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) where T : unmanaged, ILanes<T>
 {
     private const double ShortestTauS = 1e-9;
     private readonly ParameterLanes<T> _ohm = ParameterLanes<T>.For(shape.Ohm, bank);
     private readonly ParameterLanes<T> _tauOrFarad = ParameterLanes<T>.For(shape.TauOrFarad, bank);
+    private readonly ParameterLanes<T>? _saturationV =
+        shape.SaturationV is null ? null : ParameterLanes<T>.For(shape.SaturationV, bank);
+
     private readonly bool _byCapacitance = shape.ByCapacitance;
     private readonly bool _ohmIsConstant = shape.Ohm.IsConstant;
     private readonly bool _tauIsConstant = !shape.ByCapacitance && shape.TauOrFarad.IsConstant;
@@ -17,6 +20,7 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
     {
         _ohm.Load(lane, pair.Ohm);
         _tauOrFarad.Load(lane, pair.TauOrFarad);
+        _saturationV?.Load(lane, pair.SaturationV!);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -47,7 +51,14 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
             SetGains(gain, step);
         }
 
-        Relax(state[row], gain);
+        if (_saturationV is null)
+        {
+            Relax(state[row], gain);
+        }
+        else
+        {
+            RelaxSaturating(state[row], gain, at);
+        }
     }
 
     public double Ohm(int lane) => _ohm.Value.Lane(lane) * bank.OhmScale.Lane(lane);
@@ -63,6 +74,18 @@ internal sealed class RcLanes<T>(PairModel shape, int row, CellBank<T> bank) whe
         {
             T before = volts[i];
             volts[i] = T.MulAdd(gain[i], ohm[i] * scale[i] * current[i] - before, before);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void RelaxSaturating(LaneArray<T> volts, LaneArray<T> gain, CellState<T> at)
+    {
+        _saturationV!.Evaluate(at);
+        LaneArray<T> ohm = _ohm.Value, scale = bank.OhmScale, current = bank.Current, saturationV = _saturationV.Value;
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
+        {
+            T settledV = saturationV[i] * LaneMath.Asinh(ohm[i] * scale[i] * current[i] / saturationV[i]);
+            volts[i] = T.MulAdd(gain[i], settledV - volts[i], volts[i]);
         }
     }
 

@@ -2,7 +2,9 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.Physics.Cells;
 
-/// <summary>V = OCV + M·h − R₀·I − ΣVⱼ. With parts left out it is the ohmic, ideal and nominal models too.</summary>
+/// <summary>
+/// V = OCV(surface) + M·h − R₀·I − ΣVⱼ. With parts left out it is the ohmic, ideal and nominal models too.
+/// </summary>
 internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, ILanes<T>
 {
     /// <summary>A resistance that is tabled over current is found by repeated substitution.</summary>
@@ -13,6 +15,7 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     private readonly RcLanes<T>[] _pairs;
     private readonly ParameterLanes<T>? _hysteresisV;
     private readonly HysteresisLanes<T>? _hysteresis;
+    private readonly DiffusionLanes<T>? _diffusion;
 
     public TheveninSource(CellModel shape, CellBank<T> bank) : base(bank)
     {
@@ -27,6 +30,8 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
         }
 
         Rows = _pairs.Length + (_hysteresis is null ? 0 : 1);
+        _diffusion = shape.Lags.Length == 0 ? null : new DiffusionLanes<T>(shape, First + Rows, bank);
+        Rows += shape.Lags.Length;
         Iterations = _r0.DependsOnCurrent ? SubstitutionRounds : 1;
     }
 
@@ -45,15 +50,16 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
             _pairs[pair].Load(lane, model.Pairs[pair]);
         }
 
+        _diffusion?.Load(lane, model);
         _hysteresisV?.Load(lane, model.HysteresisV!);
         _hysteresis?.Load(lane, model.Spec.Hysteresis!.Rate / model.CapacityC);
     }
 
-    public override void Start(int lane, CellModel model, CellState<T> state)
+    public override void Start(int lane, CellModel model, in CellStart start, CellState<T> state)
     {
         if (_hysteresis is not null)
         {
-            state[_hysteresis.Row].Lane(lane) = model.Spec.Hysteresis!.Initial;
+            state[_hysteresis.Row].Lane(lane) = start.Hysteresis ?? model.Spec.Hysteresis!.Initial;
         }
     }
 
@@ -61,9 +67,11 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     public override void Evaluate(CellState<T> at)
     {
         _ocv.Evaluate(at);
-        _r0.Evaluate(at);
+        LaneArray<T> ocv = _diffusion?.Evaluate(at) ?? _ocv.Value;
+        CellState<T> surface = Surface(at);
+        _r0.Evaluate(surface);
         LaneArray<T> ohm = Bank.Ohm, r0 = _r0.Value, scale = Bank.OhmScale;
-        LaneArray<T> ocv = _ocv.Value, emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
+        LaneArray<T> emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
         nint count = Bank.Vectors;
         nint end = count * _pairs.Length;
         for (nint i = 0; i < count; i++)
@@ -89,14 +97,14 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
         foreach (RcLanes<T> pair in _pairs)
         {
-            pair.Evaluate(at);
+            pair.Evaluate(surface);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Linearise(CellState<T> at)
     {
-        _r0.Evaluate(at);
+        _r0.Evaluate(Surface(at));
         for (int i = 0; i < Bank.Vectors; i++)
         {
             Bank.Ohm[i] = SeriesOhm(_r0.Value[i], Bank.OhmScale[i]);
@@ -108,18 +116,20 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     {
         foreach (RcLanes<T> pair in _pairs)
         {
-            pair.Advance(state, at, step);
+            pair.Advance(state, Surface(at), step);
         }
 
+        _diffusion?.Advance(state, at, step);
         _hysteresis?.Advance(state, step);
     }
 
     public override double SettledOhm(int lane) => _pairs.Sum(pair => pair.Ohm(lane));
 
     [MethodImpl(AggressiveOptimization)]
-    public override T OhmPerSecond(int vector)
+    public override T OhmPerSecond(int vector, T steepestRestV)
     {
         T sum = _hysteresis is null ? 0.0 : 2.0 * _hysteresisV!.Value[vector] * _hysteresis.PerCoulomb[vector];
+        sum += _diffusion is null ? 0.0 : steepestRestV * _diffusion.SocPerCoulomb(vector);
         foreach (RcLanes<T> pair in _pairs)
         {
             sum += pair.OhmPerSecond(vector);
@@ -127,6 +137,9 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
         return sum;
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private CellState<T> Surface(CellState<T> at) => _diffusion is null ? at : _diffusion.Surface;
 
     /// <summary>A polynomial may turn negative outside the range that it was fitted on.</summary>
     [MethodImpl(AggressiveInlining)]

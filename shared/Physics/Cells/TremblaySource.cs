@@ -39,7 +39,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
         _hasHysteresis.Lane(lane) = constants.Hysteresis ? 1 : 0;
     }
 
-    public override void Start(int lane, CellModel model, CellState<T> state)
+    public override void Start(int lane, CellModel model, in CellStart start, CellState<T> state)
     {
         double takenAh = (1 - state.Soc.Lane(lane)) * model.Spec.CapacityAh;
         state[_zone.Row].Lane(lane) = 2 * Zone<Scalar>(_b.Lane(lane), takenAh).Value - 1;
@@ -72,7 +72,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
 
     public override void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step) => _zone.Advance(state, step);
 
-    public override T OhmPerSecond(int vector) => _a[vector] * _zone.PerCoulomb[vector];
+    public override T OhmPerSecond(int vector, T steepestRestV) => _a[vector] * _zone.PerCoulomb[vector];
 
     [MethodImpl(AggressiveInlining)]
     private static TAny Zone<TAny>(TAny perAh, TAny takenAh) where TAny : unmanaged, ILanes<TAny> =>

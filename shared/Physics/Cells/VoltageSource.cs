@@ -28,7 +28,7 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     public abstract void Load(int lane, CellModel model);
 
     /// <summary>Sets the model's own rows, where they do not start at zero.</summary>
-    public virtual void Start(int lane, CellModel model, CellState<T> state)
+    public virtual void Start(int lane, CellModel model, in CellStart start, CellState<T> state)
     {
     }
 
@@ -48,5 +48,5 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     public virtual double SettledOhm(int lane) => 0;
 
     /// <summary>How fast the model's own states move the voltage for each ampere: the sum of 1/C, in Ω/s.</summary>
-    public virtual T OhmPerSecond(int vector) => 0.0;
+    public virtual T OhmPerSecond(int vector, T steepestRestV) => 0.0;
 }

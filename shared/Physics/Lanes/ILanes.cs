@@ -38,4 +38,7 @@ internal interface ILanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>Moves the low bits of each lane's mantissa into its exponent.</summary>
     static abstract T ShiftIntoExponent(T a);
+
+    /// <summary>2⁵² plus the biased exponent of each lane, which must be positive.</summary>
+    static abstract T ShiftOutOfExponent(T a);
 }

@@ -52,4 +52,8 @@ internal readonly struct Lanes128 : ILanes<Lanes128>
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 ShiftIntoExponent(Lanes128 a) => new((a._v.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 ShiftOutOfExponent(Lanes128 a) =>
+        new(((a._v.AsUInt64() >> 52) | Vector128.Create(0x4330UL << 48)).AsDouble());
 }

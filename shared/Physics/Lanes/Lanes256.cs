@@ -52,4 +52,8 @@ internal readonly struct Lanes256 : ILanes<Lanes256>
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 ShiftIntoExponent(Lanes256 a) => new((a._v.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 ShiftOutOfExponent(Lanes256 a) =>
+        new(((a._v.AsUInt64() >> 52) | Vector256.Create(0x4330UL << 48)).AsDouble());
 }

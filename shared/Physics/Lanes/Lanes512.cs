@@ -52,4 +52,8 @@ internal readonly struct Lanes512 : ILanes<Lanes512>
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 ShiftIntoExponent(Lanes512 a) => new((a._v.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 ShiftOutOfExponent(Lanes512 a) =>
+        new(((a._v.AsUInt64() >> 52) | Vector512.Create(0x4330UL << 48)).AsDouble());
 }

@@ -51,4 +51,8 @@ internal readonly struct Scalar : ILanes<Scalar>
     [MethodImpl(AggressiveInlining)]
     public static Scalar ShiftIntoExponent(Scalar a) =>
         new(BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(a._v) << 52));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Scalar ShiftOutOfExponent(Scalar a) =>
+        new(BitConverter.UInt64BitsToDouble((BitConverter.DoubleToUInt64Bits(a._v) >> 52) | (0x4330UL << 48)));
 }

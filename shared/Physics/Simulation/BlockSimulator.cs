@@ -318,6 +318,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
         Experiment experiment = cursor.Experiment;
         (experiment.Now, experiment.Ending) = (_circuit.Read(lane, experiment.Battery, TimeS(lane)), ending);
         experiment.Extremes = _circuit.Gauges.Observe(lane, experiment.Battery.Series);
+        experiment.Covered = experiment.Battery.Cell.Spec.FittedRange is null ? null : _circuit.Gauges.Covered(lane);
         experiment.Cells = experiment is { Recorder: not null, Battery.Spread: not null }
             ? _circuit.ReadCells(lane)
             : null;

@@ -111,7 +111,8 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         T longest = double.PositiveInfinity;
         for (int own = vector; own < Bank.Vectors; own += Pack.Vectors)
         {
-            T ohmPerS = T.MulAdd(_steepestRestV[vector], Bank.SocPerCoulomb[own], Bank.Source.OhmPerSecond(own));
+            T ohmPerS = T.MulAdd(
+                _steepestRestV[vector], Bank.SocPerCoulomb[own], Bank.Source.OhmPerSecond(own, _steepestRestV[vector]));
             longest = T.Min(longest, T.Max(0.5 * Bank.Ohm[own] / T.Max(ohmPerS, 1e-30), 1e-3));
         }
 

@@ -53,6 +53,9 @@ internal sealed class Experiment(Battery battery, Func<Experiment, IEnumerable<S
 
     public Extremes Extremes { get; set; }
 
+    /// <summary>What its mean cell has been put through, if that cell has a fitted range to compare with.</summary>
+    public FittedRange? Covered { get; set; }
+
     /// <summary>The first time at which a cell's voltage was beyond its limits.</summary>
     public double? LimitCrossedS { get; set; }
 

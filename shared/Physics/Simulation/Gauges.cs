@@ -17,6 +17,10 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
     private readonly LaneArray<T> _maxCelsius;
     private readonly LaneArray<T> _allowedLowV;
     private readonly LaneArray<T> _allowedHighV;
+    private readonly LaneArray<T> _minCelsius;
+    private readonly LaneArray<T> _minAmps;
+    private readonly LaneArray<T> _maxAmps;
+    private bool _anyFitted;
     private double _safeLowV = double.NegativeInfinity;
     private double _safeHighV = double.PositiveInfinity;
 
@@ -25,6 +29,7 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
         (_bank, _pack) = (bank, pack);
         (_minSoc, _minVoltage, _maxVoltage) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
         (_maxCelsius, _allowedLowV, _allowedHighV) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
+        (_minCelsius, _minAmps, _maxAmps) = (pack.NewArray(), pack.NewArray(), pack.NewArray());
         Voltage = LowestV = HighestV = bank.Voltage;
         if (pack.Cells > 1)
         {
@@ -57,6 +62,8 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
     {
         _minSoc.Lane(lane) = _minVoltage.Lane(lane) = double.PositiveInfinity;
         _maxVoltage.Lane(lane) = _maxCelsius.Lane(lane) = double.NegativeInfinity;
+        (_minCelsius.Lane(lane), _minAmps.Lane(lane), _maxAmps.Lane(lane)) = (double.PositiveInfinity, 0, 0);
+        _anyFitted |= cell.Spec.FittedRange is not null;
         _allowedLowV.Lane(lane) = cell.MinVoltageV - LimitSlackV;
         _allowedHighV.Lane(lane) = cell.MaxVoltageV + LimitSlackV;
         (_safeLowV, _safeHighV) = (Math.Max(_safeLowV, cell.MinVoltageV), Math.Min(_safeHighV, cell.MaxVoltageV));
@@ -123,6 +130,12 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
             (lowest, highest) = (T.Min(lowest, volts), T.Max(highest, volts));
         }
 
+        for (int i = 0; i < (_anyFitted ? _pack.Vectors : 0); i++)
+        {
+            _minCelsius[i] = T.Min(_minCelsius[i], celsius[i]);
+            (_minAmps[i], _maxAmps[i]) = (T.Min(_minAmps[i], _pack.Current[i]), T.Max(_maxAmps[i], _pack.Current[i]));
+        }
+
         // Mostly the whole block lies within the narrowest of its limits, and no lane needs a look of its own.
         bool safe = _pack.Cells == 1 && (T.LessBits(lowest, _safeLowV) | T.LessBits(_safeHighV, highest)) == 0;
         ulong beyond = 0;
@@ -141,6 +154,16 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
         series * (_minVoltage.Lane(lane) = Math.Min(_minVoltage.Lane(lane), Voltage.Lane(lane))),
         series * (_maxVoltage.Lane(lane) = Math.Max(_maxVoltage.Lane(lane), Voltage.Lane(lane))),
         _maxCelsius.Lane(lane) = Math.Max(_maxCelsius.Lane(lane), Celsius.Lane(lane)));
+
+    /// <summary>What a fitted cell has been put through, in the terms of its own range.</summary>
+    public FittedRange Covered(int lane) => new()
+    {
+        MinSoc = _minSoc.Lane(lane),
+        MinTemperatureC = _minCelsius.Lane(lane),
+        MaxTemperatureC = _maxCelsius.Lane(lane),
+        MaxChargeA = -_minAmps.Lane(lane),
+        MaxDischargeA = _maxAmps.Lane(lane),
+    };
 
     public bool IsBeyondLimits(int lane) =>
         LowestV.Lane(lane) < _allowedLowV.Lane(lane) || HighestV.Lane(lane) > _allowedHighV.Lane(lane);

@@ -1,7 +1,7 @@
 name: compact-40kwh
 source: >-
   Kalk et al., Table II, for mass, drag, area, tyres, motor, battery and current limits.
-  The gear, rolling resistance, efficiencies, cabin and cell are assumptions.
+  The gear, rolling resistance, efficiencies and cabin are assumptions.
 mass_kg: 1400
 drag_coefficient: 0.29
 frontal_area_m2: 2.195
@@ -13,4 +13,4 @@ battery_v: 400
 max_charge_c: 1
 max_discharge_c: 3
 regen_efficiency: 0.75
-cell: example-18650
+cell: panasonic-18650pf

@@ -1,0 +1,179 @@
+using BatteryPlatform.Formats.Logs;
+
+namespace BatteryPlatform.BatterySim.Fitting.Runs;
+
+/// <summary>
+/// From a log to runs: one-second means, gaps bridged, steady stretches thinned, and a cut at each recharge.
+/// </summary>
+internal static class RunBuilder
+{
+    /// <summary>Rows up to this far apart are held forwards, as a load's are.</summary>
+    private const double DenseS = 1.5;
+
+    /// <summary>The longest step under load, which bounds how far the state of charge moves in one.</summary>
+    private const double LongestStepS = 30;
+
+    public static IEnumerable<Run> Of(BatteryLog log, TableFile file, double ambientC)
+    {
+        bool hasProbe = log[LogSignals.Temperature] is not null && file.TemperatureC is null;
+        double[]? celsius = file.TemperatureC is null ? log[LogSignals.Temperature] ?? log[LogSignals.Ambient] : null;
+        (List<Row> means, List<double> countedAh) = Means(log, celsius, file.TemperatureC ?? ambientC);
+        var whole = new Run(file, [.. Thin([.. Bridge(means, countedAh)])], hasProbe);
+        int[] cuts = [0, .. Cuts(whole), whole.Rows.Length];
+        return cuts.Zip(cuts.Skip(1), (first, end) =>
+            new Run(first == 0 ? file : file with { InitialSoc = null }, whole.Rows[first..end], hasProbe)
+            {
+                FirstReading = first == 0
+                ? (log[LogSignals.Current]![0], log[LogSignals.Voltage]![0])
+                : (whole.Rows[first - 1].CurrentA, whole.Rows[first - 1].VoltageV),
+            });
+    }
+
+    /// <summary>
+    /// The means of each whole second of a log that is denser than that, and the cycler's own count at each.
+    /// </summary>
+    private static (List<Row> Rows, List<double> CountedAh) Means(BatteryLog log, double[]? celsius, double otherwiseC)
+    {
+        (double[] time, double[] amps, double[] volts) =
+            (log.TimeS, log[LogSignals.Current]!, log[LogSignals.Voltage]!);
+        double[]? counter = Counter(log);
+        (List<Row> rows, List<double> counted) = ([], []);
+        for (int first = 0, end = 0; first < time.Length; first = end)
+        {
+            // A row that comes a little early in a log of one a second is not merged with the one before it. A row
+            // that ends a long gap says what flowed in the gap, so it stands alone too.
+            bool endsGap = first > 0 && time[first] - time[first - 1] > 5;
+            double second = Math.Floor(time[first] - time[0] + 1e-6);
+            do
+            {
+                end++;
+            }
+            while (!endsGap && end < time.Length && time[end] - time[0] + 1e-6 < second + 1
+                && time[end] - time[end - 1] < 0.9);
+
+            double Mean(double[] values) => new ArraySegment<double>(values, first, end - first).Average();
+            bool dense = end - first > 2 && (rows.Count == 0 || time[0] + second > rows[^1].TimeS);
+            double timeS = dense ? time[0] + second : time[first];
+            bool steady = Math.Abs(amps[end - 1] - amps[first]) <= 0.05 * Math.Abs(amps[first]);
+            (double current, double voltage) = dense || steady
+                ? (Mean(amps), Mean(volts))
+                : (amps[end - 1], volts[end - 1]);
+            rows.Add(new Row(timeS, current, current, voltage, celsius is null ? otherwiseC : Mean(celsius), 1));
+            counted.Add(counter?[first] ?? double.NaN);
+        }
+
+        return (rows, counted);
+    }
+
+    /// <summary>Net charge out by the cycler's own counters, which may start again from zero at any step.</summary>
+    private static double[]? Counter(BatteryLog log)
+    {
+        if (log[LogSignals.ChargeIn] is not { } into || log[LogSignals.ChargeOut] is not { } from)
+        {
+            return log[LogSignals.NetCharge];
+        }
+
+        static double Rise(double[] counter, int row) =>
+            counter[row] >= counter[row - 1] ? counter[row] - counter[row - 1] : counter[row];
+        double total = 0;
+        return [.. into.Select((_, row) => total += row == 0 ? 0 : Rise(from, row) - Rise(into, row))];
+    }
+
+    /// <summary>Works out what flowed between rows that lie far apart.</summary>
+    private static IEnumerable<Row> Bridge(List<Row> rows, List<double> countedAh)
+    {
+        double mostA = rows.Max(row => Math.Abs(row.CurrentA));
+        for (int index = 0; index + 1 < rows.Count; index++)
+        {
+            (Row row, Row next) = (rows[index], rows[index + 1]);
+            double seconds = next.TimeS - row.TimeS;
+            if (seconds <= DenseS)
+            {
+                yield return row;
+                continue;
+            }
+
+            // A cycler logs the last moment of each step, so what flows after a row is what the next one shows. A
+            // counter knows better, unless it has just been reset.
+            double countedA = 3600 * (countedAh[index + 1] - countedAh[index]) / seconds;
+            bool similar = Math.Abs(next.CurrentA - row.CurrentA) < 0.3 * Math.Abs(row.CurrentA);
+            double loggedA = similar ? (row.CurrentA + next.CurrentA) / 2 : next.CurrentA;
+            bool counterTells = Math.Abs(countedA) <= mostA && Math.Abs(countedA - loggedA) > 0.05 * Math.Abs(loggedA)
+                && seconds > 5;
+            double heldA = counterTells ? countedA : loggedA;
+
+            // Charge that passed in a long gap did so before a rest, as between the pulse sets of an HPPC test.
+            double flowingS = counterTells && seconds > 600 ? seconds / 4 : seconds;
+            int steps = heldA == 0 ? 1 : (int)Math.Min(Math.Ceiling(flowingS / LongestStepS), 200);
+            for (int step = 0; step < steps; step++)
+            {
+                yield return row with
+                {
+                    TimeS = row.TimeS + flowingS * step / steps,
+                    HeldA = heldA * seconds / flowingS,
+                    Readings = step == 0 ? 1 : 0,
+                };
+            }
+
+            if (flowingS < seconds)
+            {
+                yield return row with { TimeS = row.TimeS + flowingS, HeldA = 0, Readings = 0 };
+            }
+        }
+
+        yield return rows[^1];
+    }
+
+    /// <summary>
+    /// Under a steady current the rows grow sparser with time, so that hours of rest do not outweigh a drive.
+    /// </summary>
+    private static IEnumerable<Row> Thin(Row[] rows)
+    {
+        double noiseA = 0.002 * rows.Max(row => Math.Abs(row.CurrentA));
+        double changedS = rows[0].TimeS;
+        for (int first = 0, end; first < rows.Length; first = end)
+        {
+            Row row = rows[first];
+            bool Steady(Row other) =>
+                Math.Abs(other.HeldA - row.HeldA) <= noiseA && Math.Abs(other.CurrentA - row.CurrentA) <= noiseA;
+            changedS = first > 0 && Steady(rows[first - 1]) ? changedS : row.TimeS;
+            double untilS = row.TimeS + Math.Min((row.TimeS - changedS) / 10, Math.Abs(row.HeldA) > noiseA ? 10 : 120);
+            bool Joins(int other) => other + 1 < rows.Length && rows[other + 1].TimeS <= untilS && Steady(rows[other])
+                && (row.Readings > 0 || rows[other].Readings == 0);
+            (double coulombs, int readings) = (0, 0);
+            for (end = first; end == first || Joins(end); end++)
+            {
+                coulombs += rows[end].HeldA * (rows[Math.Min(end + 1, rows.Length - 1)].TimeS - rows[end].TimeS);
+                readings += rows[end].Readings;
+            }
+
+            yield return end == first + 1 ? row
+                : row with { HeldA = coulombs / Math.Max(rows[end].TimeS - row.TimeS, 1e-9), Readings = readings };
+        }
+    }
+
+    /// <summary>
+    /// The ends of long rests that follow a discharge and its recharge. Errors in counted charge stop there.
+    /// </summary>
+    private static IEnumerable<int> Cuts(Run run)
+    {
+        const double RestS = 590;
+        double swingAh = run.MaxAh - run.MinAh;
+        double noiseA = 0.005 * run.Rows.Max(row => Math.Abs(row.CurrentA));
+        (double fullestAh, double deepestAh, double flowedS) = (0, 0, run.Rows[0].TimeS);
+        for (int row = 1; row + 20 < run.Rows.Length; row++)
+        {
+            fullestAh = Math.Min(fullestAh, run.TakenAh[row]);
+            deepestAh = Math.Max(deepestAh, run.TakenAh[row] - fullestAh);
+            bool flows = Math.Abs(run.Rows[row].HeldA) > noiseA;
+            bool recharged = deepestAh > 0.3 * swingAh && run.TakenAh[row] - fullestAh < 0.1 * deepestAh;
+            if (flows && recharged && run.Rows[row].HeldA > 0 && run.Rows[row].TimeS - flowedS > RestS)
+            {
+                (fullestAh, deepestAh) = (run.TakenAh[row], 0);
+                yield return row;
+            }
+
+            flowedS = flows ? run.Rows[row + 1].TimeS : flowedS;
+        }
+    }
+}
