@@ -1,3 +1,4 @@
+using System.Data.Common;
 using BatteryPlatform.Coordinator.Api;
 using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Scheduling;
@@ -19,6 +20,8 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
         .AddSingleton<RunDatabase>()
         .AddSingleton<Scheduler>()
         .AddSingleton<RunsApi>()
+        .AddSingleton<ResultsApi>()
+        .AddSingleton<DiskApi>()
         .AddSingleton<ArtifactsApi>()
         .AddHostedService(provider => ActivatorUtilities.CreateInstance<Caretaker>(provider, adopts));
 
@@ -29,6 +32,10 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
     {
         queue.PrefetchCount = 32;
         queue.ConcurrentMessageLimit = 8;
+
+        // News waits for a database that is restarting. Dropping it would only cost the batch a second computation.
+        queue.UseMessageRetry(retry => retry.Interval(30, TimeSpan.FromSeconds(1)).Handle<DbException>(error => error.IsTransient));
+        queue.Handler<BatchReturned>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
         queue.Handler<BatchAlive>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
         queue.Handler<BatchFinished>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
     }
@@ -36,6 +43,8 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
     public override void MapRoutes(WebApplication app)
     {
         RunsApi.Map(app);
+        ResultsApi.Map(app);
+        DiskApi.Map(app);
         ArtifactsApi.Map(app);
     }
 }

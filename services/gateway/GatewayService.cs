@@ -22,6 +22,7 @@ internal sealed class GatewayService() : Service(ServiceName)
         RouteConfig[] routes =
         [
             Route("runs", "/api/v1/runs/{**rest}"),
+            Route("disk", "/api/v1/disk/{**rest}"),
             Route("artifacts", "/api/v1/artifacts/{hash}") with { MaxRequestBodySize = ArtifactStore.MaxUploadBytes },
         ];
         ClusterConfig coordinators = new()
@@ -29,6 +30,16 @@ internal sealed class GatewayService() : Service(ServiceName)
             ClusterId = Coordinator,
             Destinations = settings.CoordinatorUrls.Distinct()
                 .ToDictionary(url => url, url => new DestinationConfig { Address = url }),
+            HealthCheck = new()
+            {
+                Active = new()
+                {
+                    Enabled = settings.CoordinatorUrls.Length > 1,
+                    Interval = TimeSpan.FromSeconds(1),
+                    Timeout = TimeSpan.FromSeconds(3),
+                    Path = "/health/ready",
+                },
+            },
 
             // Checking a scenario reads its map, which takes minutes for a country.
             HttpRequest = new() { ActivityTimeout = TimeSpan.FromMinutes(30) },

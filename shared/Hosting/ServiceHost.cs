@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
@@ -28,6 +29,7 @@ internal sealed class ServiceHost : IAsyncDisposable
         WebApplication app = Build(services, settings, urls);
         try
         {
+            app.Services.GetRequiredService<ArtifactCache>();
             foreach (Service service in services)
             {
                 await service.PrepareAsync(app.Services);
@@ -66,7 +68,8 @@ internal sealed class ServiceHost : IAsyncDisposable
             .AddSingleton(settings)
             .AddSingleton<IHostLifetime, CallerOwnedLifetime>()
             .AddSingleton<Tracers>()
-            .AddSingleton(_ => new ArtifactStore(settings.Artifacts))
+            .AddSingleton(_ => ArtifactStore.For(settings))
+            .AddSingleton<Turns>()
             .AddSingleton<ArtifactCache>()
             .AddHealthChecks();
         foreach (Service service in services)

@@ -33,6 +33,11 @@ internal sealed class Settings(IConfiguration configuration)
     public static string[] Split(string list) =>
         list.Split([';', ','], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
+    /// <exception cref="SetupException">It is not a number above 0.</exception>
+    public double Number(string key, double absent) => this[key] is not { } text ? absent
+        : double.TryParse(text, out double number) && number is > 0 and < 1e12 ? number
+        : throw new SetupException($"{key} is {text}, but it must be a number above 0.");
+
     public Settings With(string key, string? value) => new(
         new ConfigurationBuilder().AddConfiguration(configuration).AddInMemoryCollection([new(key, value)]).Build());
 }

@@ -3,6 +3,7 @@ namespace BatteryPlatform.Physics;
 /// <summary>SplitMix64. Unlike <see cref="Random"/>, it promises the same numbers in every version of .NET.</summary>
 internal sealed class SeededRandom
 {
+    private const ulong Golden = 0x9E3779B97F4A7C15;
     private ulong _state;
 
     /// <param name="seed">The scenario's seed.</param>
@@ -22,9 +23,13 @@ internal sealed class SeededRandom
     /// <summary>Normal with mean 0 and standard deviation 1 (Box and Muller).</summary>
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
 
-    private ulong NextBits()
+    public ulong NextBits() => Mix(_state += Golden);
+
+    /// <summary>Any number of a stream, without those before it.</summary>
+    public static ulong BitsAt(ulong stream, long index) => Mix(stream + Golden * (ulong)(index + 1));
+
+    private static ulong Mix(ulong z)
     {
-        ulong z = _state += 0x9E3779B97F4A7C15;
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
         z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
         return z ^ (z >> 31);

@@ -69,7 +69,7 @@ internal sealed class OutputFolder(string path)
                 File.Delete(draft);
             }
         }));
-        foreach (string stale in Written().Except(names).Where(name => name.EndsWith(".csv", StringComparison.Ordinal)))
+        foreach (string stale in Written().Except(names).Where(IsTable))
         {
             File.Delete(Path.Combine(FullPath, Path.GetFileName(stale)));
         }
@@ -77,9 +77,11 @@ internal sealed class OutputFolder(string path)
         await File.WriteAllLinesAsync(Path.Combine(FullPath, Ledger), names, cancel);
     }
 
+    private static bool IsTable(string name) => Path.GetExtension(name) is ".csv" or ".parquet";
+
     private static bool IsExportName(string name) =>
         name is "scenario.yaml" or "cell.json" or "results.csv" or "results.parquet"
-        || (name.EndsWith(".csv", StringComparison.Ordinal) && Stage.Find(name.Split('.', '-')[0]) is not null);
+        || (IsTable(name) && Stage.Find(name.Split('.', '-')[0]) is not null);
 
     private string[] Written() =>
         Path.Combine(FullPath, Ledger) is var ledger && File.Exists(ledger) ? File.ReadAllLines(ledger) : [];

@@ -25,6 +25,8 @@ internal sealed class PlatformClient : IAsyncDisposable
         _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", key is null ? [] : [$"Bearer {key}"]);
     }
 
+    public bool IsEmbedded => _embedded is not null;
+
     public static async Task<PlatformClient> ConnectAsync(string? server, Settings settings, CancellationToken cancel)
     {
         if (server is not null)
@@ -59,13 +61,23 @@ internal sealed class PlatformClient : IAsyncDisposable
 
     public Task<RunStatus> SubmitAsync(Submission submission, string? traceParent, CancellationToken cancel)
     {
-        var request = new HttpRequestMessage(HttpMethod.Post, Runs)
-        {
-            Content = JsonContent.Create(submission, new(Submission.MediaType), ContractJson.Options),
-        };
+        HttpRequestMessage request = Post(Runs, submission);
         request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
         return ReadAsync<RunStatus>(request, cancel);
     }
+
+    public Task<RunSize> SizeAsync(Submission submission, CancellationToken cancel) =>
+        ReadAsync<RunSize>(Post($"{Runs}?dry_run=true", submission), cancel);
+
+    public Task<SweepSummary> SummaryAsync(string id, IEnumerable<(string Name, string Value)> query, CancellationToken cancel) =>
+        ReadAsync<SweepSummary>(new(HttpMethod.Get, $"{Run(id)}/summary?{Query(query)}"), cancel);
+
+    public Task<DiskUse> DiskAsync(CancellationToken cancel) => ReadAsync<DiskUse>(new(HttpMethod.Get, "api/v1/disk"), cancel);
+
+    public Task<Freed> DeleteAsync(string id, CancellationToken cancel) => ReadAsync<Freed>(new(HttpMethod.Delete, Run(id)), cancel);
+
+    public Task<Freed> PruneAsync(IEnumerable<(string Name, string Value)> query, CancellationToken cancel) =>
+        ReadAsync<Freed>(new(HttpMethod.Post, $"api/v1/disk/prune?{Query(query)}"), cancel);
 
     public Task<List<RunStatus>> ListAsync(int limit, CancellationToken cancel) =>
         ReadAsync<List<RunStatus>>(new(HttpMethod.Get, $"{Runs}?limit={limit}"), cancel);
@@ -99,6 +111,14 @@ internal sealed class PlatformClient : IAsyncDisposable
     }
 
     private static string Run(string id) => $"{Runs}/{Uri.EscapeDataString(id)}";
+
+    private static string Query(IEnumerable<(string Name, string Value)> pairs) =>
+        string.Join('&', pairs.Select(pair => $"{pair.Name}={Uri.EscapeDataString(pair.Value)}"));
+
+    private static HttpRequestMessage Post(string address, Submission submission) => new(HttpMethod.Post, address)
+    {
+        Content = JsonContent.Create(submission, new(Submission.MediaType), ContractJson.Options),
+    };
 
     private async Task<T> ReadAsync<T>(HttpRequestMessage request, CancellationToken cancel)
     {

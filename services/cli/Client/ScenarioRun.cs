@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Formats.Scenarios;
 
@@ -10,9 +9,6 @@ namespace BatteryPlatform.Cli.Client;
 /// <param name="source">The file that it came from, or null if it was made from flags.</param>
 internal sealed class ScenarioRun(Shell shell, Submission submission, string? source)
 {
-    /// <summary>How long to keep asking a server that has gone away in the middle of a run.</summary>
-    private static readonly TimeSpan Outage = TimeSpan.FromMinutes(5);
-
     public static async Task SummariseAsync(Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel)
     {
         Summary.Write(shell.Out, run, await client.RowsAsync(run.Id, Summary.SweepRows, cancel));
@@ -23,7 +19,7 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
         }
     }
 
-    public async Task<int> RunAsync(string? server, string? outDir, CancellationToken cancel)
+    public async Task<int> RunAsync(string? server, string? outDir, bool dry, CancellationToken cancel)
     {
         Task<PlatformClient> connecting =
             Task.Run(() => PlatformClient.ConnectAsync(server, shell.Settings, cancel), cancel);
@@ -37,20 +33,27 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
         bool readable = ScenarioReader.Read(submission, files, readsData: false).Plan is not null;
         await using PlatformClient client = await connecting;
         output.Prepare(files.Named.Values.Select(file => file.Path).Append(source).OfType<string>());
-        if (readable && outDir is not null)
+        if (readable && outDir is not null && !dry)
         {
             output.Create();
         }
 
-        RunStatus run = await SubmitAsync(client, files, output, cancel);
-        run = await FollowAsync(client, run, cancel);
-        await output.ExportAsync(client, run.Id, cancel);
+        Submission whole = await UploadAsync(client, files, output, cancel);
+        if (dry)
+        {
+            Summary.Write(shell.Out, await client.SizeAsync(whole, cancel));
+            return Exit.Ok;
+        }
+
+        var follower = new RunFollower(shell, client);
+        RunStatus run = await follower.FollowAsync(await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel), cancel);
+        run = await follower.ExportAsync(run, output, cancel);
         await SummariseAsync(shell, client, run, cancel);
         shell.Out.WriteLine($"Run {run.Id} is in {output}. Open report.html there for plots.");
         return run is { State: RunState.Completed, Infeasible: 0, Failed: 0 } ? Exit.Ok : Exit.NotAllOk;
     }
 
-    private async Task<RunStatus> SubmitAsync(
+    private async Task<Submission> UploadAsync(
         PlatformClient client, LocalFiles files, OutputFolder output, CancellationToken cancel)
     {
         foreach (FileRef file in files.Named.Values.Where(file => file.Sha256 is not null)
@@ -68,39 +71,6 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
                     ? Path.GetRelativePath(output.FullPath, path).Replace('\\', '/')
                     : null,
             });
-        return await client.SubmitAsync(submission with { Files = sent }, shell.Settings["TRACEPARENT"], cancel);
-    }
-
-    private async Task<RunStatus> FollowAsync(PlatformClient client, RunStatus run, CancellationToken cancel)
-    {
-        var progress = new Progress(shell);
-        var running = Stopwatch.StartNew();
-        var silent = Stopwatch.StartNew();
-        try
-        {
-            for (progress.Show(run); run.State is RunState.Running or RunState.Interrupted; progress.Show(run))
-            {
-                await Task.Delay((int)Math.Clamp(running.ElapsedMilliseconds / 40, 10, 500), cancel);
-                try
-                {
-                    run = await client.StatusAsync(run.Id, cancel);
-                    silent.Restart();
-                }
-                catch (IOException) when (silent.Elapsed < Outage)
-                {
-                    // The run is in the database, and goes on when the server is back.
-                }
-            }
-
-            return run;
-        }
-        catch (OperationCanceledException)
-        {
-            progress.Clear();
-            using var briefly = new CancellationTokenSource(TimeSpan.FromSeconds(5));
-            await client.CancelAsync(run.Id, briefly.Token);
-            shell.Error.WriteLine($"Run {run.Id} is cancelled. The same command picks up where it stopped.");
-            throw;
-        }
+        return submission with { Files = sent };
     }
 }

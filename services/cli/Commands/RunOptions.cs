@@ -13,12 +13,14 @@ internal sealed class RunOptions
         HelpName = "PATH=VALUE",
     };
 
+    private readonly Option<bool> _dry = new("--dry-run") { Description = "Checks the scenario and counts its work, but does none." };
     private readonly Option<string> _out = Out();
     private readonly Option<string> _server = Server();
 
     public RunOptions(Command command)
     {
         command.Add(_set);
+        command.Add(_dry);
         command.Add(_out);
         command.Add(_server);
     }
@@ -36,5 +38,5 @@ internal sealed class RunOptions
     public Task<int> RunAsync(
         Shell shell, ParseResult parsed, Submission submission, string? source, CancellationToken cancel) =>
         new ScenarioRun(shell, submission with { Set = [.. submission.Set, .. parsed.GetValue(_set) ?? []] }, source)
-            .RunAsync(parsed.GetValue(_server), parsed.GetValue(_out), cancel);
+            .RunAsync(parsed.GetValue(_server), parsed.GetValue(_out), parsed.GetValue(_dry), cancel);
 }

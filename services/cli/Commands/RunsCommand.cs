@@ -8,65 +8,30 @@ internal static class RunsCommand
 {
     public static Command Build(Shell shell)
     {
-        Option<string> server = RunOptions.Server();
-        server.Recursive = true;
-        var id = new Argument<string>("RUN") { Description = "A run's id, or last." };
+        var verbs = new ServerVerbs(shell);
         var limit = new Option<int>("--limit") { Description = "How many to list.", DefaultValueFactory = _ => 20 };
         Option<string> outDir = RunOptions.Out();
-
-        Command Verb(Command verb, Func<PlatformClient, ParseResult, CancellationToken, Task> act)
+        return new Command("runs", "Works on stored runs. Example: battery runs show last")
         {
-            verb.SetAction(async (parsed, cancel) =>
-            {
-                await using PlatformClient client =
-                    await PlatformClient.ConnectAsync(parsed.GetValue(server), shell.Settings, cancel);
-                await act(client, parsed, cancel);
-            });
-            return verb;
-        }
-
-        Command OnRun(Command verb, Func<PlatformClient, RunStatus, ParseResult, CancellationToken, Task> act) =>
-            Verb(verb, async (client, parsed, cancel) =>
-                await act(client, await FindAsync(client, parsed.GetRequiredValue(id), cancel), parsed, cancel));
-
-        async Task ListAsync(PlatformClient client, ParseResult parsed, CancellationToken cancel) =>
-            List(shell, await client.ListAsync(parsed.GetValue(limit), cancel));
-
-        Task ShowAsync(PlatformClient client, RunStatus run, ParseResult parsed, CancellationToken cancel) =>
-            DescribeAsync(shell, client, run, cancel);
-
-        async Task CancelAsync(PlatformClient client, RunStatus run, ParseResult parsed, CancellationToken cancel)
-        {
-            run = await client.CancelAsync(run.Id, cancel);
-            shell.Out.WriteLine($"Run {run.Id} is {ContractJson.Spell(run.State)}.");
-        }
-
-        async Task ExportAsync(PlatformClient client, RunStatus run, ParseResult parsed, CancellationToken cancel)
-        {
-            var output = new OutputFolder(parsed.GetValue(outDir) ?? Path.Combine("out", run.Id));
-            await output.ExportAsync(client, run.Id, cancel);
-            shell.Out.WriteLine($"Run {run.Id} is in {output}.");
-        }
-
-        return new Command("runs", "Lists, shows, cancels and exports runs. Example: battery runs show last")
-        {
-            server,
-            Verb(new("list", "Lists the newest runs.") { limit }, ListAsync),
-            OnRun(new("show", "Shows a run's progress and results.") { id }, ShowAsync),
-            OnRun(new("cancel", "Stops a run. What it has finished is kept.") { id }, CancelAsync),
-            OnRun(new("export", "Writes a run's files, as far as it has come.") { id, outDir }, ExportAsync),
+            verbs.Plain(
+                new("list", "Lists the newest runs. Example: battery runs list --limit 5") { limit },
+                call => ListAsync(call, call.Parsed.GetValue(limit))),
+            verbs.OnRun(new("show", "Shows a run's progress and results. Example: battery runs show last"), ShowAsync),
+            verbs.OnRun(new("cancel", "Stops a run, and keeps what it has finished. Example: battery runs cancel last"), CancelAsync),
+            verbs.OnRun(
+                new("export", "Writes a run's files, as far as it has come. Example: battery runs export last --out results") { outDir },
+                (call, run) => ExportAsync(call, run, call.Parsed.GetValue(outDir))),
+            SummaryCommand.Build(verbs),
+            DiskCommands.Disk(verbs),
+            DiskCommands.Delete(verbs),
+            DiskCommands.Prune(verbs),
         };
     }
 
-    private static async Task<RunStatus> FindAsync(PlatformClient client, string id, CancellationToken cancel) =>
-        id == "last"
-            ? (await client.ListAsync(1, cancel)).FirstOrDefault() ?? throw new CommandException("There is no run yet.")
-            : await client.StatusAsync(id, cancel);
-
-    private static void List(Shell shell, List<RunStatus> runs) => Summary.WriteTable(shell.Out,
+    private static async Task ListAsync(Call call, int limit) => Summary.WriteTable(call.Shell.Out,
     [
         ["id", "state", "points", "not ok", "took", "name"],
-        .. runs.Select(run => new[]
+        .. (await call.Client.ListAsync(limit, call.Cancel)).Select(run => new[]
         {
             run.Id,
             ContractJson.Spell(run.State),
@@ -77,10 +42,10 @@ internal static class RunsCommand
         }),
     ]);
 
-    private static async Task DescribeAsync(Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel)
+    private static async Task ShowAsync(Call call, RunStatus run)
     {
-        shell.Out.WriteLine($"Run {run.Id}, submitted {run.Created:u}, trace {run.TraceId}");
-        Summary.WriteTable(shell.Out,
+        call.Shell.Out.WriteLine($"Run {run.Id}, submitted {run.Created:u}, trace {run.TraceId}");
+        Summary.WriteTable(call.Shell.Out,
         [
             ["stage", "computations", "done", "reused", ""],
             .. run.Stages.Select(stage => new[]
@@ -89,6 +54,19 @@ internal static class RunsCommand
                 stage.Waiting ? $"waiting for {stage.Service}" : "",
             }),
         ]);
-        await ScenarioRun.SummariseAsync(shell, client, run, cancel);
+        await ScenarioRun.SummariseAsync(call.Shell, call.Client, run, call.Cancel);
+    }
+
+    private static async Task CancelAsync(Call call, RunStatus run)
+    {
+        run = await call.Client.CancelAsync(run.Id, call.Cancel);
+        call.Shell.Out.WriteLine($"Run {run.Id} is {ContractJson.Spell(run.State)}.");
+    }
+
+    private static async Task ExportAsync(Call call, RunStatus run, string? folder)
+    {
+        var output = new OutputFolder(folder ?? Path.Combine("out", run.Id));
+        await new RunFollower(call.Shell, call.Client).ExportAsync(run, output, call.Cancel);
+        call.Shell.Out.WriteLine($"Run {run.Id} is in {output}.");
     }
 }

@@ -7,6 +7,9 @@ internal static class Units
     public static string Number(double value) =>
         Math.Abs(value) >= 1000 ? value.ToString("N0") : (value + 0.0).ToString("G4");
 
+    public static string Bytes(long bytes) =>
+        bytes >= 1e9 ? $"{bytes / 1e9:0.0} GB" : bytes >= 1e6 ? $"{bytes / 1e6:0.0} MB" : $"{bytes / 1e3:0} kB";
+
     public static string Duration(double seconds) => Math.Round(seconds) switch
     {
         < 120 => $"{seconds:0.#} s",

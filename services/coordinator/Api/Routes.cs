@@ -1,3 +1,6 @@
+using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -13,6 +16,22 @@ internal static class Routes
         where TApi : notnull =>
         app.MapMethods(route, [method], async http =>
             await (await handle(http.RequestServices.GetRequiredService<TApi>(), http)).ExecuteAsync(http));
+
+    /// <summary>A route whose {id} is a run.</summary>
+    public static void MapRun<TApi>(
+        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow, Task<IResult>> handle)
+        where TApi : notnull =>
+        app.Map<TApi>(method, route, async (api, http) =>
+            await http.RequestServices.GetRequiredService<RunDatabase>().ReadAsync(records => records.RunAsync(http.Part("id"))) is { } run
+                ? await handle(api, http, run)
+                : Problems.Result(404, $"There is no run {Findings.Shorten(http.Part("id"))}."));
+
+    public static bool Flag(this HttpContext http, string name) => http.Request.Query[name] switch
+    {
+        [] or ["false" or "0"] => false,
+        ["true" or "1" or ""] => true,
+        _ => throw new BadHttpRequestException($"{name} must be true or false."),
+    };
 
     public static string Part(this HttpContext http, string name) => (string)http.GetRouteValue(name)!;
 

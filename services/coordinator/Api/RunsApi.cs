@@ -1,11 +1,9 @@
 using System.Diagnostics;
 using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
-using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sweeps;
-using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
@@ -16,10 +14,10 @@ using Microsoft.AspNetCore.Routing;
 
 namespace BatteryPlatform.Coordinator.Api;
 
-/// <summary>Submits, lists, follows, cancels and exports runs.</summary>
+/// <summary>Submits, lists, follows and cancels runs.</summary>
 internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers)
 {
-    private const string Root = "/api/v1/runs";
+    public const string Root = "/api/v1/runs";
     private static readonly JsonSerializerOptions Strict =
         new(ContractJson.Options) { RespectNullableAnnotations = true };
 
@@ -27,23 +25,10 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
     {
         app.Map<RunsApi>("POST", Root, (api, http) => api.SubmitAsync(http));
         app.Map<RunsApi>("GET", Root, (api, http) => api.ListAsync(http));
-        MapRun(app, "GET", Root + "/{id}", (api, _, run) => api.StatusAsync(run.Id));
-        MapRun(app, "POST", Root + "/{id}/cancel", (api, _, run) => api.CancelAsync(run));
-        MapRun(app, "GET", Root + "/{id}/results", (api, http, run) => api.RowsAsync(http, run));
-        MapRun(app, "GET", Root + "/{id}/tables/{name}", (api, http, run) => api.TableAsync(http, run));
-        MapRun(app, "GET", Root + "/{id}/files", async (api, _, run) => Routes.Json((await api.FilesAsync(run)).Keys));
-        MapRun(app, "GET", Root + "/{id}/files/{name}", (api, http, run) => api.FileAsync(http, run));
-        MapRun(app, "POST", "/internal/runs/{id}/spans", (api, http, run) => api.AddSpanAsync(http, run));
+        app.MapRun<RunsApi>("GET", Root + "/{id}", (api, _, run) => api.StatusAsync(run.Id));
+        app.MapRun<RunsApi>("POST", Root + "/{id}/cancel", (api, _, run) => api.CancelAsync(run));
+        app.MapRun<RunsApi>("POST", "/internal/runs/{id}/spans", (api, http, run) => api.AddSpanAsync(http, run));
     }
-
-    private static void MapRun(
-        IEndpointRouteBuilder app,
-        string method,
-        string route,
-        Func<RunsApi, HttpContext, RunRow, Task<IResult>> handle) =>
-        app.Map<RunsApi>(method, route, async (api, http) => await api.FindAsync(http.Part("id")) is { } run
-            ? await handle(api, http, run)
-            : Problems.Result(404, $"There is no run {Findings.Shorten(http.Part("id"))}."));
 
     private static async Task<Submission> ReadSubmissionAsync(HttpContext http)
     {
@@ -75,7 +60,7 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         foreach (StageRow stage in await records.StagesAsync(run.Id))
         {
             bool waiting = run.State == RunRow.Running && stage is { ContentKey: not null, Manifest: null }
-                && (await records.OpenBatchesAsync(stage)).TrueForAll(batch => batch.State == BatchRow.Queued);
+                && await records.CountOpenAsync(stage) is (0, > 0);
             stages.Add(new(
                 stage.Name, Stage.Find(stage.Name)!.Service, stage.Computations, stage.Done, stage.Reused, waiting));
         }
@@ -96,8 +81,6 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         };
     }
 
-    private Task<RunRow?> FindAsync(string id) => database.ReadAsync(records => records.RunAsync(id));
-
     private async Task<IResult> SubmitAsync(HttpContext http)
     {
         using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, Root);
@@ -108,6 +91,11 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         if (plan is null)
         {
             return Problems.Result(400, string.Join('\n', problems), problems);
+        }
+
+        if (http.Flag("dry_run"))
+        {
+            return Routes.Json(new RunSize(plan.Points, plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
         }
 
         string id = await scheduler.SubmitAsync(plan, span);
@@ -135,41 +123,6 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
     {
         await scheduler.CancelAsync(run.Id);
         return await StatusAsync(run.Id);
-    }
-
-    private async Task<IResult> RowsAsync(HttpContext http, RunRow run)
-    {
-        (long offset, long limit) = (http.Count("offset", 0, RunPlan.MaxPoints), http.Count("limit", 100, 10_000));
-        RunResults results = await database.ReadAsync(records => RunResults.OpenAsync(run, records, cache));
-        return Routes.Json(JsonTables.Rows(results.Rows(offset, (int)limit)));
-    }
-
-    private async Task<IResult> TableAsync(HttpContext http, RunRow run)
-    {
-        RunResults results = await database.ReadAsync(records => RunResults.OpenAsync(run, records, cache));
-        OrderedDictionary<string, Table> tables =
-            RunFiles.Tables(results.Outputs(http.Count("point", 0, run.Points - 1)));
-        return tables.TryGetValue(http.Part("name"), out Table? table)
-            ? Routes.Json(JsonTables.Rows(table))
-            : Problems.Result(
-                404, $"The point has no such table. It has {string.Join(", ", tables.Keys.DefaultIfEmpty("none"))}.");
-    }
-
-    private Task<OrderedDictionary<string, RunFile>> FilesAsync(RunRow run) => database.ReadAsync(async records =>
-        RunFiles.Of(run, await RunResults.OpenAsync(run, records, cache), await records.SpansAsync(run.Id)));
-
-    private async Task<IResult> FileAsync(HttpContext http, RunRow run)
-    {
-        OrderedDictionary<string, RunFile> files = await FilesAsync(run);
-        if (!files.TryGetValue(http.Part("name"), out RunFile? file))
-        {
-            return Problems.Result(404, $"The run has no such file. It has {string.Join(", ", files.Keys)}.");
-        }
-
-        // The Parquet writer has no way to write only asynchronously.
-        http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
-        return TypedResults.Stream(
-            body => file.WriteAsync(body, http.RequestAborted), file.MediaType, http.Part("name"));
     }
 
     private async Task<IResult> AddSpanAsync(HttpContext http, RunRow run)

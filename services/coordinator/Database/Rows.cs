@@ -57,6 +57,9 @@ internal sealed class StageRow
     public string? TraceParent { get; set; }
 
     public string? Manifest { get; set; }
+
+    public BatchRow NewBatch(long first, long count) =>
+        new() { RunId = RunId, Stage = Name, First = first, Count = count, Number = Batches++ };
 }
 
 internal sealed class BatchRow
@@ -80,6 +83,8 @@ internal sealed class BatchRow
     public long Sends { get; set; }
 
     public long Errors { get; set; }
+
+    public long Losses { get; set; }
 
     public long DueMs { get; set; }
 

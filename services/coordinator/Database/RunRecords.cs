@@ -7,15 +7,37 @@ namespace BatteryPlatform.Coordinator.Database;
 /// <summary>Every query of the run database, on one connection.</summary>
 internal sealed class RunRecords(DbConnection connection)
 {
+    private const string Open = $"FROM batches WHERE run_id = @RunId AND stage = @Name AND state <> '{BatchRow.Done}'";
+
     public DbConnection Connection => connection;
 
     public Task<RunRow?> RunAsync(string id) =>
         connection.QuerySingleOrDefaultAsync<RunRow>("SELECT * FROM runs WHERE id = @id", new { id });
 
-    /// <summary>Reads a run that is still running, and keeps other coordinators off it until the commit.</summary>
+    /// <summary>Reads a run, and keeps other coordinators off it until the commit.</summary>
     public Task<RunRow?> LockRunAsync(string id) => connection.QuerySingleOrDefaultAsync<RunRow>(
-        $"UPDATE runs SET tended_ms = @now WHERE id = @id AND state = '{RunRow.Running}' RETURNING *",
-        new { id, now = RunDatabase.NowMs });
+        "UPDATE runs SET tended_ms = @now WHERE id = @id RETURNING *", new { id, now = RunDatabase.NowMs });
+
+    /// <summary>Keeps other coordinators off all runs, and off new ones. A SQLite transaction does so by itself.</summary>
+    public Task LockAllAsync() => connection is Npgsql.NpgsqlConnection
+        ? connection.ExecuteAsync("LOCK TABLE runs IN EXCLUSIVE MODE")
+        : Task.CompletedTask;
+
+    public Task<int> DeleteRunAsync(string id) => connection.ExecuteAsync(
+        """
+        DELETE FROM spans WHERE run_id = @id; DELETE FROM batches WHERE run_id = @id;
+        DELETE FROM stages WHERE run_id = @id; DELETE FROM runs WHERE id = @id
+        """,
+        new { id });
+
+    /// <summary>The artifacts that a run has made or taken over.</summary>
+    public Task<List<string>> ArtifactsAsync(string id) => ListAsync<string>(
+        """
+        SELECT results FROM batches WHERE run_id = @id AND results IS NOT NULL
+        UNION SELECT outputs FROM batches WHERE run_id = @id AND outputs IS NOT NULL
+        UNION SELECT manifest FROM stages WHERE run_id = @id AND manifest IS NOT NULL
+        """,
+        new { id });
 
     public Task<List<RunRow>> NewestRunsAsync(int limit, long offset) =>
         ListAsync<RunRow>(
@@ -64,19 +86,30 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<List<BatchRow>> BatchesAsync(StageRow stage) =>
         ListAsync<BatchRow>("SELECT * FROM batches WHERE run_id = @RunId AND stage = @Name ORDER BY first", stage);
 
-    public Task<List<BatchRow>> OpenBatchesAsync(StageRow stage) => ListAsync<BatchRow>(
-        $"SELECT * FROM batches WHERE run_id = @RunId AND stage = @Name AND state <> '{BatchRow.Done}' "
-        + "ORDER BY first", stage);
+    /// <summary>How many of a stage's batches are with a worker, and how many lie in its queue.</summary>
+    public Task<(long Taken, long Queued)> CountOpenAsync(StageRow stage) => connection.QuerySingleAsync<(long, long)>(
+        $"SELECT COUNT(CASE WHEN state = '{BatchRow.Taken}' THEN 1 END), "
+        + $"COUNT(CASE WHEN state = '{BatchRow.Queued}' AND sends > 0 THEN 1 END) {Open}",
+        stage);
+
+    /// <summary>Those that have never been sent come last.</summary>
+    public Task<List<BatchRow>> DueBatchesAsync(StageRow stage, long nowMs) => ListAsync<BatchRow>(
+        $"SELECT * {Open} AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256", new { stage.RunId, stage.Name, nowMs });
+
+    /// <summary>Makes all open batches of a run due, without holding that against them.</summary>
+    public Task<int> RequeueAsync(string runId) => connection.ExecuteAsync(
+        $"UPDATE batches SET state = '{BatchRow.Queued}', due_ms = 0 WHERE run_id = @runId AND state <> '{BatchRow.Done}'",
+        new { runId });
 
     public Task<int> SaveAsync(BatchRow batch) => connection.ExecuteAsync(
         """
-        INSERT INTO batches (run_id, stage, first, count, number, state, sends, errors, due_ms, results, outputs,
-                             not_ok, solver_version)
-        VALUES (@RunId, @Stage, @First, @Count, @Number, @State, @Sends, @Errors, @DueMs, @Results, @Outputs,
-                @NotOk, @SolverVersion)
+        INSERT INTO batches (run_id, stage, first, count, number, state, sends, errors, losses, due_ms, results,
+                             outputs, not_ok, solver_version)
+        VALUES (@RunId, @Stage, @First, @Count, @Number, @State, @Sends, @Errors, @Losses, @DueMs, @Results,
+                @Outputs, @NotOk, @SolverVersion)
         ON CONFLICT (run_id, stage, first) DO UPDATE SET count = @Count, state = @State, sends = @Sends,
-            errors = @Errors, due_ms = @DueMs, results = @Results, outputs = @Outputs, not_ok = @NotOk,
-            solver_version = @SolverVersion
+            errors = @Errors, losses = @Losses, due_ms = @DueMs, results = @Results, outputs = @Outputs,
+            not_ok = @NotOk, solver_version = @SolverVersion
         """,
         batch);
 

@@ -9,6 +9,16 @@ internal static class JsonTables
     public static JsonArray Rows(Table table) => [.. Enumerable.Range(0, table.Rows).Select(row =>
         new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, Cell(column, row)))))];
 
+    /// <summary>Some rows of a run's results, each with its number under point.</summary>
+    public static JsonArray Points(RunResults results, long[] points)
+    {
+        // Reading in sweep order loads each batch once.
+        long[] sorted = [.. points.Order()];
+        Table rows = results.Rows(sorted);
+        JsonArray found = Rows(new Table(rows.Rows, [Column.Of("point", [.. sorted.Select(point => (double)point)]), .. rows.Columns]));
+        return [.. points.Select(point => found[Array.BinarySearch(sorted, point)]!.DeepClone())];
+    }
+
     private static JsonNode? Cell(Column column, int row) =>
         column.IsText ? column.Text(row) : double.IsFinite(column.Number(row)) ? column.Number(row) : (JsonNode?)null;
 }

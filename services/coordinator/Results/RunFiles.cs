@@ -21,14 +21,16 @@ internal static class RunFiles
         var files = new OrderedDictionary<string, RunFile>
         {
             ["results.csv"] = new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, results.Chunks(), cancel)),
-            ["results.parquet"] =
-                new(
-                    "application/vnd.apache.parquet",
-                    (body, cancel) => ParquetOutput.WriteAsync(body, results.Chunks(), cancel)),
+            ["results.parquet"] = Parquet(results.Chunks()),
         };
         foreach ((string name, Table table) in Tables(outputs))
         {
             files[$"{name}.csv"] = new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, [table], cancel));
+        }
+
+        foreach (Stage stage in results.Plan.Stages.Where(stage => run.Points > 1 && results.Plan.ExportsSeries(stage)))
+        {
+            files[$"{stage.Name}.parquet"] = Parquet(StackedSeries.Of(results.Series(stage)));
         }
 
         if (outputs.GetValueOrDefault("fit")?.Cell is { } cell)
@@ -49,6 +51,9 @@ internal static class RunFiles
         where table.Key[0] != BatchResults.Private
         select KeyValuePair.Create(
             table.Key == StageTables.Series ? stage.Key : $"{stage.Key}-{table.Key}", table.Value));
+
+    private static RunFile Parquet(IEnumerable<Table> chunks) =>
+        new("application/vnd.apache.parquet", (body, cancel) => ParquetOutput.WriteAsync(body, chunks, cancel));
 
     private static RunFile Text(string mediaType, Func<string> make) =>
         new(mediaType, (body, cancel) => body.WriteAsync(Encoding.UTF8.GetBytes(make()), cancel).AsTask());

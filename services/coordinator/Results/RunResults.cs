@@ -12,6 +12,9 @@ internal sealed class RunResults
     /// <summary>The status of a point that a run has not reached.</summary>
     public const string Pending = "pending";
 
+    /// <summary>The column that names a point's case.</summary>
+    public const string Case = "case";
+
     private const int ChunkRows = 32_768;
     private static readonly string[] StatusNames = [.. Enum.GetValues<PointStatus>().Select(ContractJson.Spell)];
     private readonly ArtifactCache _cache;
@@ -42,16 +45,39 @@ internal sealed class RunResults
         .Where(batch => batch.State == BatchRow.Done)
         .Select(batch => new StoredBatch(batch.First, (int)batch.Count, batch.Results!, batch.Outputs))]);
 
+    /// <summary>All points; but of a large run that is unfinished, only as far as its present stage has come.</summary>
+    public long Reach => Plan.Points > ChunkRows && _stages.Find(
+        pair => pair.Manifest.Batches.Sum(batch => (long)batch.Count) < new StageGrid(Plan, pair.Stage).Count) is ({ } stage, { } done)
+        ? new StageGrid(Plan, stage).FirstPointOf(done.Batches is [.., var last] ? last.First + last.Count - 1 : 0) + 1
+        : Plan.Points;
+
     public IEnumerable<Table> Chunks()
     {
         StageReader[] readers = Readers();
-        for (long first = 0; first < Plan.Points; first += ChunkRows)
+        for (long first = 0, end = Reach; first < end; first += ChunkRows)
         {
-            yield return Join(readers, first, ChunkRows);
+            yield return Join(readers, Sequence(first, Math.Min(first + ChunkRows, end)));
         }
     }
 
-    public Table Rows(long first, int count) => Join(Readers(), first, count);
+    public Table Rows(long first, int count) => Rows(Sequence(first, Math.Min(first + count, Plan.Points)));
+
+    public Table Rows(long[] points) => Join(Readers(), points);
+
+    /// <summary>One stage's series at each point that has one.</summary>
+    public IEnumerable<(long Point, Table Series)> Series(Stage stage)
+    {
+        StageReader reader = Readers().Single(each => each.Stage == stage);
+        int[] place = new int[Plan.Axes.Count];
+        for (long point = 0, end = Reach; point < end; point++)
+        {
+            StageGrid.PlaceOfPoint(Plan, point, place);
+            if (reader.MoveTo(place) && reader.Outputs()?.GetValueOrDefault(StageTables.Series) is { } series)
+            {
+                yield return (point, series);
+            }
+        }
+    }
 
     /// <summary>The outputs of each stage that kept any, at one point.</summary>
     public OrderedDictionary<string, StageOutputs> Outputs(long point)
@@ -77,26 +103,42 @@ internal sealed class RunResults
         return (counts[(int)PointStatus.Infeasible], counts[(int)PointStatus.Failed]);
     }
 
+    private static long[] Sequence(long first, long end) =>
+        [.. Enumerable.Range(0, (int)Math.Max(end - first, 0)).Select(row => first + row)];
+
     private StageReader[] Readers() =>
         [.. _stages.Select(pair => new StageReader(Plan, pair.Stage, pair.Manifest, _cache))];
 
-    private Table Join(StageReader[] readers, long first, int most)
+    private Table Join(StageReader[] readers, long[] points)
     {
-        int rows = (int)Math.Clamp(Plan.Points - first, 0, most);
-        int axes = Plan.Axes.Count;
+        (int rows, int axes) = (points.Length, Plan.Axes.Count);
         int[] places = new int[rows * axes];
         for (int row = 0; row < rows; row++)
         {
-            StageGrid.PlaceOfPoint(Plan, first + row, places.AsSpan(row * axes, axes));
+            StageGrid.PlaceOfPoint(Plan, points[row], places.AsSpan(row * axes, axes));
         }
 
-        List<Column> columns = [.. Plan.Axes.SelectMany((axis, index) => axis.Keys.Select(key =>
+        T[] Along<T>(int axis, Func<int, T> value)
         {
-            IEnumerable<int> along = Enumerable.Range(0, rows).Select(row => places[row * axes + index]);
-            return key.Labels is { } labels
-                ? Column.OfText(key.Path, [.. along.Select(at => labels[at])])
-                : Column.Of(key.Path, [.. along.Select(key.Number)]);
-        }))];
+            var cells = new T[rows];
+            for (int row = 0; row < rows; row++)
+            {
+                int index = places[row * axes + axis];
+                cells[row] = row > 0 && index == places[(row - 1) * axes + axis] ? cells[row - 1] : value(index);
+            }
+
+            return cells;
+        }
+
+        List<Column> columns = [];
+        foreach ((int index, Axis axis) in Plan.Axes.Index())
+        {
+            columns.AddRange(axis.Names is { } names ? [Column.OfText(Case, Along<string?>(index, at => names[at]))] : []);
+            columns.AddRange(axis.Keys.Select(key => key.Labels is null
+                ? Column.Of(key.Path, Along(index, key.Number))
+                : Column.OfText(key.Path, Along(index, key.Label))));
+        }
+
         string?[] status = [.. Enumerable.Repeat(StatusNames[0], rows)];
         string?[] errors = new string?[rows];
         columns.AddRange(Column.OfText("status", status), Column.OfText("error", errors));

@@ -1,4 +1,5 @@
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Hosting;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
 
@@ -8,11 +9,11 @@ internal static class BatchPolicy
     /// <summary>The batches of a stage that are spans of the run's own trace. Later ones are linked traces.</summary>
     public const int TracedBatches = 32;
 
-    /// <summary>A worker that has been silent for this long is taken to have lost its batch.</summary>
-    public const long SilenceMs = 15_000;
-
     /// <summary>The run fails when one batch has met this many errors that are not those of a point.</summary>
-    public const int MaxErrors = 3;
+    public const int MaxErrors = 4;
+
+    /// <summary>A batch that has lost its worker is sent again in this many parts.</summary>
+    public const int Parts = 8;
 
     private const double TargetMs = 1000;
     private const double TargetOutputBytes = 16 << 20;
@@ -47,6 +48,21 @@ internal static class BatchPolicy
     /// </summary>
     public static int QueueLength(int workers) => Math.Max(workers, 2);
 
+    /// <summary>A point that has lost a worker is tried alone, and fails when it has lost two more.</summary>
+    public static Suspicion SuspicionOf(BatchRow batch) =>
+        batch.Losses >= 3 ? Suspicion.Proved : batch.Losses > 0 ? Suspicion.Suspected : Suspicion.None;
+
+    public static long BackOffMs(long errors) => 500L << (int)errors;
+}
+
+/// <summary>How long the coordinator waits for news.</summary>
+internal sealed class Patience(Settings settings)
+{
+    /// <summary>A worker that has been silent for this long is taken to have lost its batch.</summary>
+    public long SilenceMs { get; } = (long)(1000 * settings.Number("BATTERY_SILENCE_S", absent: 15));
+
+    public int HeartbeatMs => (int)Math.Max(SilenceMs / 5, 1);
+
     /// <summary>How long a batch may lie in a queue before it is sent again, in case the queue has lost it.</summary>
-    public static long PatienceMs(long sends) => 20_000L << (int)Math.Clamp(sends - 1, 0, 4);
+    public long QueuedMs(long sends) => SilenceMs << (int)Math.Clamp(sends - 1, 0, 4);
 }

@@ -10,7 +10,7 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 
 /// <summary>Moves one run on, inside a transaction that holds its lock. It records batches, and sends none.</summary>
 internal sealed class RunProgress(
-    RunRow run, List<StageRow> stages, RunRecords records, ArtifactCache cache, Tracer tracer)
+    RunRow run, List<StageRow> stages, RunRecords records, ArtifactCache cache, Tracer tracer, Patience patience)
 {
     private readonly long _nowMs = RunDatabase.NowMs;
 
@@ -18,9 +18,19 @@ internal sealed class RunProgress(
 
     public async Task HearAsync(BatchAlive alive)
     {
-        if (await records.BatchAsync(alive.Batch) is { State: not BatchRow.Done } batch)
+        if (await OpenAsync(alive.Batch) is { } batch && (alive.Attempt == batch.Sends || batch.Losses == 0))
         {
-            (batch.State, batch.DueMs) = (BatchRow.Taken, _nowMs + BatchPolicy.SilenceMs);
+            (batch.State, batch.DueMs) = (alive.Started ? BatchRow.Taken : batch.State, _nowMs + patience.SilenceMs);
+            await records.SaveAsync(batch);
+        }
+    }
+
+    public async Task HearAsync(BatchReturned returned)
+    {
+        if (await OpenAsync(returned.Batch) is { } batch && returned.Attempt == batch.Sends)
+        {
+            // A suspect counts as having lost its worker only if it is known to have started.
+            (batch.State, batch.DueMs) = (batch.Losses == 0 ? BatchRow.Taken : batch.State, 0);
             await records.SaveAsync(batch);
         }
     }
@@ -30,7 +40,7 @@ internal sealed class RunProgress(
     /// </summary>
     public async Task HearAsync(BatchFinished finished)
     {
-        if (await records.BatchAsync(finished.Batch) is not { State: not BatchRow.Done } batch)
+        if (await OpenAsync(finished.Batch) is not { } batch || (finished.Error is not null && finished.Attempt != batch.Sends))
         {
             return;
         }
@@ -42,7 +52,9 @@ internal sealed class RunProgress(
 
         if (finished.Error is not null)
         {
-            (batch.State, batch.Errors, batch.DueMs) = (BatchRow.Queued, batch.Errors + 1, _nowMs + 1000);
+            // Counting a send makes a second copy of this message a late one.
+            (batch.State, batch.Errors, batch.Sends) = (BatchRow.Queued, batch.Errors + 1, batch.Sends + 1);
+            batch.DueMs = _nowMs + BatchPolicy.BackOffMs(batch.Errors);
             await records.SaveAsync(batch);
             await (batch.Errors < BatchPolicy.MaxErrors
                 ? Task.CompletedTask
@@ -59,8 +71,50 @@ internal sealed class RunProgress(
         await records.SaveAsync(stage);
     }
 
+    /// <summary>Has the batches and manifests that were stored in lost artifacts made again, even in a completed run.</summary>
+    public async Task RedoAsync(IReadOnlySet<string> lost, string owner)
+    {
+        List<(StageRow Stage, BatchRow Batch)> redone = [];
+        foreach (StageRow stage in stages)
+        {
+            redone.AddRange((await records.BatchesAsync(stage))
+                .Where(batch => lost.Contains(batch.Results ?? "") || lost.Contains(batch.Outputs ?? ""))
+                .Select(batch => (stage, batch)));
+        }
+
+        // Other code could give other numbers, which must not be mixed with these.
+        bool reopens = run.State == nameof(RunState.Completed) && redone.Count > 0
+            && redone.TrueForAll(pair => (pair.Batch.SolverVersion ?? Product.SolverVersion) == Product.SolverVersion);
+        if (run.State != RunRow.Running && !reopens)
+        {
+            return;
+        }
+
+        foreach ((StageRow stage, BatchRow batch) in redone)
+        {
+            (batch.State, batch.Sends, batch.DueMs, batch.Results, batch.Outputs) = (BatchRow.Queued, 0, 0, null, null);
+            (stage.Done, stage.Manifest) = (stage.Done - batch.Count, null);
+            stage.Reused = Math.Min(stage.Reused, stage.Done);
+            await records.SaveAsync(batch);
+        }
+
+        foreach (StageRow stage in stages)
+        {
+            stage.Manifest = lost.Contains(stage.Manifest ?? "") ? null : stage.Manifest;
+            await records.SaveAsync(stage);
+        }
+
+        (run.State, run.FinishedMs, run.Owner) = (RunRow.Running, null, reopens ? owner : run.Owner);
+        await records.SaveAsync(run);
+    }
+
     public async Task EndAsync(RunState state, string? error = null)
     {
+        if (run.State != RunRow.Running)
+        {
+            return;
+        }
+
         using Activity span = tracer.Start("end run", ActivityKind.Internal, run.TraceParent)
             .SetTag("battery.run.id", run.Id)
             .SetTag("battery.run.state", ContractJson.Spell(state))
@@ -100,6 +154,9 @@ internal sealed class RunProgress(
         return [];
     }
 
+    private async Task<BatchRow?> OpenAsync(BatchId id) =>
+        run.State == RunRow.Running && await records.BatchAsync(id) is { State: not BatchRow.Done } batch ? batch : null;
+
     private Dictionary<string, string> Upstream(StageRow stage) => Stage.Find(stage.Name)!.Upstream(Plan.Base)
         .ToDictionary(earlier => earlier.Name, earlier => stages.Single(row => row.Name == earlier.Name).Manifest!);
 
@@ -121,17 +178,15 @@ internal sealed class RunProgress(
         await records.AddSpanAsync(run.Id, tracer.Finish(span));
     }
 
-    /// <summary>Takes over the batches of a stage with the same content: those with a sound result stay done.</summary>
+    /// <summary>Takes over the batches of a stage with the same content: those with a result stay done.</summary>
     private async Task AdoptAsync(StageRow stage, StageRow twin)
     {
         bool needsOutputs = Plan.KeepsOutputs(Stage.Find(stage.Name)!);
         foreach (BatchRow old in await records.BatchesAsync(twin))
         {
             bool sound = old.State == BatchRow.Done && old.SolverVersion == Product.SolverVersion
-                && cache.Store.Contains(old.Results!)
-                && (!needsOutputs
-                    || (old.Outputs is null ? old.NotOk == old.Count : cache.Store.Contains(old.Outputs)));
-            BatchRow batch = sound ? old : NewBatch(stage, old.First, old.Count);
+                && (!needsOutputs || old.Outputs is not null || old.NotOk == old.Count);
+            BatchRow batch = sound ? old : stage.NewBatch(old.First, old.Count);
             (batch.RunId, batch.Outputs) = (run.Id, needsOutputs ? batch.Outputs : null);
             stage.Reused = stage.Done += sound ? batch.Count : 0;
             stage.Planned = batch.First + batch.Count;
@@ -141,35 +196,6 @@ internal sealed class RunProgress(
         stage.BatchSize = twin.BatchSize;
     }
 
-    private async Task<List<ComputeBatch>> DispatchAsync(StageRow stage)
-    {
-        List<BatchRow> open = await records.OpenBatchesAsync(stage);
-        int workers = open.Count(batch => batch.State == BatchRow.Taken);
-        List<BatchRow> due = open.FindAll(batch => batch.Sends > 0 && batch.DueMs <= _nowMs);
-        int room = BatchPolicy.QueueLength(workers)
-            - open.Count(batch => batch is { State: BatchRow.Queued, Sends: > 0 });
-        List<BatchRow> fresh = [.. open.Where(batch => batch.Sends == 0).Take(room)];
-        while (fresh.Count < room && stage.Planned < stage.Computations)
-        {
-            fresh.Add(NewBatch(stage, stage.Planned, BatchPolicy.SizeFor(stage, workers)));
-            stage.Planned += fresh[^1].Count;
-        }
-
-        List<ComputeBatch> orders = [];
-        foreach (BatchRow batch in due.Concat(fresh))
-        {
-            (batch.State, batch.Sends) = (BatchRow.Queued, batch.Sends + 1);
-            batch.DueMs = _nowMs + BatchPolicy.PatienceMs(batch.Sends);
-            await records.SaveAsync(batch);
-            var id = new BatchId(run.Id, stage.Name, batch.First, (int)batch.Count);
-            orders.Add(
-                new(id, run.Plan, Upstream(stage), stage.TraceParent!, batch.Number >= BatchPolicy.TracedBatches));
-        }
-
-        await (fresh.Count > 0 ? records.SaveAsync(stage) : Task.CompletedTask);
-        return orders;
-    }
-
-    private BatchRow NewBatch(StageRow stage, long first, long count) =>
-        new() { RunId = run.Id, Stage = stage.Name, First = first, Count = count, Number = stage.Batches++ };
+    private Task<List<ComputeBatch>> DispatchAsync(StageRow stage) =>
+        new Dispatcher(stage, records, patience).DispatchAsync(run.Plan, Upstream(stage));
 }

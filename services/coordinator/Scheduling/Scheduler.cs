@@ -18,7 +18,7 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
     /// <summary>An embedded run that nobody has tended for this long has lost its process.</summary>
     private const long AbandonedMs = 10_000;
 
-    private static readonly TimeSpan SendTimeout = TimeSpan.FromSeconds(5);
+    private readonly Patience _patience = new(settings);
     private readonly Tracer _tracer = tracers[BusSetup.Coordinator];
 
     /// <summary>An in-memory bus reaches only this process, so its runs are this process's own.</summary>
@@ -43,7 +43,13 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
         span.SetTag("battery.run.id", run.Id).SetTag("battery.run.points", run.Points);
         await database.WriteAsync(async records =>
         {
+            // Nothing can be pruned from here on, but it may have been just before.
             await records.SaveAsync(run);
+            if (plan.Inputs().Append(run.Plan).FirstOrDefault(hash => !cache.Store.Shelf.Has(hash)) is { } pruned)
+            {
+                throw new ArtifactLostException(pruned);
+            }
+
             foreach ((int position, Stage stage) in plan.Stages.Index())
             {
                 long count = new StageGrid(plan, stage).Count;
@@ -59,9 +65,34 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
 
     public Task HearAsync(BatchAlive alive) => ChangeAsync(alive.Batch.RunId, run => run.HearAsync(alive));
 
-    public Task HearAsync(BatchFinished finished) => ChangeAsync(finished.Batch.RunId, run => run.HearAsync(finished));
+    public Task HearAsync(BatchReturned returned) => ChangeAsync(returned.Batch.RunId, run => run.HearAsync(returned));
 
-    public Task CancelAsync(string runId) => ChangeAsync(runId, run => run.EndAsync(RunState.Cancelled));
+    public async Task HearAsync(BatchFinished finished)
+    {
+        await (finished.LacksArtifact ? RepairAsync(finished.Batch.RunId) : Task.CompletedTask);
+        await ChangeAsync(finished.Batch.RunId, run => run.HearAsync(finished));
+    }
+
+    public async Task CancelAsync(string runId)
+    {
+        await ChangeAsync(runId, run => run.EndAsync(RunState.Cancelled));
+        if (await database.ReadAsync(records => records.RunAsync(runId)) is { State: nameof(RunState.Cancelled) })
+        {
+            cache.Store.MarkStopped(runId);
+        }
+    }
+
+    /// <summary>Checks all that a run has stored, and has what is lost computed again.</summary>
+    public async Task RepairAsync(string runId, Func<RunProgress, Task>? change = null)
+    {
+        List<string> stored = await database.ReadAsync(records => records.ArtifactsAsync(runId));
+        HashSet<string> lost = [.. stored.Where(hash => !cache.Store.Contains(hash))];
+        await RecordAndSendAsync(runId, async run =>
+        {
+            await run.RedoAsync(lost, _owner);
+            await (change?.Invoke(run) ?? Task.CompletedTask);
+        });
+    }
 
     /// <summary>Sends again what has not come back.</summary>
     /// <param name="adopts">Also take over the runs of embedded processes that have gone.</param>
@@ -86,53 +117,42 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
 
         run.Owner = _owner;
         await records.SaveAsync(run);
-        foreach (StageRow stage in await records.StagesAsync(run.Id))
-        {
-            foreach (BatchRow batch in await records.OpenBatchesAsync(stage))
-            {
-                (batch.State, batch.Sends) = (BatchRow.Queued, 0);
-                await records.SaveAsync(batch);
-            }
-        }
-
+        await records.RequeueAsync(run.Id);
         return true;
     }
 
     private async Task ChangeAsync(string runId, Func<RunProgress, Task> change)
     {
-        List<ComputeBatch> orders;
         try
         {
-            orders = await RecordAsync(runId, change);
+            try
+            {
+                await RecordAndSendAsync(runId, change);
+            }
+            catch (ArtifactLostException)
+            {
+                await RepairAsync(runId, change);
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
-            orders = await RecordAsync(runId, run => run.EndAsync(RunState.Failed, $"coordinator: {error.Message}"));
-        }
-
-        using var timeout = new CancellationTokenSource(SendTimeout);
-        try
-        {
-            await Task.WhenAll(
-                orders.Select(order => bus.SendAsync(Stage.Find(order.Batch.Stage)!.Service, order, timeout.Token)))
-                .WaitAsync(timeout.Token);
-        }
-        catch (Exception error) when (error is OperationCanceledException or MassTransitException)
-        {
-            // The broker is away. The batches are recorded, so they are sent again when they fall due.
+            await RecordAndSendAsync(runId, run => run.EndAsync(RunState.Failed, $"coordinator: {error.Message}"));
         }
     }
 
-    private Task<List<ComputeBatch>> RecordAsync(string runId, Func<RunProgress, Task> change) =>
-        database.WriteAsync(async records =>
+    private async Task RecordAndSendAsync(string runId, Func<RunProgress, Task> change)
+    {
+        List<ComputeBatch> orders = await database.WriteAsync(async records =>
         {
             if (await records.LockRunAsync(runId) is not { } run)
             {
                 return [];
             }
 
-            var progress = new RunProgress(run, await records.StagesAsync(runId), records, cache, _tracer);
+            var progress = new RunProgress(run, await records.StagesAsync(runId), records, cache, _tracer, _patience);
             await change(progress);
             return await progress.AdvanceAsync();
         });
+        await Task.WhenAll(orders.Select(order => bus.TrySendAsync(Stage.Find(order.Batch.Stage)!.Service, order)));
+    }
 }

@@ -8,23 +8,68 @@ namespace BatteryPlatform.Contracts;
 public sealed record BatchId(string RunId, string Stage, long First, int Count);
 
 /// <summary>From the coordinator to a stage's service: compute this batch. It may arrive more than once.</summary>
-/// <param name="Batch">The batch.</param>
-/// <param name="Plan">The hash of the artifact that holds the scenario and its sweep.</param>
-/// <param name="Upstream">For each stage that this one builds on, the hash of its manifest.</param>
-/// <param name="TraceParent">The W3C context of the stage's span.</param>
-/// <param name="OwnTrace">Start a trace that links to that span, and do not become its child.</param>
-public sealed record ComputeBatch(
-    BatchId Batch, string Plan, IReadOnlyDictionary<string, string> Upstream, string TraceParent, bool OwnTrace);
+public sealed record ComputeBatch
+{
+    /// <summary>The batch.</summary>
+    public required BatchId Batch { get; init; }
+
+    /// <summary>Counts the times that it has been sent. Answers repeat it, so that a late one can be told.</summary>
+    public int Attempt { get; init; }
+
+    /// <summary>The hash of the artifact that holds the scenario and its sweep.</summary>
+    public required string Plan { get; init; }
+
+    /// <summary>For each stage that this one builds on, the hash of its manifest.</summary>
+    public required IReadOnlyDictionary<string, string> Upstream { get; init; }
+
+    /// <summary>The W3C context of the stage's span.</summary>
+    public required string TraceParent { get; init; }
+
+    /// <summary>Start a trace that links to that span, and do not become its child.</summary>
+    public bool OwnTrace { get; init; }
+
+    /// <summary>How often to send <see cref="BatchAlive"/>.</summary>
+    public int HeartbeatMs { get; init; }
+
+    /// <summary>What earlier attempts make of it.</summary>
+    public Suspicion Suspicion { get; init; }
+}
+
+/// <summary>Whether a batch is thought to kill workers.</summary>
+public enum Suspicion
+{
+    /// <summary>It is not.</summary>
+    None,
+
+    /// <summary>It may. Compute nothing else meanwhile, so that the blame is clear.</summary>
+    Suspected,
+
+    /// <summary>It does. Record its point as failed.</summary>
+    Proved,
+}
 
 /// <summary>From a worker to the coordinator, at the start of a batch and every few seconds after.</summary>
 /// <param name="Batch">The batch.</param>
-public sealed record BatchAlive(BatchId Batch);
+/// <param name="Attempt">That of the order.</param>
+/// <param name="Started">It is being computed, and is not waiting for its turn.</param>
+public sealed record BatchAlive(BatchId Batch, int Attempt, bool Started);
+
+/// <summary>From a worker to the coordinator: the broker has taken this order from a worker that has gone.</summary>
+/// <param name="Batch">The batch, which has not been computed.</param>
+/// <param name="Attempt">That of the order.</param>
+public sealed record BatchReturned(BatchId Batch, int Attempt);
 
 /// <summary>From a worker to the coordinator: the batch's results are stored, or could not be.</summary>
 public sealed record BatchFinished
 {
     /// <summary>The batch.</summary>
     public required BatchId Batch { get; init; }
+
+    /// <summary>That of the order.</summary>
+    public int Attempt { get; init; }
+
+    /// <summary>The error is that an artifact is missing or damaged.</summary>
+    public bool LacksArtifact { get; init; }
 
     /// <summary>What kept the worker from finishing. A point that fails is a row of the results, not this.</summary>
     public string? Error { get; init; }
@@ -44,7 +89,7 @@ public sealed record BatchFinished
     /// <summary>The size of the series, by which later batches are sized.</summary>
     public long OutputBytes { get; init; }
 
-    /// <summary>The version of the worker's solvers.</summary>
+    /// <summary>The version of the worker's solvers, or null if another try might give other results.</summary>
     public string? SolverVersion { get; init; }
 
     /// <summary>The worker's span, where it belongs to the run's trace.</summary>

@@ -69,6 +69,16 @@ public sealed record Scenario
     /// <summary>Estimates the state of charge from sensor signals.</summary>
     public EstimateSettings? Estimate { get; init; }
 
-    /// <summary>A grid: for each key, a list of values or {from, to, count}. The last key changes fastest.</summary>
+    /// <summary>The stages whose series a sweep keeps, or all.</summary>
+    public IReadOnlyList<string>? KeepSeries { get; init; }
+
+    /// <summary>The longest that one stage may take over one point, before that point fails.</summary>
+    [Range(0.001, 1e6)]
+    public double TimeLimitS { get; init; } = 3600;
+
+    /// <summary>
+    /// A grid, whose last axis changes fastest. An axis is a key with a list or {from, to, count}; or zip, cases,
+    /// repeats or sample.
+    /// </summary>
     public IReadOnlyDictionary<string, JsonElement>? Sweep { get; init; }
 }

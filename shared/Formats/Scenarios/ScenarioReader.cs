@@ -52,7 +52,7 @@ internal sealed class ScenarioReader
             root = Set(root, change);
         }
 
-        var sweep = new SweepReader(root["sweep"], _binder, _findings);
+        var sweep = new SweepReader(root, _binder, _findings);
         root = root.Without("sweep");
         foreach ((KeyPath path, Node first) in sweep.FirstValues)
         {
@@ -99,7 +99,7 @@ internal sealed class ScenarioReader
 
             // A key that is set no longer varies, and one way to state the starting charge replaces the other.
             var path = KeyPath.Parse(key);
-            root = root["sweep"] is MapNode sweep ? root.With(new Entry("sweep", sweep.Without(path.Text), at)) : root;
+            root = root["sweep"] is MapNode sweep ? root.With(new Entry("sweep", SweepSyntax.Without(sweep, path.Text), at)) : root;
             root = key is "initial_soc" or "initial_voltage_v"
                 ? root.Without("initial_soc").Without("initial_voltage_v")
                 : root;

@@ -1,14 +1,16 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
 /// <summary>A checked scenario and its sweep. Its size does not depend on the number of points.</summary>
-/// <param name="Base">The first point, with built-ins and files resolved.</param>
+/// <param name="Base">The scenario that the axes change, with built-ins and files resolved.</param>
 /// <param name="Axes">The grid. The last axis changes fastest.</param>
 internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
 {
     public const long MaxPoints = 1_000_000_000;
+    public const string AllSeries = "all";
 
     [JsonIgnore]
     public long Points => Axes.Aggregate(1L, (points, axis) => points * axis.Count);
@@ -24,9 +26,24 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 
-    /// <summary>A later stage takes the stage's outputs, or the user gets them.</summary>
-    public bool KeepsOutputs(Stage stage) => Points == 1 || Stages.Any(later => later.Upstream(Base).Contains(stage));
-}
+    /// <summary>The user gets the stage's series.</summary>
+    public bool ExportsSeries(Stage stage) =>
+        Points == 1 || Base.KeepSeries?.Any(name => name == stage.Name || name == AllSeries) == true;
 
-/// <summary>One dimension of a sweep: keys that change together.</summary>
-internal sealed record Axis(int Count, IReadOnlyList<SweptKey> Keys);
+    /// <summary>A later stage takes the stage's outputs, or the user gets them.</summary>
+    public bool KeepsOutputs(Stage stage) =>
+        ExportsSeries(stage) || Stages.Any(later => later.Upstream(Base).Contains(stage));
+
+    /// <summary>The hashes of the files that it names.</summary>
+    public IEnumerable<string> Inputs() =>
+        FileNodes(JsonNode.Parse(ToJson())).Select(file => (string)file["sha256"]!).Distinct();
+
+    /// <summary>The file references in a contract's JSON.</summary>
+    public static IEnumerable<JsonObject> FileNodes(JsonNode? node) => node switch
+    {
+        JsonObject file when file["sha256"] is JsonValue => [file],
+        JsonObject map => map.SelectMany(pair => FileNodes(pair.Value)),
+        JsonArray list => list.SelectMany(FileNodes),
+        _ => [],
+    };
+}

@@ -10,7 +10,7 @@ internal sealed class StageGrid
 {
     private readonly RunPlan _plan;
     private readonly Stage _stage;
-    private readonly int[] _axes;
+    private readonly (int Index, AxisClasses Classes)[] _axes;
 
     // The keys that the stage reads itself, in the order in which they are set, and the scenario after each.
     private readonly (int Axis, SweptKey Key)[] _own;
@@ -20,10 +20,11 @@ internal sealed class StageGrid
     public StageGrid(RunPlan plan, Stage stage)
     {
         (_plan, _stage) = (plan, stage);
-        _axes = [.. Enumerable.Range(0, plan.Axes.Count).Where(axis => Affects(plan.Axes[axis], stage))];
-        Count = _axes.Aggregate(1L, (count, axis) => count * plan.Axes[axis].Count);
+        _axes = [.. plan.Axes.Index().Where(axis => axis.Item.Keys.Any(key => Affects(key, stage)))
+            .Select(axis => (axis.Index, Classes(axis.Item, stage)))];
+        Count = _axes.Aggregate(1L, (count, axis) => count * axis.Classes.Count);
         (int Axis, SweptKey Key)[] own = [.. _axes.SelectMany(axis =>
-            plan.Axes[axis].Keys.Where(key => Reads(stage, key)).Select(key => (axis, key)))];
+            plan.Axes[axis.Index].Keys.Where(key => Reads(stage, key)).Select(key => (axis.Index, key)))];
 
         // Slow axes go first, so that most points set one key; but a key goes before any that lies inside it.
         bool nested = own.Any(a => own.Any(b => a.Key != b.Key && Scenarios.Findings.IsWithin(a.Key.Path, b.Key.Path)));
@@ -35,10 +36,8 @@ internal sealed class StageGrid
 
     public long Count { get; }
 
-    /// <summary>
-    /// Two of the keys that the stage reads are swept, so a point may break a rule that no value breaks.
-    /// </summary>
-    public bool CombinesKeys => _own.Length > 1 && _own.Any(pair => pair.Key.Target.Steps.Length > 1);
+    /// <summary>Keys that the stage reads vary together, so a point may break a rule that no one value breaks.</summary>
+    public bool CombinesKeys => (_own.Length > 1 || _own is [{ Key.Draw: not null }]) && _own.Any(pair => pair.Key.Target.Steps.Length > 1);
 
     /// <summary>The place of one of the whole sweep's points.</summary>
     public static void PlaceOfPoint(RunPlan plan, long point, Span<int> place)
@@ -50,22 +49,31 @@ internal sealed class StageGrid
         }
     }
 
+    /// <summary>The first point that has a computation.</summary>
+    public long FirstPointOf(long computation)
+    {
+        int[] place = new int[_plan.Axes.Count];
+        PlaceOf(computation, place);
+        return _plan.Axes.Zip(place).Aggregate(0L, (point, axis) => point * axis.First.Count + axis.Second);
+    }
+
     /// <summary>A place that stands for one computation. Axes that do not matter are left as they are.</summary>
     public void PlaceOf(long computation, Span<int> place)
     {
         for (int n = _axes.Length - 1; n >= 0; n--)
         {
-            (computation, long index) = Math.DivRem(computation, _plan.Axes[_axes[n]].Count);
-            place[_axes[n]] = (int)index;
+            (int axis, AxisClasses classes) = _axes[n];
+            (computation, long index) = Math.DivRem(computation, classes.Count);
+            place[axis] = classes.Firsts?[index] ?? (int)index;
         }
     }
 
     public long ComputationAt(ReadOnlySpan<int> place)
     {
         long computation = 0;
-        foreach (int axis in _axes)
+        foreach ((int axis, AxisClasses classes) in _axes)
         {
-            computation = computation * _plan.Axes[axis].Count + place[axis];
+            computation = computation * classes.Count + (classes.OfIndex?[place[axis]] ?? place[axis]);
         }
 
         return computation;
@@ -82,7 +90,7 @@ internal sealed class StageGrid
             if (_setTo[n] != place[axis])
             {
                 _setTo.AsSpan(n).Fill(-1);
-                _after[n + 1] = key.Target.Set(_after[n], key.Value(place[axis]));
+                _after[n + 1] = key.Apply(_after[n], place[axis]);
                 _setTo[n] = place[axis];
             }
         }
@@ -95,35 +103,28 @@ internal sealed class StageGrid
     /// <param name="upstream">The hashes of the results that it builds on.</param>
     public string ContentKey(string solverVersion, IEnumerable<string> upstream)
     {
-        var axes = _axes.Select(index => _plan.Axes[index]).Select(axis => new
+        var axes = _axes.Select(axis => _plan.Axes[axis.Index]).Select(axis => new
         {
             axis.Count,
-            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key => new { key.Path, key.Values, key.Range }),
-            Feeds = _stage.Upstream(_plan.Base).Select(earlier => Affects(axis, earlier)),
+            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key => new { key.Path, key.Values, key.Range, key.Draw }),
+            Feeds = _stage.Upstream(_plan.Base).Select(earlier => Classes(axis, earlier)),
         });
         JsonNode content = JsonSerializer.SerializeToNode(
             new { _stage.Name, solverVersion, upstream, Scenario = _after[0], axes }, ContractJson.Options)!;
-        DropFolders(content);
+
+        // A file's name stays, since that of a height tile says where it lies.
+        foreach (JsonObject file in RunPlan.FileNodes(content).Where(file => file["path"] is not null).ToList())
+        {
+            file["path"] = new FileRef { Path = (string)file["path"]! }.Name;
+        }
+
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(content)));
     }
 
     private static bool Reads(Stage stage, SweptKey key) => stage.Reads.Contains(key.Target.Steps[0].Name);
 
-    /// <summary>Keeps a file's name, since that of a height tile says where it lies.</summary>
-    private static void DropFolders(JsonNode? node)
-    {
-        if (node is JsonObject file && file.ContainsKey("sha256") && file["path"] is JsonValue path)
-        {
-            file["path"] = new FileRef { Path = path.ToString() }.Name;
-        }
+    private bool Affects(SweptKey key, Stage stage) =>
+        Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => Affects(key, earlier));
 
-        IEnumerable<JsonNode?> children = node as JsonArray ?? (node as JsonObject)?.Select(pair => pair.Value) ?? [];
-        foreach (JsonNode? child in children)
-        {
-            DropFolders(child);
-        }
-    }
-
-    private bool Affects(Axis axis, Stage stage) =>
-        axis.Keys.Any(key => Reads(stage, key)) || stage.Upstream(_plan.Base).Any(earlier => Affects(axis, earlier));
+    private AxisClasses Classes(Axis axis, Stage stage) => axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);
 }

@@ -1,30 +1,31 @@
-using System.Text.Json;
 using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
-/// <summary>Reads a scenario's sweep section.</summary>
+/// <summary>Binds and checks a scenario's sweep.</summary>
 internal sealed class SweepReader
 {
-    private static readonly string[] RangeKeys = ["from", "to", "count", "log"];
     private readonly Binder _binder;
     private readonly Findings _findings;
-    private readonly List<Draft> _drafts = [];
+    private readonly List<AxisDraft> _drafts = [];
     private readonly Origin _at;
 
-    public SweepReader(Node? sweep, Binder binder, Findings findings)
+    public SweepReader(MapNode scenario, Binder binder, Findings findings)
     {
+        Node? sweep = scenario["sweep"];
         (_binder, _findings, _at) = (binder, findings, sweep?.At ?? default);
         if (sweep is not (null or MapNode or { IsNull: true }))
         {
             findings.Add(sweep.At, "sweep", "sweep must give values for keys, as in {ambient_c: [0, 20]}.");
         }
 
+        var syntax = new SweepSyntax(long.TryParse(scenario["seed"]?.Flow, out long seed) ? seed : 0);
         foreach (Entry entry in (sweep as MapNode)?.Entries ?? [])
         {
             try
             {
-                _drafts.Add(Read(entry));
+                _drafts.AddRange(syntax.Read(entry));
             }
             catch (InputException mistake)
             {
@@ -34,14 +35,15 @@ internal sealed class SweepReader
         }
     }
 
-    /// <summary>
-    /// The first point, outer keys before the keys inside them. It may supply keys that are required.
-    /// </summary>
-    public IEnumerable<(KeyPath Path, Node Value)> FirstValues =>
-        _drafts.OrderBy(draft => draft.Path.Steps.Length).Select(draft => (draft.Path, draft.Nodes[0]));
+    /// <summary>The first value of each key that all points set, outer keys first. It may supply a required key.</summary>
+    public IEnumerable<(KeyPath Path, Node Value)> FirstValues => _drafts.SelectMany(axis => axis.Keys)
+        .Where(key => !key.Nodes.Contains(null))
+        .OrderBy(key => key.Path.Steps.Length)
+        .Select(key => (key.Path, key.Nodes[0]!));
 
-    /// <param name="first">The first point.</param>
-    /// <param name="check">Is given that point with each other value of a list, and the far end of a range.</param>
+    /// <summary>Binds every value.</summary>
+    /// <param name="first">The scenario with those first values.</param>
+    /// <param name="check">Is given that scenario at each place of each axis, or at the ends of one that is long.</param>
     public IReadOnlyList<Axis> Axes(Scenario first, Action<Scenario> check)
     {
         double points = _drafts.Aggregate(1.0, (product, draft) => product * draft.Count);
@@ -52,100 +54,69 @@ internal sealed class SweepReader
             return [];
         }
 
-        return [.. _drafts.Select(draft => new Axis(draft.Count, [Bind(draft, first, check)]))];
+        return [.. _drafts.Select(draft => Bind(draft, first, check))];
     }
 
-    private static NumberRange ReadRange(MapNode map, KeyPath path)
+    private static string Chain(Scenario scenario) => string.Join(' ', Stage.All.Where(stage => stage.IsIn(scenario))
+        .Select(stage => $"{stage.Name}({string.Concat(stage.Upstream(scenario).Select(earlier => earlier.Name))})"));
+
+    private Axis Bind(AxisDraft axis, Scenario first, Action<Scenario> check)
     {
-        if (map.Entries.FirstOrDefault(entry => !RangeKeys.Contains(entry.Key)) is { } unknown)
-        {
-            throw new InputException($"{path.Text} has the unknown key {Findings.Shorten(unknown.Key)}. "
-                + $"Did you mean {Spelling.Nearest(unknown.Key, RangeKeys)}? A range is {{from, to, count}}.");
-        }
-
-        if (map["from"] is not { } from || map["to"] is not { } to || map["count"] is not { } count
-            || !(Scalars.IsNumeric(path.Type) || path.Type == typeof(CellParameter)))
-        {
-            throw new InputException($"{path.Text} needs a list of values or, for a number, {{from, to, count}}.");
-        }
-
-        var range = new NumberRange(
-            Scalars.Number(from, path.Text, null),
-            Scalars.Number(to, path.Text, null),
-            (int)Scalars.Read(count, typeof(int), $"the count of {path.Text}", new(1, (int)RunPlan.MaxPoints)),
-            map["log"] is { } log && (bool)Scalars.Read(log, typeof(bool), $"log of {path.Text}", null));
-        if (range.Log && !(range.From * range.To > 0))
-        {
-            throw new InputException($"{path.Text} is a log range, so from and to must have one sign and not be 0.");
-        }
-
-        // A key that takes whole numbers needs whole steps.
-        for (int index = 0; index < Math.Min(range.Count, range.Log ? 64 : 2); index++)
-        {
-            Scalars.Convert(range.At(index), path.Type, path.Text);
-        }
-
-        return range;
-    }
-
-    private static string Label(Node node, object? value) => value switch
-    {
-        Cell { Name: { } name } when node is MapNode map && map["name"] is not null => name,
-        Vehicle { Name: { } name } when node is MapNode map && map["name"] is not null => name,
-        FileRef file when node is MapNode => file.Name,
-        _ => node.Flow,
-    };
-
-    private Draft Read(Entry entry)
-    {
-        var path = KeyPath.Parse(entry.Key);
-        if (path.Steps[0].Name is "sweep" or "version" || _drafts.Exists(draft => draft.Path.Text == path.Text))
-        {
-            throw new InputException($"{path.Text} cannot be swept, or is swept twice. Remove it.");
-        }
-
-        if (entry.Value is MapNode map)
-        {
-            NumberRange range = ReadRange(map, path);
-            return new Draft(path, range.Count, [map["from"]!, map["to"]!], range);
-        }
-
-        IReadOnlyList<Node> nodes = entry.Value is ListNode list ? list.Items : [entry.Value];
-        return nodes.Count > 0 && !nodes.Any(node => node.IsNull)
-            ? new Draft(path, nodes.Count, nodes, null)
-            : throw new InputException($"{path.Text} has an empty list or value. Give it at least one value.");
-    }
-
-    private SweptKey Bind(Draft draft, Scenario first, Action<Scenario> check)
-    {
-        KeyPath path = draft.Path;
-        bool firstIsSound = !_findings.Touches(path.Text);
-        List<object?> values = [];
-        foreach (Node node in draft.Nodes)
+        bool firstIsSound = !axis.Keys.Any(key => _findings.Touches(key.Path.Text));
+        object?[][] values = [.. axis.Keys.Select(key => new object?[key.Nodes.Count])];
+        var variants = new Scenario?[axis.Keys.Select(key => key.Nodes.Count).DefaultIfEmpty().Max()];
+        for (int index = 0; index < variants.Length; index++)
         {
             int mistakes = _findings.Count;
-            _findings.Place(path.Text, node.At);
-            values.Add(_binder.Bind(node, path.Type, path.Text, path.Range));
-            if (firstIsSound && values.Count > 1 && _findings.Count == mistakes)
+            List<(KeyPath Path, object? Value)> changes = [];
+            foreach ((KeyDraft key, object?[] own) in axis.Keys.Zip(values))
             {
-                check(path.Set(first, values[^1]));
+                if (key.Nodes.ElementAtOrDefault(index) is { } node)
+                {
+                    _findings.Place(key.Path.Text, node.At);
+                    own[index] = _binder.Bind(node, key.Path.Type, key.Path.Text, key.Path.Range);
+                    changes.Add((key.Path, own[index]));
+                }
+            }
+
+            // The values that stand for a range or a draw belong to no one point, so each is tried on its own.
+            if (firstIsSound && _findings.Count == mistakes)
+            {
+                bool together = axis.Keys.All(key => key is { Range: null, Draw: null });
+                foreach ((KeyPath, object?)[] some in changes.Chunk(together ? changes.Count + 1 : 1).DefaultIfEmpty([]))
+                {
+                    variants[index] = Try(first, some, check);
+                }
             }
         }
 
-        bool numbers = (Scalars.IsNumeric(path.Type) || path.Type == typeof(CellParameter))
-            && draft.Nodes.All(node => Scalars.TryNumber(node, out _));
-        return draft.Range is not null ? new SweptKey { Path = path.Text, Range = draft.Range } : new SweptKey
+        return new Axis
         {
-            Path = path.Text,
-            Values = [.. values.Select(value => JsonSerializer.SerializeToElement(value, ContractJson.Options))],
-            Numbers = numbers ? [.. draft.Nodes.Select(node => Scalars.Number(node, path.Text, null))] : null,
-            Labels = numbers ? null : [.. draft.Nodes.Zip(values, Label)],
+            Kind = axis.Kind,
+            Count = axis.Count,
+            Names = axis.Names,
+            Keys = [.. axis.Keys.Zip(values, (key, own) => key.ToKey(own, index => key.Path.Get(variants[index])))],
         };
     }
 
-    /// <param name="Path">The swept key.</param>
-    /// <param name="Count">The number of its values.</param>
-    /// <param name="Nodes">The values of a list, or the ends of a range.</param>
-    /// <param name="Range">The range, if it is one.</param>
-    private sealed record Draft(KeyPath Path, int Count, IReadOnlyList<Node> Nodes, NumberRange? Range);
+    private Scenario? Try(Scenario first, (KeyPath Path, object? Value)[] changes, Action<Scenario> check)
+    {
+        try
+        {
+            Scenario variant = changes.OrderBy(change => change.Path.Steps.Length)
+                .Aggregate(first, (scenario, change) => change.Path.Set(scenario, change.Value));
+            if (Chain(variant) != Chain(first))
+            {
+                throw PointException.Failed("The sweep changes which stages run, or what they take from each other. Make it two scenarios.");
+            }
+
+            check(variant);
+            return variant;
+        }
+        catch (PointException mistake)
+        {
+            _findings.Add(changes[0].Path.Text, mistake.Message);
+            return null;
+        }
+    }
 }

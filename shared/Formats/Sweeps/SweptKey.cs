@@ -4,42 +4,50 @@ using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
-/// <summary>The values that one key takes along an axis: a list, or a range that is never written out.</summary>
+/// <summary>The values that one key takes along an axis: a list, or a range or draw that is never written out.</summary>
 internal sealed class SweptKey
 {
     private object?[]? _objects;
 
     public required string Path { get; init; }
 
+    /// <summary>A list, or what a draw chooses from. A null leaves the key alone.</summary>
     public IReadOnlyList<JsonElement>? Values { get; init; }
 
     /// <summary>What the results show for each value of a list, where all are numbers.</summary>
-    public IReadOnlyList<double>? Numbers { get; init; }
+    public IReadOnlyList<double?>? Numbers { get; init; }
 
     /// <summary>What the results show for each value of any other list.</summary>
-    public IReadOnlyList<string>? Labels { get; init; }
+    public IReadOnlyList<string?>? Labels { get; init; }
 
     public NumberRange? Range { get; init; }
+
+    public Draw? Draw { get; init; }
 
     [JsonIgnore]
     public KeyPath Target => field ??= KeyPath.Parse(Path);
 
-    public double Number(int index) => Numbers?[index] ?? Range!.At(index);
+    /// <summary>The place in the list of the value at an index of the axis.</summary>
+    public int Slot(int index) => Draw is null ? index : (int)Draw.At(index);
 
-    /// <summary>
-    /// The value as the key's type. A list gives the same object each time, so that its users can cache.
-    /// </summary>
-    public object? Value(int index)
+    public double Number(int index) =>
+        Values is null ? Range?.At(index) ?? Draw!.At(index) : Numbers![Slot(index)] ?? double.NaN;
+
+    public string? Label(int index) => Labels![Slot(index)];
+
+    /// <summary>The scenario with the value at an index of the axis.</summary>
+    public Scenario Apply(Scenario scenario, int index) =>
+        (Values is null ? Scalars.Convert(Number(index), Target.Type, Path) : Listed(Slot(index))) is { } value
+            ? Target.Set(scenario, value)
+            : scenario;
+
+    /// <summary>A value of the list. It is the same object each time, so that its users can cache.</summary>
+    public object? Listed(int slot)
     {
-        if (Values is null)
-        {
-            return Scalars.Convert(Number(index), Target.Type, Path);
-        }
-
-        _objects ??= new object?[Values.Count];
-        return _objects[index] ??= Values[index].ValueKind == JsonValueKind.Null
+        _objects ??= new object?[Values!.Count];
+        return _objects[slot] ??= Values![slot].ValueKind == JsonValueKind.Null
             ? null
-            : Values[index].Deserialize(Target.Type, ContractJson.Options);
+            : Values[slot].Deserialize(Target.Type, ContractJson.Options);
     }
 }
 

@@ -8,7 +8,7 @@ namespace BatteryPlatform.Hosting.Artifacts;
 /// </remarks>
 internal sealed class ArtifactCache(ArtifactStore store, Settings settings) : IInputFiles
 {
-    private readonly long _maxBytes = (long.TryParse(settings["BATTERY_CACHE_MB"], out long mb) ? mb : 512) << 20;
+    private readonly long _maxBytes = (long)settings.Number("BATTERY_CACHE_MB", absent: 512) << 20;
     private readonly Dictionary<(Type, string), LinkedListNode<Slot>> _slots = [];
     private readonly LinkedList<Slot> _byLastUse = [];
     private readonly Lock _lock = new();

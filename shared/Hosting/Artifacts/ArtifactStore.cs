@@ -1,64 +1,42 @@
 using System.Security.Cryptography;
+using System.Text;
 
 namespace BatteryPlatform.Hosting.Artifacts;
 
 /// <summary>An artifact is missing, or its contents no longer match its name.</summary>
-internal sealed class ArtifactLostException(string hash) : IOException($"The stored file {hash} is missing or damaged.")
-{
-    public string Hash => hash;
-}
+internal sealed class ArtifactLostException(string hash)
+    : IOException($"The stored file {hash} is missing or damaged. Submit the scenario again.");
 
-/// <summary>
-/// Immutable files in a folder, each named by the SHA-256 of its contents and written whole or not at all.
-/// </summary>
-internal sealed class ArtifactStore(string folder)
+/// <summary>Immutable files, each named by the SHA-256 of its contents and checked whenever it is opened.</summary>
+internal sealed class ArtifactStore(IShelf shelf) : IDisposable
 {
     public const long MaxUploadBytes = 16L << 30;
+
+    public IShelf Shelf => shelf;
+
+    public static ArtifactStore For(Settings settings) => new(
+        settings.Artifacts.StartsWith("s3:", StringComparison.OrdinalIgnoreCase) ? new S3Shelf(settings.Artifacts, settings) : new FolderShelf(settings.Artifacts));
 
     public static bool IsHash(string? text) => text is { Length: 64 } && text.All(char.IsAsciiHexDigitLower);
 
     /// <summary>Checks the contents too, so that an upload or a recomputation replaces a damaged artifact.</summary>
     public bool Contains(string hash)
     {
-        try
-        {
-            Open(hash).Dispose();
-            return true;
-        }
-        catch (ArtifactLostException)
-        {
-            return false;
-        }
+        using Stream? stream = TryOpen(hash);
+        return stream is not null;
     }
 
     /// <exception cref="ArtifactLostException">It is missing or damaged.</exception>
-    public Stream Open(string hash)
-    {
-        if (!IsHash(hash) || !File.Exists(PathOf(hash)))
-        {
-            throw new ArtifactLostException(hash);
-        }
-
-        var stream =
-            new FileStream(PathOf(hash), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete, 1 << 16);
-        if (Convert.ToHexStringLower(SHA256.HashData(stream)) != hash)
-        {
-            stream.Dispose();
-            throw new ArtifactLostException(hash);
-        }
-
-        stream.Position = 0;
-        return stream;
-    }
+    public Stream Open(string hash) => TryOpen(hash) ?? throw new ArtifactLostException(hash);
 
     public string Put(ReadOnlySpan<byte> contents)
     {
-        string hash = Convert.ToHexStringLower(SHA256.HashData(contents));
-        using FileStream draft = NewDraft();
+        string hash = HashOf(contents);
+        FileStream draft = NewDraft();
         try
         {
             draft.Write(contents);
-            Publish(draft, hash);
+            shelf.Publish(draft, hash);
             return hash;
         }
         finally
@@ -70,7 +48,7 @@ internal sealed class ArtifactStore(string folder)
     /// <returns>False, with nothing stored, if the contents do not have that hash.</returns>
     public async Task<bool> PutAsync(string hash, Stream contents, CancellationToken cancel)
     {
-        await using FileStream draft = NewDraft();
+        FileStream draft = NewDraft();
         try
         {
             await contents.CopyToAsync(draft, cancel);
@@ -80,7 +58,7 @@ internal sealed class ArtifactStore(string folder)
                 return false;
             }
 
-            Publish(draft, hash);
+            shelf.Publish(draft, hash);
             return true;
         }
         finally
@@ -89,26 +67,36 @@ internal sealed class ArtifactStore(string folder)
         }
     }
 
+    /// <summary>Leaves word for the workers of a run, who have no queue of their own, that it is not wanted.</summary>
+    public void MarkStopped(string runId) => Put(StopMark(runId));
+
+    public bool IsStopped(string runId) => shelf.Has(HashOf(StopMark(runId)));
+
+    public void Dispose() => (shelf as IDisposable)?.Dispose();
+
+    private static string HashOf(ReadOnlySpan<byte> contents) => Convert.ToHexStringLower(SHA256.HashData(contents));
+
+    private static byte[] StopMark(string runId) => Encoding.UTF8.GetBytes($"stopped {runId}");
+
     private static void Discard(FileStream draft)
     {
         draft.Dispose();
         File.Delete(draft.Name);
     }
 
-    private FileStream NewDraft() => new(
-        Path.Combine(Directory.CreateDirectory(Path.Combine(folder, "drafts")).FullName, Guid.NewGuid().ToString("N")),
-        FileMode.CreateNew,
-        FileAccess.ReadWrite,
-        FileShare.None,
-        bufferSize: 0);
-
-    private void Publish(FileStream draft, string hash)
+    private Stream? TryOpen(string hash)
     {
-        draft.Flush(flushToDisk: true);
-        draft.Dispose();
-        Directory.CreateDirectory(Path.GetDirectoryName(PathOf(hash))!);
-        File.Move(draft.Name, PathOf(hash), overwrite: true);
+        Stream? stream = IsHash(hash) ? shelf.Open(hash) : null;
+        if (stream is null || Convert.ToHexStringLower(SHA256.HashData(stream)) != hash)
+        {
+            stream?.Dispose();
+            return null;
+        }
+
+        stream.Position = 0;
+        return stream;
     }
 
-    private string PathOf(string hash) => Path.Combine(folder, hash[..2], hash);
+    private FileStream NewDraft() => new(
+        Path.Combine(shelf.Drafts, Guid.NewGuid().ToString("N")), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
 }

@@ -16,10 +16,13 @@ internal static class BusSetup
 
     public static string QueueOf(string service) => $"battery.{service}";
 
-    public static async Task SendAsync<T>(
-        this ISendEndpointProvider bus, string service, T message, CancellationToken cancel)
-        where T : class =>
-        await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, cancel);
+    /// <summary>Gives up if the broker is away. The database knows what is owed, and has it sent again.</summary>
+    public static async Task TrySendAsync<T>(this IBus bus, string service, T message) where T : class
+    {
+        async Task SendAsync(CancellationToken cancel) => await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, cancel);
+        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+        await SendAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
 
     public static void Register(IServiceCollection services, IReadOnlyList<Service> hosted, Settings settings)
     {

@@ -19,6 +19,12 @@ internal sealed class BatchComputation : IDisposable
     private readonly int[] _place;
     private readonly MemoryStream _outputs = new();
     private readonly Action<Exception> _onBug;
+    private readonly TimeSpan _timeLimit;
+    private readonly bool _killsWorkers;
+    private readonly bool _checksPoints;
+
+    /// <summary>A point failed for a reason that lies outside its inputs.</summary>
+    private bool _unlucky;
 
     /// <param name="order">The batch.</param>
     /// <param name="solver">The solver of its stage.</param>
@@ -33,6 +39,8 @@ internal sealed class BatchComputation : IDisposable
         _place = new int[plan.Axes.Count];
         _upstream = [.. stage.Upstream(plan.Base).Select(earlier =>
             new StageReader(plan, earlier, cache.Get(order.Upstream[earlier.Name], Manifest.Read), cache))];
+        (_timeLimit, _killsWorkers) = (TimeSpan.FromSeconds(plan.Base.TimeLimitS), order.Suspicion == Suspicion.Proved);
+        _checksPoints = _grid.CombinesKeys;
         KeepsOutputs = plan.KeepsOutputs(stage);
         Files = new TimedFiles(cache);
         Results = new BatchResults(solver, _batch.Count);
@@ -72,7 +80,7 @@ internal sealed class BatchComputation : IDisposable
             Outputs = _outputs.Length == 0 ? null : Store(_outputs),
             OutputBytes = _outputs.Length,
             NotOk = Results.NotOk,
-            SolverVersion = Product.SolverVersion,
+            SolverVersion = _unlucky ? null : Product.SolverVersion,
             ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
         };
     }
@@ -108,8 +116,14 @@ internal sealed class BatchComputation : IDisposable
 
         try
         {
+            if (_killsWorkers)
+            {
+                _unlucky = true;
+                throw PointException.Failed("This point ended each worker that tried it. It may need more memory than they have.");
+            }
+
             Scenario scenario = _grid.ScenarioAt(_place);
-            if (_grid.CombinesKeys && ScenarioRules.CheckValues(scenario).FirstOrDefault() is { } breach)
+            if (_checksPoints && ScenarioRules.CheckValues(scenario).FirstOrDefault() is { } breach)
             {
                 Results.Fail(row, PointStatus.Failed, breach.Message);
                 return null;
@@ -138,9 +152,9 @@ internal sealed class BatchComputation : IDisposable
         (long started, TimeSpan readingBefore) = (Stopwatch.GetTimestamp(), Files.Elapsed);
         try
         {
-            _solver.Solve(points, cancel);
+            Files.Limit(_timeLimit, limited => _solver.Solve(points, limited), cancel);
         }
-        catch (Exception error) when (error is not (OperationCanceledException or IOException))
+        catch (Exception error) when (error is not IOException && !cancel.IsCancellationRequested)
         {
             foreach (StagePoint point in points)
             {
@@ -174,7 +188,8 @@ internal sealed class BatchComputation : IDisposable
 
     private void Fail(int row, Exception error)
     {
-        if (error is not (PointException or InputException))
+        _unlucky |= error is OperationCanceledException or OutOfMemoryException;
+        if (error is not (PointException or InputException or OperationCanceledException))
         {
             _onBug(error);
         }
@@ -183,6 +198,7 @@ internal sealed class BatchComputation : IDisposable
         {
             PointException => error.Message,
             InputException unreadable => unreadable.Located,
+            OperationCanceledException => $"{_solver.Stage} took over {_timeLimit.TotalSeconds} s. Raise time_limit_s to allow that.",
             _ => $"The solver stopped with an error of its own, which is a bug: {error.Message}",
         });
     }

@@ -3,20 +3,42 @@ using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Hosting.Stages;
 
-/// <summary>Adds up the time that one thread spends reading inputs, which is not the solver's.</summary>
+/// <summary>Keeps the time that one thread spends reading inputs out of its solver's time, and out of its limit.</summary>
 internal sealed class TimedFiles(IInputFiles files) : IInputFiles
 {
     private readonly Stopwatch _watch = new();
+    private (CancellationTokenSource Source, TimeSpan Allowed, long Started)? _limit;
 
     public TimeSpan Elapsed => _watch.Elapsed;
 
     public Stream Open(FileRef file) => files.Open(file);
 
+    /// <summary>Runs a solver with a token that is cancelled once it has had its time.</summary>
+    public void Limit(TimeSpan allowed, Action<CancellationToken> solve, CancellationToken cancel)
+    {
+        using var source = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        _limit = (source, allowed - Elapsed, Stopwatch.GetTimestamp());
+        source.CancelAfter(allowed);
+        try
+        {
+            solve(source.Token);
+        }
+        finally
+        {
+            _limit = null;
+        }
+    }
+
     public T Cached<T>(string key, Func<T> make) where T : ISized => Time(() => files.Cached(key, make));
 
     public T Time<T>(Func<T> read)
     {
-        bool outermost = !_watch.IsRunning;
+        if (_watch.IsRunning)
+        {
+            return read();
+        }
+
+        _limit?.Source.CancelAfter(Timeout.Infinite);
         _watch.Start();
         try
         {
@@ -24,9 +46,10 @@ internal sealed class TimedFiles(IInputFiles files) : IInputFiles
         }
         finally
         {
-            if (outermost)
+            _watch.Stop();
+            if (_limit is var (source, allowed, started))
             {
-                _watch.Stop();
+                source.CancelAfter((int)Math.Max((allowed + Elapsed - Stopwatch.GetElapsedTime(started)).TotalMilliseconds, 0));
             }
         }
     }

@@ -1,3 +1,5 @@
+using System.Data.Common;
+using BatteryPlatform.Hosting.Artifacts;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
@@ -8,6 +10,8 @@ namespace BatteryPlatform.Hosting.Web;
 /// <summary>Every HTTP error is an RFC 9457 problem, and none carries a stack trace.</summary>
 internal static partial class Problems
 {
+    private const int NoSpace = 28, NoSpaceOnWindows = unchecked((int)0x80070070);
+
     public static IResult Result(int status, string detail, IReadOnlyList<Problem>? errors = null) => Results.Json(
         new ProblemReply(ReasonPhrases.GetReasonPhrase(status), status, detail, errors),
         ContractJson.Options,
@@ -32,10 +36,16 @@ internal static partial class Problems
         {
             Failed(
                 http.RequestServices.GetRequiredService<ILogger<ServiceHost>>(),
-                error is IOException ? null : error,
+                error is IOException or DbException ? null : error,
                 error.Message);
             http.Response.Clear();
-            await Result(500, "The server could not do this. Its log has the cause.").ExecuteAsync(http);
+            await (error switch
+            {
+                ArtifactLostException => Result(503, error.Message),
+                IOException { HResult: NoSpace or NoSpaceOnWindows } => Result(507, "The server's disk is full. Free some, as with battery runs prune."),
+                DbException => Result(503, "The run database cannot be used just now. The server's log has the cause."),
+                _ => Result(500, "The server could not do this. Its log has the cause."),
+            }).ExecuteAsync(http);
         }
     }
 

@@ -45,6 +45,8 @@ CREATE TABLE batches (
     state TEXT NOT NULL,
     sends BIGINT NOT NULL,
     errors BIGINT NOT NULL,
+    -- The workers that were lost while they computed it.
+    losses BIGINT NOT NULL,
     -- When to send it again, if nothing has been heard of it by then.
     due_ms BIGINT NOT NULL,
     results TEXT,
@@ -54,7 +56,7 @@ CREATE TABLE batches (
     PRIMARY KEY (run_id, stage, first),
     FOREIGN KEY (run_id, stage) REFERENCES stages (run_id, name)
 );
-CREATE INDEX batches_open ON batches (run_id, stage) WHERE state <> 'done';
+CREATE INDEX batches_open ON batches (run_id, stage, due_ms) WHERE state <> 'done';
 
 CREATE TABLE spans (
     run_id TEXT NOT NULL REFERENCES runs (id),

@@ -1,0 +1,77 @@
+using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Scheduling;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Web;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace BatteryPlatform.Coordinator.Api;
+
+/// <summary>Shows and frees the space that runs use. An artifact stays as long as any run names it.</summary>
+internal sealed class DiskApi(RunDatabase database, ArtifactCache cache)
+{
+    /// <summary>An artifact that no run names may be an upload or a result that is about to be named.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromHours(1);
+
+    public static void Map(IEndpointRouteBuilder app)
+    {
+        app.Map<DiskApi>("GET", "/api/v1/disk", (api, _) => api.ShowAsync());
+        app.Map<DiskApi>("POST", "/api/v1/disk/prune", (api, http) => api.PruneAsync(http));
+        app.MapRun<DiskApi>("DELETE", RunsApi.Root + "/{id}", (api, _, run) => IsBusy(run)
+            ? Task.FromResult(Problems.Result(409, $"Run {run.Id} is still running. Cancel it first."))
+            : api.RemoveAsync((other, _) => other.Id == run.Id));
+    }
+
+    private static bool IsBusy(RunRow run) => run.State == RunRow.Running && !Scheduler.IsAbandoned(run);
+
+    private Task<IResult> PruneAsync(HttpContext http)
+    {
+        (long keep, long days) = (http.Count("keep", -1, int.MaxValue), http.Count("older_than_days", -1, 100_000));
+        long before = RunDatabase.NowMs - days * TimeSpan.MillisecondsPerDay;
+        return RemoveAsync((run, newer) => (keep >= 0 || days >= 0) && newer >= keep && run.CreatedMs < before);
+    }
+
+    private async Task<IResult> ShowAsync()
+    {
+        var sizes = cache.Store.Shelf.List().ToDictionary(file => file.Name, file => file.Bytes);
+        List<(RunRow Run, string[] Needs)> runs = await database.ReadAsync(NeedsAsync);
+        Dictionary<string, int> users = new(runs.SelectMany(pair => pair.Needs).CountBy(hash => hash));
+        long Size(IEnumerable<string> hashes) => hashes.Sum(sizes.GetValueOrDefault);
+        return Routes.Json(new DiskUse(sizes.Values.Sum(), Size(sizes.Keys.Except(users.Keys)), [.. runs.Select(pair =>
+            new RunDiskUse(pair.Run.Id, pair.Run.Name, Size(pair.Needs), Size(pair.Needs.Where(hash => users[hash] == 1))))]));
+    }
+
+    /// <param name="goes">Says of a run, and the number of newer ones, whether it is to go.</param>
+    private Task<IResult> RemoveAsync(Func<RunRow, int, bool> goes) => database.WriteAsync(async records =>
+    {
+        await records.LockAllAsync();
+        List<(RunRow Run, string[] Needs)> runs = await NeedsAsync(records);
+        List<(RunRow Run, string[] Needs)> gone = [.. runs.Where((pair, newer) => !IsBusy(pair.Run) && goes(pair.Run, newer))];
+        HashSet<string> kept = [.. runs.Except(gone).SelectMany(pair => pair.Needs)];
+        HashSet<string> released = [.. gone.SelectMany(pair => pair.Needs)];
+        StoredFile[] unused = [.. cache.Store.Shelf.List().Where(file =>
+            !kept.Contains(file.Name) && (released.Contains(file.Name) || file.Written < DateTimeOffset.UtcNow - Grace))];
+
+        // The files go first, because a database on a full disk cannot even delete.
+        cache.Store.Shelf.Delete(unused.Select(file => file.Name));
+        foreach ((RunRow run, _) in gone)
+        {
+            await records.DeleteRunAsync(run.Id);
+        }
+
+        return Routes.Json(new Freed([.. gone.Select(pair => pair.Run.Id)], unused.Sum(file => file.Bytes)));
+    });
+
+    private async Task<List<(RunRow Run, string[] Needs)>> NeedsAsync(RunRecords records)
+    {
+        List<(RunRow, string[])> runs = [];
+        foreach (RunRow run in await records.NewestRunsAsync(int.MaxValue, 0))
+        {
+            IEnumerable<string> inputs = cache.Store.Contains(run.Plan) ? cache.Get(run.Plan, RunPlan.Read).Inputs() : [];
+            runs.Add((run, [.. (await records.ArtifactsAsync(run.Id)).Union(inputs.Append(run.Plan))]));
+        }
+
+        return runs;
+    }
+}

@@ -1,0 +1,97 @@
+using System.Diagnostics;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Telemetry;
+using MassTransit;
+using Microsoft.Extensions.Logging;
+
+namespace BatteryPlatform.Hosting.Stages;
+
+/// <summary>One order on one worker: computes it, and keeps the coordinator told.</summary>
+internal sealed partial class BatchJob(
+    string service, ComputeBatch order, IStageSolver solver, ArtifactCache cache, Turns turns, Tracers tracers, IBus bus, ILogger<BatchJob> logger)
+{
+    private volatile bool _started;
+
+    public Task ReturnAsync() => TellAsync(new BatchReturned(order.Batch, order.Attempt));
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        Tracer tracer = tracers[service];
+        using Activity span = tracer.Start(
+            order.Batch.Stage,
+            ActivityKind.Consumer,
+            parent: order.OwnTrace ? null : order.TraceParent,
+            link: order.OwnTrace ? order.TraceParent : null);
+        span.SetTag("battery.run.id", order.Batch.RunId)
+            .SetTag("battery.batch.first", order.Batch.First)
+            .SetTag("battery.batch.count", order.Batch.Count);
+
+        using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        Task<BatchFinished> work = turns.TakeAsync(order.Suspicion == Suspicion.Suspected, () => StartAsync(unwanted.Token));
+        while (true)
+        {
+            await ((Task)work).WaitAsync(TimeSpan.FromMilliseconds(order.HeartbeatMs), CancellationToken.None)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (work.IsCompleted)
+            {
+                break;
+            }
+
+            await TellAsync(new BatchAlive(order.Batch, order.Attempt, _started));
+            await (IsStopped() ? unwanted.CancelAsync() : Task.CompletedTask);
+        }
+
+        BatchFinished finished = await work;
+        span.SetTag("battery.batch.not_ok", finished.NotOk)
+            .SetStatus(finished.Error is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, finished.Error);
+        SpanRecord record = tracer.Finish(span);
+        await TellAsync(finished with { Attempt = order.Attempt, Span = order.OwnTrace ? null : record });
+    }
+
+    [LoggerMessage(LogLevel.Error, "The solver of {Stage} has a bug")]
+    private static partial void LogBug(ILogger logger, Exception error, string stage);
+
+    private Task TellAsync<T>(T news) where T : class => bus.TrySendAsync(BusSetup.Coordinator, news);
+
+    private async Task<BatchFinished> StartAsync(CancellationToken cancel)
+    {
+        // If a suspect ends the process, the coordinator must already know that it had started.
+        _started = true;
+        Task told = TellAsync(new BatchAlive(order.Batch, order.Attempt, Started: true));
+        await (order.Suspicion == Suspicion.Suspected ? told : Task.CompletedTask);
+        BatchFinished finished = await Task.Factory.StartNew(() => Compute(cancel), TaskCreationOptions.LongRunning);
+        await told;
+        return finished;
+    }
+
+    private bool IsStopped()
+    {
+        try
+        {
+            return cache.Store.IsStopped(order.Batch.RunId);
+        }
+        catch (IOException)
+        {
+            return false;
+        }
+    }
+
+    private BatchFinished Compute(CancellationToken cancel)
+    {
+        try
+        {
+            using var computation = new BatchComputation(order, solver, cache, bug => LogBug(logger, bug, solver.Stage));
+            return computation.Run(cancel);
+        }
+        catch (Exception error) when (!cancel.IsCancellationRequested)
+        {
+            return new BatchFinished
+            {
+                Batch = order.Batch,
+                Error = $"{service}: {error.Message}",
+                LacksArtifact = error is ArtifactLostException,
+            };
+        }
+    }
+}
