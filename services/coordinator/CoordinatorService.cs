@@ -34,7 +34,8 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
         queue.ConcurrentMessageLimit = 8;
 
         // News waits for a database that is restarting. Dropping it would only cost the batch a second computation.
-        queue.UseMessageRetry(retry => retry.Interval(30, TimeSpan.FromSeconds(1)).Handle<DbException>(error => error.IsTransient));
+        queue.UseMessageRetry(retry =>
+            retry.Interval(30, TimeSpan.FromSeconds(1)).Handle<DbException>(error => error.IsTransient));
         queue.Handler<BatchReturned>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
         queue.Handler<BatchAlive>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
         queue.Handler<BatchFinished>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));

@@ -69,12 +69,15 @@ internal sealed class PlatformClient : IAsyncDisposable
     public Task<RunSize> SizeAsync(Submission submission, CancellationToken cancel) =>
         ReadAsync<RunSize>(Post($"{Runs}?dry_run=true", submission), cancel);
 
-    public Task<SweepSummary> SummaryAsync(string id, IEnumerable<(string Name, string Value)> query, CancellationToken cancel) =>
+    public Task<SweepSummary> SummaryAsync(
+        string id, IEnumerable<(string Name, string Value)> query, CancellationToken cancel) =>
         ReadAsync<SweepSummary>(new(HttpMethod.Get, $"{Run(id)}/summary?{Query(query)}"), cancel);
 
-    public Task<DiskUse> DiskAsync(CancellationToken cancel) => ReadAsync<DiskUse>(new(HttpMethod.Get, "api/v1/disk"), cancel);
+    public Task<DiskUse> DiskAsync(CancellationToken cancel) =>
+        ReadAsync<DiskUse>(new(HttpMethod.Get, "api/v1/disk"), cancel);
 
-    public Task<Freed> DeleteAsync(string id, CancellationToken cancel) => ReadAsync<Freed>(new(HttpMethod.Delete, Run(id)), cancel);
+    public Task<Freed> DeleteAsync(string id, CancellationToken cancel) =>
+        ReadAsync<Freed>(new(HttpMethod.Delete, Run(id)), cancel);
 
     public Task<Freed> PruneAsync(IEnumerable<(string Name, string Value)> query, CancellationToken cancel) =>
         ReadAsync<Freed>(new(HttpMethod.Post, $"api/v1/disk/prune?{Query(query)}"), cancel);

@@ -8,7 +8,9 @@ internal sealed class RunFollower(Shell shell, PlatformClient client)
 {
     private const int ExportTries = 5;
 
-    /// <summary>How long to keep asking a server that has gone away. A process's own platform does not come back.</summary>
+    /// <summary>
+    /// How long to keep asking a server that has gone away. A process's own platform does not come back.
+    /// </summary>
     private TimeSpan Outage => TimeSpan.FromSeconds(client.IsEmbedded ? 10 : 300);
 
     /// <summary>Ctrl-C cancels the run.</summary>
@@ -24,9 +26,11 @@ internal sealed class RunFollower(Shell shell, PlatformClient client)
                 run = await StatusAsync(run.Id, cancel);
 
                 // This process's own run looks interrupted when its database can no longer be written.
-                if (client.IsEmbedded && run.State == RunState.Interrupted && (run = await RetendAsync(run, cancel)).State == RunState.Interrupted)
+                if (client.IsEmbedded && run.State == RunState.Interrupted
+                    && (run = await RetendAsync(run, cancel)).State == RunState.Interrupted)
                 {
-                    throw new IOException($"The run database in {shell.Settings.Home} cannot be written. Is its disk full? "
+                    throw new IOException(
+                        $"The run database in {shell.Settings.Home} cannot be written. Is its disk full? "
                         + "The same command picks up where it stopped.");
                 }
             }
@@ -56,7 +60,9 @@ internal sealed class RunFollower(Shell shell, PlatformClient client)
             catch (IOException) when (tries < ExportTries)
             {
                 await Task.Delay(200 * tries, cancel);
-                run = run.State == RunState.Completed ? await FollowAsync(await StatusAsync(run.Id, cancel), cancel) : run;
+                run = run.State == RunState.Completed
+                    ? await FollowAsync(await StatusAsync(run.Id, cancel), cancel)
+                    : run;
             }
         }
     }

@@ -46,7 +46,8 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
         }
 
         var follower = new RunFollower(shell, client);
-        RunStatus run = await follower.FollowAsync(await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel), cancel);
+        RunStatus run = await follower.FollowAsync(
+            await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel), cancel);
         run = await follower.ExportAsync(run, output, cancel);
         await SummariseAsync(shell, client, run, cancel);
         shell.Out.WriteLine($"Run {run.Id} is in {output}. Open report.html there for plots.");

@@ -14,9 +14,11 @@ internal static class DiskCommands
             Summary.WriteTable(call.Shell.Out,
             [
                 ["id", "needs", "its own", "name"],
-                .. use.Runs.Select(run => new[] { run.Id, Units.Bytes(run.Bytes), Units.Bytes(run.OwnBytes), run.Name }),
+                .. use.Runs.Select(run =>
+                new[] { run.Id, Units.Bytes(run.Bytes), Units.Bytes(run.OwnBytes), run.Name }),
             ]);
-            call.Shell.Out.WriteLine($"{Units.Bytes(use.TotalBytes)} in all, of which no run needs {Units.Bytes(use.UnusedBytes)}.");
+            call.Shell.Out.WriteLine(
+                $"{Units.Bytes(use.TotalBytes)} in all, of which no run needs {Units.Bytes(use.UnusedBytes)}.");
         });
 
     public static Command Delete(ServerVerbs verbs) => verbs.OnRun(
@@ -26,16 +28,20 @@ internal static class DiskCommands
     public static Command Prune(ServerVerbs verbs)
     {
         var keep = new Option<int?>("--keep") { Description = "Removes all but this many newest runs." };
-        var days = new Option<int?>("--older-than-days") { Description = "Removes only runs that are older than this." };
+        var days =
+            new Option<int?>("--older-than-days") { Description = "Removes only runs that are older than this." };
         return verbs.Plain(
-            new("prune", "Removes old runs if asked to, and what no run needs. Example: battery runs prune --keep 10") { keep, days },
+            new("prune", "Removes old runs if asked to, and what no run needs. Example: battery runs prune --keep "
+                + "10") { keep, days },
             async call =>
             {
-                (string, string)[] rules = [("keep", $"{call.Parsed.GetValue(keep)}"), ("older_than_days", $"{call.Parsed.GetValue(days)}")];
+                (string, string)[] rules = [("keep", $"{call.Parsed.GetValue(keep)}"),
+                    ("older_than_days", $"{call.Parsed.GetValue(days)}")];
                 Report(call, await call.Client.PruneAsync(rules.Where(rule => rule.Item2.Length > 0), call.Cancel));
             });
     }
 
     private static void Report(Call call, Freed freed) => call.Shell.Out.WriteLine(
-        $"Removed {freed.Runs.Count:N0} {(freed.Runs.Count == 1 ? "run" : "runs")}, and freed {Units.Bytes(freed.Bytes)}.");
+        $"Removed {freed.Runs.Count:N0} {(freed.Runs.Count == 1 ? "run" : "runs")}, and freed "
+            + $"{Units.Bytes(freed.Bytes)}.");
 }

@@ -13,7 +13,8 @@ internal sealed class RunOptions
         HelpName = "PATH=VALUE",
     };
 
-    private readonly Option<bool> _dry = new("--dry-run") { Description = "Checks the scenario and counts its work, but does none." };
+    private readonly Option<bool> _dry =
+        new("--dry-run") { Description = "Checks the scenario and counts its work, but does none." };
     private readonly Option<string> _out = Out();
     private readonly Option<string> _server = Server();
 

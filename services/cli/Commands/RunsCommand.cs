@@ -17,9 +17,11 @@ internal static class RunsCommand
                 new("list", "Lists the newest runs. Example: battery runs list --limit 5") { limit },
                 call => ListAsync(call, call.Parsed.GetValue(limit))),
             verbs.OnRun(new("show", "Shows a run's progress and results. Example: battery runs show last"), ShowAsync),
-            verbs.OnRun(new("cancel", "Stops a run, and keeps what it has finished. Example: battery runs cancel last"), CancelAsync),
+            verbs.OnRun(new("cancel", "Stops a run, and keeps what it has finished. Example: battery runs cancel last"),
+                CancelAsync),
             verbs.OnRun(
-                new("export", "Writes a run's files, as far as it has come. Example: battery runs export last --out results") { outDir },
+                new("export", "Writes a run's files, as far as it has come. Example: battery runs export last --out "
+                    + "results") { outDir },
                 (call, run) => ExportAsync(call, run, call.Parsed.GetValue(outDir))),
             SummaryCommand.Build(verbs),
             DiskCommands.Disk(verbs),

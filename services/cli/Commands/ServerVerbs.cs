@@ -18,7 +18,8 @@ internal sealed class ServerVerbs(Shell shell)
         verb.Add(_server);
         verb.SetAction(async (parsed, cancel) =>
         {
-            await using PlatformClient client = await PlatformClient.ConnectAsync(parsed.GetValue(_server), shell.Settings, cancel);
+            await using PlatformClient client = await PlatformClient.ConnectAsync(parsed.GetValue(_server),
+                shell.Settings, cancel);
             await act(new Call(shell, client, parsed, cancel));
         });
         return verb;
@@ -29,6 +30,7 @@ internal sealed class ServerVerbs(Shell shell)
         verb.Add(_run);
         return Plain(verb, async call => await act(call, call.Parsed.GetRequiredValue(_run) is not "last" and var id
             ? await call.Client.StatusAsync(id, call.Cancel)
-            : (await call.Client.ListAsync(1, call.Cancel)).FirstOrDefault() ?? throw new CommandException("There is no run yet.")));
+            : (await call.Client.ListAsync(1, call.Cancel)).FirstOrDefault()
+            ?? throw new CommandException("There is no run yet.")));
     }
 }

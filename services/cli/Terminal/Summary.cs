@@ -58,7 +58,8 @@ internal static class Summary
     public static void Write(TextWriter output, RunSize size)
     {
         output.WriteLine($"{size.Points:N0} {(size.Points == 1 ? "point" : "points")}");
-        WriteTable(output, [["stage", "computations"], .. size.Computations.Select(stage => new[] { stage.Key, $"{stage.Value:N0}" })]);
+        WriteTable(output, [["stage", "computations"],
+            .. size.Computations.Select(stage => new[] { stage.Key, $"{stage.Value:N0}" })]);
     }
 
     public static void WriteTable(TextWriter output, IReadOnlyList<string[]> lines)

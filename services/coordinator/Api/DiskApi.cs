@@ -39,7 +39,8 @@ internal sealed class DiskApi(RunDatabase database, ArtifactCache cache)
         Dictionary<string, int> users = new(runs.SelectMany(pair => pair.Needs).CountBy(hash => hash));
         long Size(IEnumerable<string> hashes) => hashes.Sum(sizes.GetValueOrDefault);
         return Routes.Json(new DiskUse(sizes.Values.Sum(), Size(sizes.Keys.Except(users.Keys)), [.. runs.Select(pair =>
-            new RunDiskUse(pair.Run.Id, pair.Run.Name, Size(pair.Needs), Size(pair.Needs.Where(hash => users[hash] == 1))))]));
+            new RunDiskUse(pair.Run.Id, pair.Run.Name, Size(pair.Needs),
+                Size(pair.Needs.Where(hash => users[hash] == 1))))]));
     }
 
     /// <param name="goes">Says of a run, and the number of newer ones, whether it is to go.</param>
@@ -47,11 +48,13 @@ internal sealed class DiskApi(RunDatabase database, ArtifactCache cache)
     {
         await records.LockAllAsync();
         List<(RunRow Run, string[] Needs)> runs = await NeedsAsync(records);
-        List<(RunRow Run, string[] Needs)> gone = [.. runs.Where((pair, newer) => !IsBusy(pair.Run) && goes(pair.Run, newer))];
+        List<(RunRow Run,
+            string[] Needs)> gone = [.. runs.Where((pair, newer) => !IsBusy(pair.Run) && goes(pair.Run, newer))];
         HashSet<string> kept = [.. runs.Except(gone).SelectMany(pair => pair.Needs)];
         HashSet<string> released = [.. gone.SelectMany(pair => pair.Needs)];
         StoredFile[] unused = [.. cache.Store.Shelf.List().Where(file =>
-            !kept.Contains(file.Name) && (released.Contains(file.Name) || file.Written < DateTimeOffset.UtcNow - Grace))];
+            !kept.Contains(file.Name)
+                && (released.Contains(file.Name) || file.Written < DateTimeOffset.UtcNow - Grace))];
 
         // The files go first, because a database on a full disk cannot even delete.
         cache.Store.Shelf.Delete(unused.Select(file => file.Name));
@@ -68,7 +71,9 @@ internal sealed class DiskApi(RunDatabase database, ArtifactCache cache)
         List<(RunRow, string[])> runs = [];
         foreach (RunRow run in await records.NewestRunsAsync(int.MaxValue, 0))
         {
-            IEnumerable<string> inputs = cache.Store.Contains(run.Plan) ? cache.Get(run.Plan, RunPlan.Read).Inputs() : [];
+            IEnumerable<string> inputs = cache.Store.Contains(run.Plan)
+                ? cache.Get(run.Plan, RunPlan.Read).Inputs()
+                : [];
             runs.Add((run, [.. (await records.ArtifactsAsync(run.Id)).Union(inputs.Append(run.Plan))]));
         }
 

@@ -20,10 +20,12 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
     public static void Map(IEndpointRouteBuilder app)
     {
         void Get(string route, Reader read) =>
-            app.MapRun<ResultsApi>("GET", $"{RunsApi.Root}/{{id}}/{route}", (api, http, run) => api.ReadAsync(http, run, read));
+            app.MapRun<ResultsApi>("GET", $"{RunsApi.Root}/{{id}}/{route}", (api, http, run) =>
+                api.ReadAsync(http, run, read));
         Get("results", (_, http, _, results) => Task.FromResult(Rows(http, results)));
         Get("tables/{name}", (_, http, _, results) => Task.FromResult(Table(http, results)));
-        Get("summary", (_, http, _, results) => Task.Factory.StartNew(() => Summary(http, results), TaskCreationOptions.LongRunning));
+        Get("summary", (_, http, _, results) =>
+            Task.Factory.StartNew(() => Summary(http, results), TaskCreationOptions.LongRunning));
         Get("files", async (api, _, run, results) => Routes.Json((await api.FilesAsync(run, results)).Keys));
         Get("files/{name}", (api, http, run, results) => api.FileAsync(http, run, results));
     }
@@ -33,10 +35,12 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
 
     private static IResult Table(HttpContext http, RunResults results)
     {
-        OrderedDictionary<string, Table> tables = RunFiles.Tables(results.Outputs(http.Count("point", 0, results.Plan.Points - 1)));
+        OrderedDictionary<string,
+            Table> tables = RunFiles.Tables(results.Outputs(http.Count("point", 0, results.Plan.Points - 1)));
         return tables.TryGetValue(http.Part("name"), out Table? table)
             ? Routes.Json(JsonTables.Rows(table))
-            : Problems.Result(404, $"The point has no such table. It has {string.Join(", ", tables.Keys.DefaultIfEmpty("none"))}.");
+            : Problems.Result(404,
+            $"The point has no such table. It has {string.Join(", ", tables.Keys.DefaultIfEmpty("none"))}.");
     }
 
     private static IResult Summary(HttpContext http, RunResults results)
@@ -46,7 +50,9 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
         return Routes.Json(Summariser.Of(results, goals, (int)http.Count("limit", 10, 1000), http.RequestAborted));
     }
 
-    /// <summary>Results that turn out to be lost are computed again. The run is then running, and the caller waits for it.</summary>
+    /// <summary>
+    /// Results that turn out to be lost are computed again. The run is then running, and the caller waits for it.
+    /// </summary>
     private async Task<IResult> ReadAsync(HttpContext http, RunRow run, Reader read)
     {
         try
@@ -81,6 +87,7 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
 
         // The Parquet writer has no way to write only asynchronously.
         http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
-        return TypedResults.Stream(body => file.WriteAsync(body, http.RequestAborted), file.MediaType, http.Part("name"));
+        return TypedResults.Stream(body => file.WriteAsync(body, http.RequestAborted), file.MediaType,
+            http.Part("name"));
     }
 }

@@ -19,10 +19,12 @@ internal static class Routes
 
     /// <summary>A route whose {id} is a run.</summary>
     public static void MapRun<TApi>(
-        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow, Task<IResult>> handle)
+        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow,
+            Task<IResult>> handle)
         where TApi : notnull =>
         app.Map<TApi>(method, route, async (api, http) =>
-            await http.RequestServices.GetRequiredService<RunDatabase>().ReadAsync(records => records.RunAsync(http.Part("id"))) is { } run
+            await http.RequestServices.GetRequiredService<RunDatabase>().ReadAsync(records =>
+                records.RunAsync(http.Part("id"))) is { } run
                 ? await handle(api, http, run)
                 : Problems.Result(404, $"There is no run {Findings.Shorten(http.Part("id"))}."));
 

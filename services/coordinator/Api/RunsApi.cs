@@ -95,7 +95,8 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
 
         if (http.Flag("dry_run"))
         {
-            return Routes.Json(new RunSize(plan.Points, plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
+            return Routes.Json(new RunSize(plan.Points,
+                plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
         }
 
         string id = await scheduler.SubmitAsync(plan, span);

@@ -18,7 +18,9 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<RunRow?> LockRunAsync(string id) => connection.QuerySingleOrDefaultAsync<RunRow>(
         "UPDATE runs SET tended_ms = @now WHERE id = @id RETURNING *", new { id, now = RunDatabase.NowMs });
 
-    /// <summary>Keeps other coordinators off all runs, and off new ones. A SQLite transaction does so by itself.</summary>
+    /// <summary>
+    /// Keeps other coordinators off all runs, and off new ones. A SQLite transaction does so by itself.
+    /// </summary>
     public Task LockAllAsync() => connection is Npgsql.NpgsqlConnection
         ? connection.ExecuteAsync("LOCK TABLE runs IN EXCLUSIVE MODE")
         : Task.CompletedTask;
@@ -94,11 +96,13 @@ internal sealed class RunRecords(DbConnection connection)
 
     /// <summary>Those that have never been sent come last.</summary>
     public Task<List<BatchRow>> DueBatchesAsync(StageRow stage, long nowMs) => ListAsync<BatchRow>(
-        $"SELECT * {Open} AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256", new { stage.RunId, stage.Name, nowMs });
+        $"SELECT * {Open} AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256",
+            new { stage.RunId, stage.Name, nowMs });
 
     /// <summary>Makes all open batches of a run due, without holding that against them.</summary>
     public Task<int> RequeueAsync(string runId) => connection.ExecuteAsync(
-        $"UPDATE batches SET state = '{BatchRow.Queued}', due_ms = 0 WHERE run_id = @runId AND state <> '{BatchRow.Done}'",
+        $"UPDATE batches SET state = '{BatchRow.Queued}', due_ms = 0 WHERE run_id = @runId AND state <> "
+            + $"'{BatchRow.Done}'",
         new { runId });
 
     public Task<int> SaveAsync(BatchRow batch) => connection.ExecuteAsync(

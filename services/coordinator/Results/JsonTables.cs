@@ -15,7 +15,8 @@ internal static class JsonTables
         // Reading in sweep order loads each batch once.
         long[] sorted = [.. points.Order()];
         Table rows = results.Rows(sorted);
-        JsonArray found = Rows(new Table(rows.Rows, [Column.Of("point", [.. sorted.Select(point => (double)point)]), .. rows.Columns]));
+        JsonArray found = Rows(
+            new Table(rows.Rows, [Column.Of("point", [.. sorted.Select(point => (double)point)]), .. rows.Columns]));
         return [.. points.Select(point => found[Array.BinarySearch(sorted, point)]!.DeepClone())];
     }
 

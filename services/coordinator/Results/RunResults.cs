@@ -47,7 +47,8 @@ internal sealed class RunResults
 
     /// <summary>All points; but of a large run that is unfinished, only as far as its present stage has come.</summary>
     public long Reach => Plan.Points > ChunkRows && _stages.Find(
-        pair => pair.Manifest.Batches.Sum(batch => (long)batch.Count) < new StageGrid(Plan, pair.Stage).Count) is ({ } stage, { } done)
+        pair => pair.Manifest.Batches.Sum(batch => (long)batch.Count) < new StageGrid(Plan, pair.Stage).Count) is (
+        { } stage, { } done)
         ? new StageGrid(Plan, stage).FirstPointOf(done.Batches is [.., var last] ? last.First + last.Count - 1 : 0) + 1
         : Plan.Points;
 
@@ -133,7 +134,9 @@ internal sealed class RunResults
         List<Column> columns = [];
         foreach ((int index, Axis axis) in Plan.Axes.Index())
         {
-            columns.AddRange(axis.Names is { } names ? [Column.OfText(Case, Along<string?>(index, at => names[at]))] : []);
+            columns.AddRange(axis.Names is { } names
+                ? [Column.OfText(Case, Along<string?>(index, at => names[at]))]
+                : []);
             columns.AddRange(axis.Keys.Select(key => key.Labels is null
                 ? Column.Of(key.Path, Along(index, key.Number))
                 : Column.OfText(key.Path, Along(index, key.Label))));

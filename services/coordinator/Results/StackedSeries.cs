@@ -10,7 +10,8 @@ internal static class StackedSeries
     /// <param name="all">It is gone through twice, since points may differ in their columns.</param>
     public static IEnumerable<Table> Of(IEnumerable<(long Point, Table Series)> all)
     {
-        string[] names = [.. all.SelectMany(pair => pair.Series.Columns).Where(column => !column.IsText).Select(column => column.Name).Distinct()];
+        string[] names = [.. all.SelectMany(pair => pair.Series.Columns).Where(column => !column.IsText)
+            .Select(column => column.Name).Distinct()];
         List<(long Point, Table Series)> chunk = [];
         int rows = 0;
         foreach ((long Point, Table Series) pair in all)

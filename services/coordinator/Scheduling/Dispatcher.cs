@@ -2,7 +2,9 @@ using BatteryPlatform.Coordinator.Database;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
 
-/// <summary>Chooses which batches of a stage to send now: those that are overdue, and new ones while there is room.</summary>
+/// <summary>
+/// Chooses which batches of a stage to send now: those that are overdue, and new ones while there is room.
+/// </summary>
 internal sealed class Dispatcher(StageRow stage, RunRecords records, Patience patience)
 {
     private readonly long _nowMs = RunDatabase.NowMs;
@@ -42,7 +44,9 @@ internal sealed class Dispatcher(StageRow stage, RunRecords records, Patience pa
         return orders;
     }
 
-    /// <summary>A batch that was with a worker has lost it, and may be the cause. Splitting it closes in on the point.</summary>
+    /// <summary>
+    /// A batch that was with a worker has lost it, and may be the cause. Splitting it closes in on the point.
+    /// </summary>
     private List<BatchRow> Again(BatchRow batch)
     {
         if (batch.State != BatchRow.Taken || batch.Count == 1)

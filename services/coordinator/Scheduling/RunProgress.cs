@@ -40,7 +40,8 @@ internal sealed class RunProgress(
     /// </summary>
     public async Task HearAsync(BatchFinished finished)
     {
-        if (await OpenAsync(finished.Batch) is not { } batch || (finished.Error is not null && finished.Attempt != batch.Sends))
+        if (await OpenAsync(finished.Batch) is not { } batch
+            || (finished.Error is not null && finished.Attempt != batch.Sends))
         {
             return;
         }
@@ -71,7 +72,9 @@ internal sealed class RunProgress(
         await records.SaveAsync(stage);
     }
 
-    /// <summary>Has the batches and manifests that were stored in lost artifacts made again, even in a completed run.</summary>
+    /// <summary>
+    /// Has the batches and manifests that were stored in lost artifacts made again, even in a completed run.
+    /// </summary>
     public async Task RedoAsync(IReadOnlySet<string> lost, string owner)
     {
         List<(StageRow Stage, BatchRow Batch)> redone = [];
@@ -155,7 +158,9 @@ internal sealed class RunProgress(
     }
 
     private async Task<BatchRow?> OpenAsync(BatchId id) =>
-        run.State == RunRow.Running && await records.BatchAsync(id) is { State: not BatchRow.Done } batch ? batch : null;
+        run.State == RunRow.Running && await records.BatchAsync(id) is { State: not BatchRow.Done } batch
+            ? batch
+            : null;
 
     private Dictionary<string, string> Upstream(StageRow stage) => Stage.Find(stage.Name)!.Upstream(Plan.Base)
         .ToDictionary(earlier => earlier.Name, earlier => stages.Single(row => row.Name == earlier.Name).Manifest!);

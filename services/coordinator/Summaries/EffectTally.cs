@@ -23,7 +23,8 @@ internal sealed class EffectTally
         if (_grouped && key!.Values is not null)
         {
             _rank = new int[axis.Count];
-            Enumerable.Range(0, axis.Count).OrderBy(key.Number).Index().ToList().ForEach(pair => _rank[pair.Item] = pair.Index);
+            Enumerable.Range(0, axis.Count).OrderBy(key.Number).Index().ToList().ForEach(pair =>
+                _rank[pair.Item] = pair.Index);
         }
     }
 
@@ -33,7 +34,12 @@ internal sealed class EffectTally
             : (int)(Groups * (_key!.Draw?.Sequence.At(index) ?? (_rank?[index] ?? index) / (double)_axis.Count));
         if (!_levels.TryGetValue(level, out Level? tally))
         {
-            _levels[level] = tally = new Level { Label = _key is null ? _axis.Names![index] : _key.Labels is null ? null : _key.Label(index) };
+            _levels[level] = tally = new Level
+            {
+                Label = _key is null ? _axis.Names![index] : _key.Labels is null
+                ? null
+                : _key.Label(index)
+            };
         }
 
         tally.Add(value, _key is { Labels: null } ? _key.Number(index) : 0);
@@ -68,7 +74,8 @@ internal sealed class EffectTally
             double step = value - Mean;
             Mean += step / ++Count;
             Squares += step * (value - Mean);
-            (Min, Max, Low, High) = (Math.Min(Min, value), Math.Max(Max, value), Math.Min(Low, key), Math.Max(High, key));
+            (Min, Max, Low, High) = (Math.Min(Min, value), Math.Max(Max, value), Math.Min(Low, key),
+                Math.Max(High, key));
         }
     }
 }

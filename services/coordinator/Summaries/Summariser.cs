@@ -47,19 +47,22 @@ internal static class Summariser
             : Enumerable.Range(0, limit).Select(row => pareto[row * (pareto.Length - 1L) / Math.Max(limit - 1, 1)]);
         return new SweepSummary(
             counted,
-            JsonTables.Points(results, [.. worstFirst.UnorderedItems.OrderByDescending(pair => pair.Priority).Select(pair => pair.Element)]),
+            JsonTables.Points(results,
+                [.. worstFirst.UnorderedItems.OrderByDescending(pair => pair.Priority).Select(pair => pair.Element)]),
             pareto.Length,
             JsonTables.Points(results, [.. thinned]),
             [.. effects.Select(effect => effect.Tally.Of(goals[effect.Goal].Column))]);
     }
 
-    private static IEnumerable<(long Point, double[] Costs)> Costs(RunResults results, Goal[] goals, CancellationToken cancel)
+    private static IEnumerable<(long Point, double[] Costs)> Costs(
+        RunResults results, Goal[] goals, CancellationToken cancel)
     {
         long point = 0;
         foreach (Table chunk in results.Chunks())
         {
             cancel.ThrowIfCancellationRequested();
-            (Column status, Column[] columns) = (chunk.Find("status")!, [.. goals.Select(goal => chunk.Find(goal.Column)!)]);
+            (Column status, Column[] columns) = (chunk.Find("status")!,
+                [.. goals.Select(goal => chunk.Find(goal.Column)!)]);
             for (int row = 0; row < chunk.Rows; row++, point++)
             {
                 double[] costs = new double[goals.Length];
@@ -81,7 +84,8 @@ internal static class Summariser
         string[] known = [.. sample.Columns.Where(column => !column.IsText).Select(column => column.Name)];
         if (goals.Length is 0 or > MaxGoals)
         {
-            throw new BadHttpRequestException($"Name 1 to {MaxGoals} columns to minimize or maximize, of: {string.Join(", ", known)}.");
+            throw new BadHttpRequestException(
+                $"Name 1 to {MaxGoals} columns to minimize or maximize, of: {string.Join(", ", known)}.");
         }
 
         if (Array.Find(goals, goal => !known.Contains(goal.Column)) is { Column: var unknown })

@@ -56,13 +56,17 @@ internal sealed class KeyPath
 
     /// <summary>A copy of the scenario with this value changed. Everything off the path is shared.</summary>
     public Scenario Set(Scenario scenario, object? value) => (Scenario)Replace(
-        scenario.Cell is null && Steps is [{ Name: "cell" }, _, ..] ? scenario with { Cell = scenario.Vehicle?.Cell } : scenario,
+        scenario.Cell is null && Steps is [{ Name: "cell" }, _, ..]
+            ? scenario with { Cell = scenario.Vehicle?.Cell }
+            : scenario,
         0,
         value)!;
 
     /// <returns>Null if the scenario has no such value.</returns>
     public object? Get(Scenario? scenario) => Steps.Aggregate((object?)scenario, (owner, step) =>
-        owner is null ? null : step.Key is { } key ? key.Get(owner) : ((IList)owner).Cast<object>().ElementAtOrDefault(step.Index));
+        owner is null ? null : step.Key is { } key
+            ? key.Get(owner)
+            : ((IList)owner).Cast<object>().ElementAtOrDefault(step.Index));
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "MemberwiseClone")]
     private static extern object Copy(object original);
@@ -75,14 +79,16 @@ internal sealed class KeyPath
         }
 
         Step step = Steps[depth];
-        if (owner is null && step.Key is not null && !Key.Of(Steps[depth - 1].Type).Values.Any(key => key.IsRequired && key != step.Key))
+        if (owner is null && step.Key is not null
+            && !Key.Of(Steps[depth - 1].Type).Values.Any(key => key.IsRequired && key != step.Key))
         {
             owner = Activator.CreateInstance(Steps[depth - 1].Type);
         }
 
         if (owner is null || (step.Key is null && step.Index >= ((IList)owner).Count))
         {
-            throw PointException.Failed($"The sweep sets {Text}, but the scenario has no such key at some of its points.");
+            throw PointException.Failed(
+                $"The sweep sets {Text}, but the scenario has no such key at some of its points.");
         }
 
         if (step.Key is null)

@@ -99,7 +99,9 @@ internal sealed class ScenarioReader
 
             // A key that is set no longer varies, and one way to state the starting charge replaces the other.
             var path = KeyPath.Parse(key);
-            root = root["sweep"] is MapNode sweep ? root.With(new Entry("sweep", SweepSyntax.Without(sweep, path.Text), at)) : root;
+            root = root["sweep"] is MapNode sweep
+                ? root.With(new Entry("sweep", SweepSyntax.Without(sweep, path.Text), at))
+                : root;
             root = key is "initial_soc" or "initial_voltage_v"
                 ? root.Without("initial_soc").Without("initial_voltage_v")
                 : root;

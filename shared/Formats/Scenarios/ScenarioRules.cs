@@ -36,9 +36,11 @@ internal static class ScenarioRules
                 "vehicle");
         }
 
-        foreach (string name in s.KeepSeries?.Where(name => name != RunPlan.AllSeries && Stage.Find(name)?.IsIn(s) != true) ?? [])
+        foreach (string name in s.KeepSeries?.Where(name =>
+            name != RunPlan.AllSeries && Stage.Find(name)?.IsIn(s) != true) ?? [])
         {
-            yield return new("keep_series", $"keep_series names {Findings.Shorten(name)}. Name stages of the scenario, or write all.");
+            yield return new("keep_series",
+                $"keep_series names {Findings.Shorten(name)}. Name stages of the scenario, or write all.");
         }
 
         if (s.Fit is { Logs: [] })

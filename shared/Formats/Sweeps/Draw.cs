@@ -12,7 +12,9 @@ internal enum Shape
     Choice,
 }
 
-/// <summary>One key of a sample: a distribution, cut to the key's range, and the sequence that is put through it.</summary>
+/// <summary>
+/// One key of a sample: a distribution, cut to the key's range, and the sequence that is put through it.
+/// </summary>
 /// <param name="Shape">The distribution.</param>
 /// <param name="Parameters">Its numbers, as they are typed. For a choice, how many there are to choose from.</param>
 /// <param name="Sequence">Shares from 0 to 1.</param>

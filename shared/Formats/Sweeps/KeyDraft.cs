@@ -54,7 +54,8 @@ internal sealed record KeyDraft(KeyPath Path, IReadOnlyList<Node?> Nodes)
             return new SweptKey { Path = Path.Text, Range = Range, Draw = Draw };
         }
 
-        string?[] shown = [.. Nodes.Select((node, index) => node is null ? Label(standing(index)) : Label(node, values[index]))];
+        string?[] shown =
+            [.. Nodes.Select((node, index) => node is null ? Label(standing(index)) : Label(node, values[index]))];
         double?[] numbers = [.. shown.Select(text =>
             Scalars.TryNumber(new ScalarNode(text ?? "", false, default), out double number) ? number : (double?)null)];
         bool numeric = TakesNumbers && shown.Zip(numbers).All(pair => pair.First is null || pair.Second is not null);

@@ -25,9 +25,11 @@ internal static class SampleSyntax
             KeyDraft.Allow(typed, "sample", ["method", "count", "seed", "keys"]);
         }
 
-        if (node is not MapNode map || map["count"] is not { } size || map["keys"] is not MapNode { Entries: [_, ..] keys })
+        if (node is not MapNode map || map["count"] is not { } size
+            || map["keys"] is not MapNode { Entries: [_, ..] keys })
         {
-            throw new InputException("sample needs a count and keys, as in {count: 100, keys: {ambient_c: {uniform: [0, 40]}}}.");
+            throw new InputException("sample needs a count and keys, as in {count: 100, keys: {ambient_c: {uniform: "
+                + "[0, 40]}}}.");
         }
 
         int count = (int)Scalars.Read(size, typeof(int), "sample.count", new(1, (int)RunPlan.MaxPoints));
@@ -36,7 +38,8 @@ internal static class SampleSyntax
             : SampleMethod.Random;
         if (method == SampleMethod.Sobol && keys.Count > UnitSequence.MaxSobolDimensions)
         {
-            throw new InputException($"a Sobol sample has at most {UnitSequence.MaxSobolDimensions} keys. Use latin-hypercube.");
+            throw new InputException(
+                $"a Sobol sample has at most {UnitSequence.MaxSobolDimensions} keys. Use latin-hypercube.");
         }
 
         seed = map["seed"] is { } own ? (long)Scalars.Read(own, typeof(long), "sample.seed", null) : seed;
@@ -64,7 +67,8 @@ internal static class SampleSyntax
             ? [.. listed.Nodes.Select(number => Scalars.Number(number!, path.Text, null))]
             : throw new InputException($"{path.Text} is not a number, so it takes {{choice: [...]}}.");
         bool hasTails = shape is Shape.Normal or Shape.LogNormal;
-        if (p.Length != (shape == Shape.Triangular ? 3 : 2) || (shape is Shape.LogUniform or Shape.LogNormal && p[0] <= 0)
+        if (p.Length != (shape == Shape.Triangular ? 3 : 2)
+            || (shape is Shape.LogUniform or Shape.LogNormal && p[0] <= 0)
             || (hasTails ? p[1] <= 0 : p[0] >= p[^1] || !p.SequenceEqual(p.Order())))
         {
             throw mistake;
@@ -73,7 +77,9 @@ internal static class SampleSyntax
         var draw = new Draw(shape, p, sequence) { IsWhole = path.Type == typeof(int) || path.Type == typeof(long) };
         return new KeyDraft(path, hasTails ? [listed.Nodes[0]] : listed.Nodes)
         {
-            Draw = path.Range is { } range ? draw.Within(Convert.ToDouble(range.Minimum), Convert.ToDouble(range.Maximum)) : draw,
+            Draw = path.Range is { } range
+                ? draw.Within(Convert.ToDouble(range.Minimum), Convert.ToDouble(range.Maximum))
+                : draw,
         };
     }
 }

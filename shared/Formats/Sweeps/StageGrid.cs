@@ -36,8 +36,11 @@ internal sealed class StageGrid
 
     public long Count { get; }
 
-    /// <summary>Keys that the stage reads vary together, so a point may break a rule that no one value breaks.</summary>
-    public bool CombinesKeys => (_own.Length > 1 || _own is [{ Key.Draw: not null }]) && _own.Any(pair => pair.Key.Target.Steps.Length > 1);
+    /// <summary>
+    /// Keys that the stage reads vary together, so a point may break a rule that no one value breaks.
+    /// </summary>
+    public bool CombinesKeys =>
+        (_own.Length > 1 || _own is [{ Key.Draw: not null }]) && _own.Any(pair => pair.Key.Target.Steps.Length > 1);
 
     /// <summary>The place of one of the whole sweep's points.</summary>
     public static void PlaceOfPoint(RunPlan plan, long point, Span<int> place)
@@ -106,7 +109,8 @@ internal sealed class StageGrid
         var axes = _axes.Select(axis => _plan.Axes[axis.Index]).Select(axis => new
         {
             axis.Count,
-            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key => new { key.Path, key.Values, key.Range, key.Draw }),
+            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key =>
+                new { key.Path, key.Values, key.Range, key.Draw }),
             Feeds = _stage.Upstream(_plan.Base).Select(earlier => Classes(axis, earlier)),
         });
         JsonNode content = JsonSerializer.SerializeToNode(
@@ -126,5 +130,6 @@ internal sealed class StageGrid
     private bool Affects(SweptKey key, Stage stage) =>
         Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => Affects(key, earlier));
 
-    private AxisClasses Classes(Axis axis, Stage stage) => axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);
+    private AxisClasses Classes(Axis axis, Stage stage) =>
+        axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);
 }

@@ -35,7 +35,9 @@ internal sealed class SweepReader
         }
     }
 
-    /// <summary>The first value of each key that all points set, outer keys first. It may supply a required key.</summary>
+    /// <summary>
+    /// The first value of each key that all points set, outer keys first. It may supply a required key.
+    /// </summary>
     public IEnumerable<(KeyPath Path, Node Value)> FirstValues => _drafts.SelectMany(axis => axis.Keys)
         .Where(key => !key.Nodes.Contains(null))
         .OrderBy(key => key.Path.Steps.Length)
@@ -43,7 +45,8 @@ internal sealed class SweepReader
 
     /// <summary>Binds every value.</summary>
     /// <param name="first">The scenario with those first values.</param>
-    /// <param name="check">Is given that scenario at each place of each axis, or at the ends of one that is long.</param>
+    /// <param name="check">Is given that scenario at each place of each axis, or at the ends of one that is
+    /// long.</param>
     public IReadOnlyList<Axis> Axes(Scenario first, Action<Scenario> check)
     {
         double points = _drafts.Aggregate(1.0, (product, draft) => product * draft.Count);
@@ -83,7 +86,8 @@ internal sealed class SweepReader
             if (firstIsSound && _findings.Count == mistakes)
             {
                 bool together = axis.Keys.All(key => key is { Range: null, Draw: null });
-                foreach ((KeyPath, object?)[] some in changes.Chunk(together ? changes.Count + 1 : 1).DefaultIfEmpty([]))
+                foreach (
+                    (KeyPath, object?)[] some in changes.Chunk(together ? changes.Count + 1 : 1).DefaultIfEmpty([]))
                 {
                     variants[index] = Try(first, some, check);
                 }
@@ -107,7 +111,8 @@ internal sealed class SweepReader
                 .Aggregate(first, (scenario, change) => change.Path.Set(scenario, change.Value));
             if (Chain(variant) != Chain(first))
             {
-                throw PointException.Failed("The sweep changes which stages run, or what they take from each other. Make it two scenarios.");
+                throw PointException.Failed("The sweep changes which stages run, or what they take from each other. "
+                    + "Make it two scenarios.");
             }
 
             check(variant);

@@ -20,7 +20,8 @@ internal sealed class SweepSyntax(long seed)
         Node Strip(Node node, bool isCase) => node switch
         {
             ListNode list => list with { Items = [.. list.Items.Select(item => Strip(item, isCase: false))] },
-            MapNode map when isCase => map with { Entries = [.. map.Entries.Select(each => each with { Value = Strip(each.Value, false) })] },
+            MapNode map when isCase =>
+                map with { Entries = [.. map.Entries.Select(each => each with { Value = Strip(each.Value, false) })] },
             MapNode map when map["keys"] is MapNode keys => map.With(new Entry("keys", keys.Without(key), keys.At)),
             MapNode map => map.Without(key),
             _ => node,
@@ -30,7 +31,9 @@ internal sealed class SweepSyntax(long seed)
         return sweep with
         {
             Entries = [.. sweep.Without(key).Entries
-                .Select(entry => entry.Key is Zip or Cases or Sample ? entry with { Value = Strip(entry.Value, entry.Key == Cases) } : entry)
+                .Select(entry => entry.Key is Zip or Cases or Sample
+                ? entry with { Value = Strip(entry.Value, entry.Key == Cases) }
+                : entry)
                 .Where(entry => !IsEmptied(entry))],
         };
     }
@@ -51,7 +54,8 @@ internal sealed class SweepSyntax(long seed)
         if (!text.Contains('.') && Key.Of(typeof(Scenario)).Keys.Concat([Zip, Cases, Sample, Repeats]) is var known
             && Spelling.Nearest(text, known) is Zip or Cases or Sample or Repeats)
         {
-            throw new InputException($"{Findings.Shorten(text)} is not a known key here. Did you mean {Spelling.Nearest(text, known)}?");
+            throw new InputException(
+                $"{Findings.Shorten(text)} is not a known key here. Did you mean {Spelling.Nearest(text, known)}?");
         }
 
         var path = KeyPath.Parse(text);
@@ -73,10 +77,12 @@ internal sealed class SweepSyntax(long seed)
     {
         KeyDraft[] keys = node is MapNode { Entries: [_, ..] entries }
             ? [.. entries.Select(entry => KeyDraft.Read(Claim(entry.Key), entry.Value))]
-            : throw new InputException("zip needs keys with equally many values, as in {ambient_c: [0, 20], initial_soc: [1, 0.5]}.");
+            : throw new InputException("zip needs keys with equally many values, as in {ambient_c: [0, 20], "
+            + "initial_soc: [1, 0.5]}.");
         return Array.Find(keys, key => key.Count != keys[0].Count) is { } odd
             ? throw new InputException(
-                $"zip has {keys[0].Count} values of {keys[0].Path.Text} and {odd.Count} of {odd.Path.Text}. Give each as many.")
+                $"zip has {keys[0].Count} values of {keys[0].Path.Text} and {odd.Count} of {odd.Path.Text}. Give "
+                    + $"each as many.")
             : new AxisDraft(AxisKind.Zip, keys[0].Count, keys);
     }
 
@@ -105,6 +111,7 @@ internal sealed class SweepSyntax(long seed)
         }
 
         return new AxisDraft(
-            AxisKind.Cases, cases.Length, [.. values.Select(key => new KeyDraft(Claim(key.Key), key.Value))], [.. cases.Select(each => each.Name)]);
+            AxisKind.Cases, cases.Length, [.. values.Select(key => new KeyDraft(Claim(key.Key), key.Value))],
+                [.. cases.Select(each => each.Name)]);
     }
 }

@@ -20,7 +20,8 @@ internal static class SweepWriter
                     (sweep[SweepSyntax.Zip] ??= new JsonArray()).AsArray().Add(Map(axis.Keys, Values));
                     break;
                 case AxisKind.Cases:
-                    sweep[SweepSyntax.Cases] = new JsonArray([.. axis.Names!.Select((name, index) => Case(axis, name, index))]);
+                    sweep[SweepSyntax.Cases] = new JsonArray(
+                        [.. axis.Names!.Select((name, index) => Case(axis, name, index))]);
                     break;
                 default:
                     UnitSequence sequence = axis.Keys[0].Draw!.Sequence;
@@ -42,16 +43,20 @@ internal static class SweepWriter
         new(keys.Select(key => KeyValuePair.Create(key.Path, write(key))));
 
     private static JsonNode? Values(SweptKey key) =>
-        ScenarioWriter.ToNode((object?)key.Range ?? Enumerable.Range(0, key.Values!.Count).Select(key.Listed).ToArray());
+        ScenarioWriter.ToNode((object?)key.Range
+            ?? Enumerable.Range(0, key.Values!.Count).Select(key.Listed).ToArray());
 
     private static JsonObject Distribution(SweptKey key) => new()
     {
-        [SampleSyntax.Spell(key.Draw!.Shape)] = key.Values is null ? ScenarioWriter.ToNode(key.Draw.Parameters) : Values(key),
+        [SampleSyntax.Spell(key.Draw!.Shape)] = key.Values is null
+            ? ScenarioWriter.ToNode(key.Draw.Parameters)
+            : Values(key),
     };
 
     private static JsonObject Case(Axis axis, string name, int index)
     {
-        JsonObject keys = Map(axis.Keys.Where(key => key.Listed(index) is not null), key => ScenarioWriter.ToNode(key.Listed(index)));
+        JsonObject keys = Map(axis.Keys.Where(key => key.Listed(index) is not null), key =>
+            ScenarioWriter.ToNode(key.Listed(index)));
         keys.Remove("name");
         keys.Insert(0, "name", name);
         return keys;

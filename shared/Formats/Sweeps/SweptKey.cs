@@ -4,7 +4,9 @@ using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
-/// <summary>The values that one key takes along an axis: a list, or a range or draw that is never written out.</summary>
+/// <summary>
+/// The values that one key takes along an axis: a list, or a range or draw that is never written out.
+/// </summary>
 internal sealed class SweptKey
 {
     private object?[]? _objects;

@@ -17,7 +17,9 @@ internal enum SampleMethod
 /// <param name="Seed">The source of its randomness.</param>
 internal sealed record UnitSequence(SampleMethod Method, int Count, int Dimension, long Seed)
 {
-    /// <summary>For each dimension after the first, Joe and Kuo's primitive polynomial and first direction numbers.</summary>
+    /// <summary>
+    /// For each dimension after the first, Joe and Kuo's primitive polynomial and first direction numbers.
+    /// </summary>
     private static readonly uint[][] JoeKuo =
     [
         [3, 1], [7, 1, 3], [11, 1, 3, 1], [13, 1, 1, 1], [19, 1, 1, 3, 3], [25, 1, 3, 5, 13], [37, 1, 1, 5, 5, 17],
@@ -30,7 +32,8 @@ internal sealed record UnitSequence(SampleMethod Method, int Count, int Dimensio
         [203, 1, 1, 3, 9, 25, 29, 41], [211, 1, 3, 5, 13, 23, 1, 55], [213, 1, 3, 7, 3, 13, 59, 17],
     ];
 
-    private static readonly uint[][] Directions = [[.. Enumerable.Range(0, 32).Select(bit => 1u << (31 - bit))], .. JoeKuo.Select(Extend)];
+    private static readonly uint[][] Directions = [[.. Enumerable.Range(0, 32).Select(bit => 1u << (31 - bit))],
+        .. JoeKuo.Select(Extend)];
 
     private readonly ulong _stream = new SeededRandom(Seed, $"sample {Dimension}").NextBits();
 

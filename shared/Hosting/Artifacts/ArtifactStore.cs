@@ -15,7 +15,9 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
     public IShelf Shelf => shelf;
 
     public static ArtifactStore For(Settings settings) => new(
-        settings.Artifacts.StartsWith("s3:", StringComparison.OrdinalIgnoreCase) ? new S3Shelf(settings.Artifacts, settings) : new FolderShelf(settings.Artifacts));
+        settings.Artifacts.StartsWith("s3:", StringComparison.OrdinalIgnoreCase)
+            ? new S3Shelf(settings.Artifacts, settings)
+            : new FolderShelf(settings.Artifacts));
 
     public static bool IsHash(string? text) => text is { Length: 64 } && text.All(char.IsAsciiHexDigitLower);
 
@@ -98,5 +100,6 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
     }
 
     private FileStream NewDraft() => new(
-        Path.Combine(shelf.Drafts, Guid.NewGuid().ToString("N")), FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferSize: 0);
+        Path.Combine(shelf.Drafts, Guid.NewGuid().ToString("N")), FileMode.CreateNew, FileAccess.ReadWrite,
+            FileShare.None, bufferSize: 0);
 }

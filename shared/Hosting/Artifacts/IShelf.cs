@@ -2,7 +2,9 @@ namespace BatteryPlatform.Hosting.Artifacts;
 
 internal sealed record StoredFile(string Name, long Bytes, DateTimeOffset Written);
 
-/// <summary>Where artifacts lie. A file appears whole or not at all. Every failure is an <see cref="IOException"/>.</summary>
+/// <summary>
+/// Where artifacts lie. A file appears whole or not at all. Every failure is an <see cref="IOException"/>.
+/// </summary>
 internal interface IShelf
 {
     /// <summary>A local folder from which <see cref="Publish"/> can take a file.</summary>

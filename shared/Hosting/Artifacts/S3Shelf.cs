@@ -6,7 +6,9 @@ using Amazon.S3.Model;
 
 namespace BatteryPlatform.Hosting.Artifacts;
 
-/// <summary>Artifacts under s3://BUCKET/PREFIX. The rest comes from the AWS_* settings, or else from the SDK's own chain.</summary>
+/// <summary>
+/// Artifacts under s3://BUCKET/PREFIX. The rest comes from the AWS_* settings, or else from the SDK's own chain.
+/// </summary>
 internal sealed class S3Shelf : IShelf, IDisposable
 {
     private const long MostInMemory = 32 << 20;
@@ -16,9 +18,11 @@ internal sealed class S3Shelf : IShelf, IDisposable
 
     public S3Shelf(string url, Settings settings)
     {
-        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? uri) || uri is not { Host.Length: > 0, Query: "", UserInfo: "" })
+        if (!Uri.TryCreate(url, UriKind.Absolute, out Uri? uri)
+            || uri is not { Host.Length: > 0, Query: "", UserInfo: "" })
         {
-            throw new SetupException("ConnectionStrings__Artifacts must be a folder or s3://BUCKET/PREFIX. Keys, region and endpoint "
+            throw new SetupException("ConnectionStrings__Artifacts must be a folder or s3://BUCKET/PREFIX. Keys, "
+                + "region and endpoint "
                 + "go in AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_REGION and AWS_ENDPOINT_URL.");
         }
 
@@ -37,7 +41,8 @@ internal sealed class S3Shelf : IShelf, IDisposable
             (config.ServiceURL, config.AuthenticationRegion, config.ForcePathStyle) = (endpoint, region, true);
         }
 
-        _client = (settings["AWS_ACCESS_KEY_ID"], settings["AWS_SECRET_ACCESS_KEY"], settings["AWS_SESSION_TOKEN"]) switch
+        _client = (settings["AWS_ACCESS_KEY_ID"], settings["AWS_SECRET_ACCESS_KEY"],
+            settings["AWS_SESSION_TOKEN"]) switch
         {
             ({ } id, { } secret, { } token) => new AmazonS3Client(id, secret, token, config),
             ({ } id, { } secret, null) => new AmazonS3Client(id, secret, config),
@@ -64,7 +69,13 @@ internal sealed class S3Shelf : IShelf, IDisposable
     {
         draft.Position = 0;
         Call(() => _client.PutObjectAsync(
-            new PutObjectRequest { BucketName = _bucket, Key = _prefix + name, InputStream = draft, UseChunkEncoding = false }));
+            new PutObjectRequest
+            {
+                BucketName = _bucket,
+                Key = _prefix + name,
+                InputStream = draft,
+                UseChunkEncoding = false
+            }));
     }
 
     public IEnumerable<StoredFile> List()
@@ -73,9 +84,11 @@ internal sealed class S3Shelf : IShelf, IDisposable
         do
         {
             ListObjectsV2Response page = Call(() => _client.ListObjectsV2Async(request))!;
-            foreach (S3Object file in (page.S3Objects ?? []).Where(file => ArtifactStore.IsHash(file.Key[_prefix.Length..])))
+            foreach (
+                S3Object file in (page.S3Objects ?? []).Where(file => ArtifactStore.IsHash(file.Key[_prefix.Length..])))
             {
-                yield return new StoredFile(file.Key[_prefix.Length..], file.Size ?? 0, file.LastModified ?? DateTime.UtcNow);
+                yield return new StoredFile(file.Key[_prefix.Length..], file.Size ?? 0,
+                    file.LastModified ?? DateTime.UtcNow);
             }
 
             request.ContinuationToken = page.NextContinuationToken;
@@ -101,12 +114,14 @@ internal sealed class S3Shelf : IShelf, IDisposable
         {
             return call().GetAwaiter().GetResult();
         }
-        catch (AmazonS3Exception error) when (error is { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" })
+        catch (AmazonS3Exception error)
+            when (error is { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" })
         {
             return null;
         }
         catch (Exception error)
-            when (error is AmazonServiceException or AmazonClientException or HttpRequestException or TimeoutException or OperationCanceledException)
+            when (error is AmazonServiceException or AmazonClientException or HttpRequestException or TimeoutException
+                or OperationCanceledException)
         {
             throw new IOException($"The bucket {_bucket} cannot be used: {error.Message}", error);
         }

@@ -19,7 +19,8 @@ internal static class BusSetup
     /// <summary>Gives up if the broker is away. The database knows what is owed, and has it sent again.</summary>
     public static async Task TrySendAsync<T>(this IBus bus, string service, T message) where T : class
     {
-        async Task SendAsync(CancellationToken cancel) => await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, cancel);
+        async Task SendAsync(CancellationToken cancel) =>
+            await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, cancel);
         using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(5));
         await SendAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }

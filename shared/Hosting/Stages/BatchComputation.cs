@@ -119,7 +119,8 @@ internal sealed class BatchComputation : IDisposable
             if (_killsWorkers)
             {
                 _unlucky = true;
-                throw PointException.Failed("This point ended each worker that tried it. It may need more memory than they have.");
+                throw PointException.Failed("This point ended each worker that tried it. It may need more memory "
+                    + "than they have.");
             }
 
             Scenario scenario = _grid.ScenarioAt(_place);
@@ -198,7 +199,8 @@ internal sealed class BatchComputation : IDisposable
         {
             PointException => error.Message,
             InputException unreadable => unreadable.Located,
-            OperationCanceledException => $"{_solver.Stage} took over {_timeLimit.TotalSeconds} s. Raise time_limit_s to allow that.",
+            OperationCanceledException =>
+                $"{_solver.Stage} took over {_timeLimit.TotalSeconds} s. Raise time_limit_s to allow that.",
             _ => $"The solver stopped with an error of its own, which is a bug: {error.Message}",
         });
     }

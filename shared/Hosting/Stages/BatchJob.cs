@@ -9,7 +9,8 @@ namespace BatteryPlatform.Hosting.Stages;
 
 /// <summary>One order on one worker: computes it, and keeps the coordinator told.</summary>
 internal sealed partial class BatchJob(
-    string service, ComputeBatch order, IStageSolver solver, ArtifactCache cache, Turns turns, Tracers tracers, IBus bus, ILogger<BatchJob> logger)
+    string service, ComputeBatch order, IStageSolver solver, ArtifactCache cache, Turns turns, Tracers tracers,
+        IBus bus, ILogger<BatchJob> logger)
 {
     private volatile bool _started;
 
@@ -28,7 +29,8 @@ internal sealed partial class BatchJob(
             .SetTag("battery.batch.count", order.Batch.Count);
 
         using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        Task<BatchFinished> work = turns.TakeAsync(order.Suspicion == Suspicion.Suspected, () => StartAsync(unwanted.Token));
+        Task<BatchFinished> work = turns.TakeAsync(order.Suspicion == Suspicion.Suspected, () =>
+            StartAsync(unwanted.Token));
         while (true)
         {
             await ((Task)work).WaitAsync(TimeSpan.FromMilliseconds(order.HeartbeatMs), CancellationToken.None)
@@ -81,7 +83,8 @@ internal sealed partial class BatchJob(
     {
         try
         {
-            using var computation = new BatchComputation(order, solver, cache, bug => LogBug(logger, bug, solver.Stage));
+            using var computation = new BatchComputation(order, solver, cache, bug =>
+                LogBug(logger, bug, solver.Stage));
             return computation.Run(cancel);
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)

@@ -3,7 +3,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace BatteryPlatform.Hosting.Stages;
 
-/// <summary>A service that computes batches of one or more stages. This is the one consumer that they all share.</summary>
+/// <summary>
+/// A service that computes batches of one or more stages. This is the one consumer that they all share.
+/// </summary>
 internal abstract class StageService(string name, params IStageSolver[] solvers) : Service(name)
 {
     /// <summary>RabbitMQ closes the channel of a delivery that is still unacknowledged after 30 minutes.</summary>

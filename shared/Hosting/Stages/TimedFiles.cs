@@ -3,7 +3,9 @@ using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Hosting.Stages;
 
-/// <summary>Keeps the time that one thread spends reading inputs out of its solver's time, and out of its limit.</summary>
+/// <summary>
+/// Keeps the time that one thread spends reading inputs out of its solver's time, and out of its limit.
+/// </summary>
 internal sealed class TimedFiles(IInputFiles files) : IInputFiles
 {
     private readonly Stopwatch _watch = new();
@@ -49,7 +51,8 @@ internal sealed class TimedFiles(IInputFiles files) : IInputFiles
             _watch.Stop();
             if (_limit is var (source, allowed, started))
             {
-                source.CancelAfter((int)Math.Max((allowed + Elapsed - Stopwatch.GetElapsedTime(started)).TotalMilliseconds, 0));
+                source.CancelAfter(
+                    (int)Math.Max((allowed + Elapsed - Stopwatch.GetElapsedTime(started)).TotalMilliseconds, 0));
             }
         }
     }
