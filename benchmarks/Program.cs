@@ -5,6 +5,8 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
 {
     ["cell"] = CellBenchmark.RunAsync,
     ["fit"] = FitBenchmark.RunAsync,
+    ["sweep"] = SweepBenchmark.RunAsync,
+    ["coordinator"] = CoordinatorBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };
 if (args.Except(all.Keys).Any())

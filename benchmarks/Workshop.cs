@@ -12,7 +12,7 @@ internal sealed class Workshop(string? kept) : IDisposable
 
     private int _outputs;
 
-    public static string Battery { get; } = System.IO.Path.Combine(AppContext.BaseDirectory, "battery");
+    public static string Battery { get; } = System.IO.Path.ChangeExtension(Child.Assembly("cli"), null);
 
     public static string Data(string relative) => System.IO.Path.GetFullPath(
         System.IO.Path.Combine(Environment.GetEnvironmentVariable("BATTERY_TEST_DATA") ?? "../shared/data", relative));

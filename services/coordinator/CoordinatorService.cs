@@ -7,12 +7,13 @@ using BatteryPlatform.Hosting.Bus;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator;
 
 /// <summary>The runs API and the scheduler: the only owner of the run database.</summary>
 /// <param name="adopts">Finish the runs of embedded processes that have gone, as a server should.</param>
-internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.Coordinator)
+internal sealed partial class CoordinatorService(bool adopts = true) : Service(BusSetup.Coordinator)
 {
     public override string DefaultUrl => Settings.CoordinatorUrl;
 
@@ -33,12 +34,13 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
         queue.PrefetchCount = 32;
         queue.ConcurrentMessageLimit = 8;
 
-        // News waits for a database that is restarting. Dropping it would only cost the batch a second computation.
-        queue.UseMessageRetry(retry =>
-            retry.Interval(30, TimeSpan.FromSeconds(1)).Handle<DbException>(error => error.IsTransient));
-        queue.Handler<BatchReturned>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
-        queue.Handler<BatchAlive>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
-        queue.Handler<BatchFinished>(context => services.GetRequiredService<Scheduler>().HearAsync(context.Message));
+
+        // The scheduler needs the bus, which is still being made.
+        Scheduler Scheduler() => services.GetRequiredService<Scheduler>();
+        ILogger logger = services.GetRequiredService<ILogger<Scheduler>>();
+        queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
+        queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
+        queue.Handler<BatchFinished>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
     }
 
     public override void MapRoutes(WebApplication app)
@@ -48,4 +50,31 @@ internal sealed class CoordinatorService(bool adopts = true) : Service(BusSetup.
         DiskApi.Map(app);
         ArtifactsApi.Map(app);
     }
+
+    /// <summary>
+    /// News waits for a database that is restarting. Dropping it only costs the batch a second computation.
+    /// </summary>
+    private static async Task RecordAsync(Func<Task> record, ILogger logger)
+    {
+        for (int tries = 1; ; tries++, await Task.Delay(1000))
+        {
+            try
+            {
+                await record();
+                return;
+            }
+            catch (DbException error) when (!error.IsTransient || tries == 30)
+            {
+                LogDropped(logger, error.Message);
+                return;
+            }
+            catch (DbException)
+            {
+                // It may be back in a second.
+            }
+        }
+    }
+
+    [LoggerMessage(LogLevel.Warning, "Could not record a batch, which will be sent again: {Cause}")]
+    private static partial void LogDropped(ILogger logger, string cause);
 }

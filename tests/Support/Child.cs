@@ -41,14 +41,17 @@ internal sealed class Child : IDisposable
     public bool HasExited => _process.HasExited;
 
     /// <summary>One of the product's programs, from its own build folder.</summary>
-    public static Child Program(string service, IReadOnlyDictionary<string, string?> environment, params string[] args)
+    public static Child Program(
+        string service, IReadOnlyDictionary<string, string?> environment, params string[] args) =>
+        new("dotnet", [Assembly(service), .. args], environment);
+
+    public static string Assembly(string service)
     {
-        string build = Path.GetRelativePath(Repository.Path("tests"), AppContext.BaseDirectory);
-        string name = service == "cli"
-            ? "battery"
-            : "BatteryPlatform."
-                + string.Concat(service.Split('-').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
-        return new Child("dotnet", [Repository.Path($"services/{service}/{build}/{name}.dll"), .. args], environment);
+        string build =
+            AppContext.BaseDirectory[(AppContext.BaseDirectory.LastIndexOf("/bin/", StringComparison.Ordinal) + 1)..];
+        string name = string.Concat(service.Split('-').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
+        return Repository.Path(
+            $"services/{service}/{build}/{(service == "cli" ? "battery" : $"BatteryPlatform.{name}")}.dll");
     }
 
     public static async Task RunAsync(string program, params string[] args)
@@ -94,7 +97,7 @@ internal sealed class Child : IDisposable
     }
 
     private static bool IsProductSetting(string name) =>
-        name.Split('_')[0] is "BATTERY" or "ConnectionStrings" or "OTEL" or "ASPNETCORE" or "TRACEPARENT";
+        name.Split('_')[0] is "BATTERY" or "ConnectionStrings" or "OTEL" or "ASPNETCORE" or "AWS" or "TRACEPARENT";
 }
 
 internal static class Wait

@@ -2,16 +2,6 @@ using Npgsql;
 
 namespace BatteryPlatform.Tests.Support;
 
-/// <summary>A real server on loopback, which a test may stop and start again on the same port and data.</summary>
-internal interface IServer : IAsyncDisposable
-{
-    string ConnectionString { get; }
-
-    Task StartAsync();
-
-    Task StopAsync();
-}
-
 /// <summary>RabbitMQ and PostgreSQL for the tests that need them, which run one at a time.</summary>
 public sealed class Servers : IAsyncLifetime
 {

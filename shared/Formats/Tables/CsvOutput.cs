@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Buffers.Text;
 using System.Text;
 
 namespace BatteryPlatform.Formats.Tables;
@@ -7,7 +6,6 @@ namespace BatteryPlatform.Formats.Tables;
 /// <summary>Writes tables as RFC 4180 CSV in UTF-8, with numbers that read back to the same bits.</summary>
 internal static class CsvOutput
 {
-    private const int LongestNumber = 32;
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
 
     /// <summary>Writes the header of the first table, then the rows of all.</summary>
@@ -45,26 +43,31 @@ internal static class CsvOutput
     private static void WriteRows(ArrayBufferWriter<byte> buffer, Table table)
     {
         Column[] columns = [.. table.Columns];
+        var last = new (string? Text, byte[] Escaped)[columns.Length];
+        int longestRow = columns.Length * (ShortestNumber.MaxLength + 1);
         for (int row = 0; row < table.Rows; row++)
         {
+            Span<byte> free = buffer.GetSpan(longestRow);
+            int length = 0;
             for (int index = 0; index < columns.Length; index++)
             {
-                if (columns[index].Text(row) is { } text)
+                if (columns[index].Numbers is { } numbers)
                 {
-                    Encoding.UTF8.GetBytes(Escape(text), buffer);
+                    length += double.IsNaN(numbers[row]) ? 0 : ShortestNumber.Write(numbers[row], free[length..]);
+                }
+                else if (columns[index].Texts?[row] is { } text)
+                {
+                    last[index] = last[index].Text == text ? last[index] : (text, Encoding.UTF8.GetBytes(Escape(text)));
+                    buffer.Advance(length);
+                    length = last[index].Escaped.Length;
+                    free = buffer.GetSpan(length + longestRow);
+                    last[index].Escaped.CopyTo(free);
                 }
 
-                Span<byte> free = buffer.GetSpan(LongestNumber + 1);
-                int length = 0;
-                if (columns[index].Number(row) is var number && !double.IsNaN(number))
-                {
-                    // Adding zero turns −0 into 0.
-                    Utf8Formatter.TryFormat(number + 0.0, free, out length);
-                }
-
-                free[length] = index + 1 < columns.Length ? (byte)',' : (byte)'\n';
-                buffer.Advance(length + 1);
+                free[length++] = index + 1 < columns.Length ? (byte)',' : (byte)'\n';
             }
+
+            buffer.Advance(length);
         }
     }
 }

@@ -1,0 +1,11 @@
+namespace BatteryPlatform.Tests.Support;
+
+/// <summary>A real server on loopback, which a test may stop and start again on the same port and data.</summary>
+internal interface IServer : IAsyncDisposable
+{
+    string ConnectionString { get; }
+
+    Task StartAsync();
+
+    Task StopAsync();
+}
