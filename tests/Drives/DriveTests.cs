@@ -1,3 +1,4 @@
+using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Vehicles;
 using BatteryPlatform.ProfileGenerator.Driving;
@@ -23,39 +24,85 @@ public class DriveTests
         Assert.Equal(brake, DriverLaws.Brake(speed), 1e-8);
     }
 
-    [Fact]
-    public void A_drive_is_made_of_the_reference_manoeuvres()
+    [Theory]
+    [InlineData(50, 50, 9.775118403 + 7.785375941, 74.13611131 + 48.20797276, 0)]
+    [InlineData(100, 100, 26.81226023 + 16.09667755, 439.9755767 + 220.9069098, 0)]
+    [InlineData(100, 50, 26.81226023 + 9.822377001 + 7.785375941, 439.9755767 + 211.0423857, 48.20797276)]
+    [InlineData(50, 30, 9.775118403 + 3.536741815 + 4.897085217, 74.13611131 + 39.04557288, 15.66677915)]
+    public void A_drive_is_made_of_the_reference_manoeuvres(double firstKmH, double secondKmH, double seconds, double firstM, double secondM)
     {
-        // Up to 100 km/h, down to 50 km/h by the 2,000 m mark, and to a stop at 3,000 m.
-        var leg =
-            new Leg(new RoadProfile([0, 2000, 3000], [0, 0, 0], [100 / 3.6, 50 / 3.6, 0]), 0, 3000, new(Car, 20), 1400);
+        var grid = new SpeedGrid(new([0, 2000, 3000], [0, 0, 0], [firstKmH / 3.6, secondKmH / 3.6, 0]), new(Car, 20), Driver.Normal, null);
+        grid.Drive([0, 3000], [1, 1, 1, 1]);
 
-        leg.Drive(share: 1);
+        Assert.Equal(seconds + 3.6 * ((2000 - firstM) / firstKmH + (1000 - secondM) / secondKmH), grid.TimeS(3000), 0.5);
+    }
 
-        double cruising = (2000 - 439.9755767 - 211.0423857) / (100 / 3.6) + (1000 - 48.20797276) / (50 / 3.6);
-        Assert.Equal(26.81226023 + 9.822377001 + 7.785375941 + cruising, leg.DurationS, 0.3);
+    [Fact]
+    public void The_noise_has_the_assumed_size()
+    {
+        var random = new SeededRandom(1, "test");
+
+        Assert.Equal(0.7419, Math.Sqrt(Enumerable.Range(0, 100_000).Average(draw => Math.Pow(new SpeedNoise(random).At(draw), 2))), 0.005);
+    }
+
+    [Fact]
+    public void A_junction_of_several_signals_stops_a_drive_once_and_more_often_in_traffic()
+    {
+        var road = new RoadProfile([0, 1e6], [0, 0], [14, 0])
+        {
+            Junctions = [.. Enumerable.Range(1, 3000).SelectMany(junction => new[] { (300.0 * junction, true), (300.0 * junction + 9, false), (300.0 * junction + 25, true) })],
+        };
+        var halts = new Halts(road, new SeededRandom(1, "test"));
+
+        Assert.Equal(0.3, halts.In(_ => 1).Count() / 3000.0, 0.025);
+        Assert.Equal(0.65, halts.In(_ => 2).Count() / 3000.0, 0.025);
+        Assert.All(halts.In(_ => 2), halt => Assert.Equal(0, halt.AtM % 300));
     }
 
     [Theory]
-    [InlineData(1.2)]
-    [InlineData(3)]
-    public void Traffic_is_travel_time_over_free_flow_time(double traffic)
+    [InlineData(Driver.Calm, 0.7)]
+    [InlineData(Driver.Brisk, 1.4)]
+    public void A_circle_is_driven_at_the_drivers_sideways_acceleration(Driver driver, double vigour)
     {
-        var road = new RoadProfile([0, 3000, 9000], [0, 100, 0], [14, 30, 0]);
-        Drive Under(double factor) => new(road, [4000], new(Car, 20), 1400, factor);
+        const double RadiusM = 100, DegreeM = Earth.RadiusM * Math.PI / 180;
+        var circle = new Track(Enumerable.Range(0, 100).Select(step => new TrackPoint(RadiusM / DegreeM * Math.Sin(step / 5.0), RadiusM / DegreeM * Math.Cos(step / 5.0))));
+        var drive = new Drive(RoadProfile.Of(circle, [], 30, _ => { }), [], new(Car, 20), new() { Driver = driver }, 0);
 
-        Assert.Equal(traffic, (double)Under(traffic).SpeedMS.Length / Under(1).SpeedMS.Length, 0.01 * traffic);
-        Assert.Equal(9000, Under(traffic).DistanceM[^1], 1e-6);
+        Assert.Equal(Math.Sqrt(2.5 * vigour * RadiusM), drive.Trace.SpeedMS.Max(), 0.05);
+    }
+
+    [Fact]
+    public void Each_segment_takes_the_time_that_was_measured()
+    {
+        var measured = new SegmentTimes([0, 2000, 4000, 6000], [0, 120, 520, 670]);
+        SpeedTrace trace = new Drive(new([0, 6000], [0, 0], [25, 0]), [], new(Car, 20), new(), 0, measured).Trace;
+
+        Assert.All(measured.DistanceM.Zip(measured.TimeS), point => Assert.Equal(point.Second, RunningIntegral.Interpolate(trace.DistanceM, trace.TimeS, point.First), 3.0));
     }
 
     [Fact]
     public void A_weak_motor_climbs_at_the_speed_that_its_power_allows()
     {
         var road = new RoadLoad(Car with { MaxPowerKw = 15, DragCoefficient = 0, RollingResistance = 0 }, 20);
+        var drive = new Drive(new RoadProfile([0, 5000], [0, 500], [30, 0]), [], road, new(), 0);
 
-        var drive = new Drive(new RoadProfile([0, 5000], [0, 500], [30, 0]), [], road, 1400, 1);
+        Assert.Equal(15_000 / (1400 * 9.81 * Math.Sin(Math.Atan(0.1))), drive.Trace.SpeedMS.Max(), 0.01);
+    }
 
-        Assert.Equal(15_000 / (1400 * 9.81 * Math.Sin(Math.Atan(0.1))), drive.SpeedMS.Max(), 0.01);
+    [Fact]
+    public void Steady_power_is_road_load_and_the_motors_losses()
+    {
+        Vehicle car = Car with
+        {
+            CoastDown = new() { AN = 100, BNSM = 2, CNS2M2 = 0.4 },
+            MotorLosses = new() { CopperWNm2 = 0.1, FrictionNm = 0.5, EddyNmS = 0.001, InverterW = 100 },
+            GearRatio = 10,
+            TyreRadiusM = 0.4,
+        };
+
+        // 300 N at 20 m/s is 12 N·m at 500 rad/s.
+        Assert.Equal(6000 / 0.88 + 14.4 + 250 + 250 + 100 + 300, new RoadLoad(car, 20).SteadyW(20, 0), 1e-9);
+        Assert.Equal(300 - 0.6 * 5000, new RoadLoad(Car with { MaxRegenKw = 5 }, 20).SteadyW(20, -0.2), 1e-9);
     }
 
     [Fact]

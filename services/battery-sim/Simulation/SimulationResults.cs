@@ -49,6 +49,10 @@ internal static class SimulationResults
 
         Warn(point, usage);
         point.Outputs = point.KeepsOutputs ? Tables(usage) : null;
+        if (point.Scenario.Simulate!.Cycler is { } bench)
+        {
+            point.Outputs?.Add("cycler", CyclerExport.Of(point.Outputs.Series, run.Battery.Parallel, bench, point.Warn));
+        }
     }
 
     private static void Warn(StagePoint point, Usage usage)

@@ -111,7 +111,7 @@ internal sealed class CcCvTrip
         ChargeSettings settings = _scenario.Charge!;
         return new CcCv(settings.CurrentA ?? (_scenario.Vehicle?.MaxChargeC ?? 1) * battery.CapacityAh, stop.TargetSoc)
         {
-            MaxPowerW = 1000 * new[] { stop.ChargerKw, settings.MaxPowerKw }.Min(),
+            MaxPower = PowerCurve.Of(PowerCurve.Flat(stop.ChargerKw), PowerCurve.Flat(settings.MaxPowerKw), _scenario.Vehicle?.ChargingCurveKw),
             CutoffA = settings.CutoffA,
             SetPointSoc = SetPointSoc,
             VoltageV = settings.VoltageV,

@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.Cli.Client;
@@ -9,7 +10,8 @@ namespace BatteryPlatform.Cli.Client;
 /// <param name="typedHere">
 /// Says whether a path was typed on the command line, and so may be relative to the current folder.
 /// </param>
-internal sealed class LocalFiles(string folder, Func<string, bool> typedHere) : IScenarioFiles
+/// <param name="home">Where the standard cycles lie.</param>
+internal sealed class LocalFiles(string folder, Func<string, bool> typedHere, string? home = null) : IScenarioFiles
 {
     /// <summary>For each path as it was named: the full path and the hash, or no hash if it cannot be read.</summary>
     public Dictionary<string, FileRef> Named { get; } = [];
@@ -22,7 +24,7 @@ internal sealed class LocalFiles(string folder, Func<string, bool> typedHere) : 
         }
 
         FileRef file = Named.TryGetValue(path, out FileRef? known) ? known : Named[path] = Locate(path);
-        return file.Sha256 is null ? throw new InputException($"there is no readable file {path}.") : file;
+        return file.Sha256 is null && !StandardCycles.Has(path) ? throw new InputException($"there is no readable file {path}.") : file;
     }
 
     public Stream Open(FileRef file) =>
@@ -38,6 +40,9 @@ internal sealed class LocalFiles(string folder, Func<string, bool> typedHere) : 
                 ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..])
                 : Path.GetFullPath(path, folder);
             full = !File.Exists(full) && typedHere(path) ? Path.GetFullPath(path) : full;
+            full = !File.Exists(full) && home is not null && StandardCycles.Has(path) && File.Exists(StandardCycles.PathOf(path, home))
+                ? StandardCycles.PathOf(path, home)
+                : full;
             using FileStream stream = File.OpenRead(full);
             return new FileRef { Path = full, Sha256 = Convert.ToHexStringLower(SHA256.HashData(stream)) };
         }

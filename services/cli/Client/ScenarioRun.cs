@@ -29,7 +29,8 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
         // This reading only finds the files. The coordinator reads it again, and reports every mistake at once.
         var files = new LocalFiles(
             Path.GetDirectoryName(source) ?? Environment.CurrentDirectory,
-            path => submission.Set.Any(change => change.Replace('\\', '/').Contains(path, StringComparison.Ordinal)));
+            path => submission.Set.Any(change => change.Replace('\\', '/').Contains(path, StringComparison.Ordinal)),
+            shell.Settings.Home);
         bool readable = ScenarioReader.Read(submission, files, readsData: false).Plan is not null;
         await using PlatformClient client = await connecting;
         output.Prepare(files.Named.Values.Select(file => file.Path).Append(source).OfType<string>());

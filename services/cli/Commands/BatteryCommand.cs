@@ -18,7 +18,9 @@ internal static class BatteryCommand
             LogCommands.Inspect(shell),
             LogCommands.Convert(shell),
             CellCommand.Build(shell),
+            VehicleCommand.Build(shell),
             MapCommand.Build(shell),
+            DataCommand.Build(shell),
         };
         StageCommands.Build(shell).ToList().ForEach(root.Add);
         return root;

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using BatteryPlatform.Cli.Client;
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Cells;
@@ -13,9 +12,9 @@ internal static class CellCommand
     {
         var name = new Argument<string>("CELL") { Description = "A built-in or a file." };
         var folder = new Argument<string>("DIR") { Description = "A folder for the new files." };
-        var list = new Command("list", "Lists the built-in cells.");
-        var show = new Command("show", "Prints all keys of a cell, as a file to edit.") { name };
-        var export = new Command("export", "Writes a cell as PyBaMM's equivalent-circuit CSVs.") { name, folder };
+        var list = new Command("list", "Lists the built-in cells. Example: battery cell list");
+        var show = new Command("show", "Prints all keys of a cell, as a file to edit. Example: battery cell show example-18650") { name };
+        var export = new Command("export", "Writes a cell as PyBaMM's equivalent-circuit CSVs. Example: battery cell export example-18650 tables") { name, folder };
         list.SetAction(_ => shell.Out.WriteLine(string.Join('\n', BuiltIns.Names("cell"))));
         show.SetAction(parsed =>
             shell.Out.Write(ScenarioWriter.Yaml(ScenarioWriter.ToNode(Read(parsed.GetRequiredValue(name)))!)));
@@ -24,14 +23,7 @@ internal static class CellCommand
             + "example-18650") { list, show, export };
     }
 
-    private static Cell Read(string name)
-    {
-        var submission =
-            new Submission { Text = $"{{cell: '{name.Replace("'", "''")}', charge: {{}}}}", FileName = "CELL" };
-        var (plan, problems) =
-            ScenarioReader.Read(submission, new LocalFiles(Environment.CurrentDirectory, _ => false));
-        return plan?.Base.Cell ?? throw new CommandException(string.Join('\n', problems));
-    }
+    private static Cell Read(string name) => UserFile.Definition("cell", name).Cell!;
 
     private static void Export(Shell shell, Cell cell, string folder)
     {

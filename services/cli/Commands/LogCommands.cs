@@ -44,9 +44,7 @@ internal static class LogCommands
             (TableFile table, string path) =
                 (options.For(parsed.GetRequiredValue(source), parsed), parsed.GetRequiredValue(target));
             BatteryLog log = UserFile.Read(table.Path!, stream => LogReader.Read(stream, table, measured: true));
-            await using FileStream output = File.Exists(path)
-                ? throw new CommandException($"{path} exists already. Name a new file.")
-                : File.Create(path);
+            await using FileStream output = File.Create(UserFile.New(path));
             await (path.EndsWith(".parquet", StringComparison.OrdinalIgnoreCase)
                 ? ParquetOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel)
                 : CsvOutput.WriteAsync(output, BdfWriter.Chunks(log), cancel));

@@ -14,7 +14,7 @@ internal static class StageCommands
         ["fit"] = ("Fits a cell to logs. Example: battery fit *.mat", []),
         ["route"] = ("Plans a route. Example: battery route --map town.osm.pbf --from 42.46,1.49 --to 42.54,1.73", []),
         ["drive"] =
-            ("Drives a route. Example: battery drive --map town.osm.pbf --from 42.46,1.49 --to 42.54,1.73", ["route"]),
+            ("Drives a route, a path or a trace. Example: battery drive --trace nedc", ["route"]),
         ["charge"] = ("Charges a battery. Example: battery charge --cell example-18650 --initial-soc 0.2", []),
         ["simulate"] = ("Simulates a battery. Example: battery simulate --cell example-18650 --load power.csv", []),
         ["estimate"] = ("Estimates SOC. Example: battery estimate --cell example-18650 --load power.csv", ["simulate"]),
@@ -47,6 +47,10 @@ internal static class StageCommands
             command.Add(logs);
         }
 
+        // With a map, the heights are the route's.
+        string PathOf(string path, ParseResult parsed) =>
+            path == "drive.elevation" && parsed.GetResult(flags["map"].Option) is not null ? "route.elevation" : path;
+
         var options = new RunOptions(command);
         command.SetAction((parsed, cancel) => options.RunAsync(shell, parsed, new Submission
         {
@@ -54,7 +58,7 @@ internal static class StageCommands
             FileName = stage.Name,
             Set = [.. flags.Values
                 .Where(flag => parsed.GetResult(flag.Option) is not null)
-                .Select(flag => $"{flag.Path}={Value(parsed.GetValue(flag.Option) ?? [], flag.Type)}")
+                .Select(flag => $"{PathOf(flag.Path, parsed)}={Value(parsed.GetValue(flag.Option) ?? [], flag.Type)}")
                 .Concat(parsed.GetValue(logs) is [_, ..] files
                     ? [$"fit.logs=[{string.Join(", ", files.Select(Log))}]"]
                     : [])],

@@ -11,18 +11,21 @@ internal static class Summary
     public static readonly Dictionary<string, string[]> Details = new()
     {
         ["fit-files"] = ["name", "use", "rmse_mv", "max_error_mv", "initial_soc"],
+        ["drive-calibration"] = ["name", "measured_wh", "fitted_wh", "left_out_wh", "left_out_error_pct"],
+        ["route-flights"] = ["name", "measured_wh", "left_out_wh", "left_out_error_pct"],
         ["fit-ageing"] = ["cell", "rmse_pct", "left_out_rmse_pct"],
     };
 
     /// <summary>What is shown of one point. A sweep's table shows the first two of each stage that it has.</summary>
     private static readonly Dictionary<string, string[]> Headlines = new()
     {
+        ["fit"] =
         [
-            "fit"] = ["voltage_rmse_mv", "validation_rmse_mv", "capacity_ah", "temperature_rmse_c", "ageing_rmse_pct",
+            "voltage_rmse_mv", "validation_rmse_mv", "capacity_ah", "temperature_rmse_c", "ageing_rmse_pct",
             "ageing_left_out_rmse_pct",
         ],
-        ["route"] = ["duration_s", "charge_stops", "distance_m", "ascent_m"],
-        ["drive"] = ["duration_s", "energy_wh", "recuperated_wh", "max_power_w"],
+        ["route"] = ["objective", "charge_stops", "duration_s", "distance_m", "ascent_m", "repetitions", "path", "optimality"],
+        ["drive"] = ["duration_s", "energy_wh", "distance_m", "recuperated_wh", "max_power_w", "objective_s"],
         ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "stop_reason"],
         ["simulate"] = ["years", "final_soc", "duration_s", "min_soc", "min_voltage_v", "max_temperature_c"],
         ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct"],
@@ -82,7 +85,7 @@ internal static class Summary
             string[] parts = [.. Shown(stage, [row]).Select(column => Describe(column, row[$"{stage}.{column}"]!))];
             if (parts.Length > 0)
             {
-                output.WriteLine($"  {stage,-9} {string.Join(", ", parts)}");
+                output.WriteLine(Shell.Plain($"  {stage,-9} {string.Join(", ", parts)}"));
             }
         }
     }

@@ -4,6 +4,7 @@ using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
@@ -15,7 +16,7 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Submits, lists, follows and cancels runs.</summary>
-internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers)
+internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers, Settings settings)
 {
     public const string Root = "/api/v1/runs";
     private static readonly JsonSerializerOptions Strict =
@@ -87,7 +88,7 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         Submission submission = await ReadSubmissionAsync(http);
         (RunPlan? plan, IReadOnlyList<Problem> problems) = await Task.Factory.StartNew(
             () =>
-                ScenarioReader.Read(submission, new UploadedFiles(submission, cache)), TaskCreationOptions.LongRunning);
+                ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home)), TaskCreationOptions.LongRunning);
         if (plan is null)
         {
             return Problems.Result(400, string.Join('\n', problems), problems);

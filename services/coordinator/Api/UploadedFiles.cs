@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats;
+using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Hosting.Artifacts;
 
@@ -7,7 +8,7 @@ namespace BatteryPlatform.Coordinator.Api;
 /// <summary>
 /// The files of a submission. A path is only ever a name here: the server's own disk is out of reach.
 /// </summary>
-internal sealed class UploadedFiles(Submission submission, ArtifactCache cache) : IScenarioFiles
+internal sealed class UploadedFiles(Submission submission, ArtifactCache cache, string home) : IScenarioFiles
 {
     private readonly HashSet<string> _present = [];
 
@@ -15,6 +16,11 @@ internal sealed class UploadedFiles(Submission submission, ArtifactCache cache) 
     {
         FileRef? sent = named.Path is null ? null : submission.Files.GetValueOrDefault(named.Path);
         string? hash = named.Sha256 ?? sent?.Sha256;
+        if (hash is null && named.Path is { } cycle && StandardCycles.Has(cycle))
+        {
+            hash = cache.Store.Put(File.ReadAllBytes(StandardCycles.Find(cycle, home)));
+        }
+
         if (hash is not null && (_present.Contains(hash) || cache.Store.Contains(hash)))
         {
             _present.Add(hash);
@@ -32,6 +38,9 @@ internal sealed class UploadedFiles(Submission submission, ArtifactCache cache) 
     }
 
     public Stream Open(FileRef file) => cache.Open(file);
+
+    public T Stored<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read) =>
+        cache.Stored(key, make, write, read);
 
     public T Cached<T>(string key, Func<T> make) where T : ISized => cache.Cached(key, make);
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
@@ -33,9 +34,20 @@ internal static class RunFiles
             files[$"{stage.Name}.parquet"] = Parquet(StackedSeries.Of(results.Series(stage)));
         }
 
+        if (outputs.GetValueOrDefault("route") is { } route && route.Series.Find(StageTables.Lat) is not null)
+        {
+            files["route.geojson"] = Text("application/geo+json", () => RouteExport.GeoJson(route.Series, route[StageTables.Stops]));
+            files["route.gpx"] = Text("application/gpx+xml", () => RouteExport.Gpx(run.Name, route.Series, route[StageTables.Stops]));
+        }
+
         if (outputs.GetValueOrDefault("fit")?.Cell is { } cell)
         {
             files["cell.json"] = Text("application/json", () => ScenarioWriter.Json(cell));
+        }
+
+        if (outputs.GetValueOrDefault("drive")?.GetValueOrDefault(StageTables.FittedVehicle) is { } vehicle)
+        {
+            files["vehicle.json"] = Text("application/json", () => vehicle.Columns[0].Text(0)!);
         }
 
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));

@@ -1,111 +1,220 @@
+using BatteryPlatform.Formats;
+using BatteryPlatform.RoutePlanner.Search;
+
 namespace BatteryPlatform.RoutePlanner.Labeling;
 
-/// <summary>The fastest trip that keeps the reserve: A* over labels of time and stored energy.</summary>
+/// <summary>The best journey that keeps the reserve: A* over labels of cost and charge, with partial charging.</summary>
 /// <remarks>
-/// A label is dropped when its node has one that is no later and holds no less, give or take
-/// <see cref="Resolution"/>. A stop may charge to any multiple of <see cref="ChargeStep"/>, or to just what reaches
-/// the goal. Both make the result near-optimal and not proved optimal; the plan itself is always feasible.
+/// It is exact. A search that outgrows its budget starts again, and merges labels whose charge differs by less than a
+/// resolution. Its plan is then feasible, but not proved optimal.
 /// </remarks>
-internal sealed class LabelingSearch(TripProblem trip, GoalBounds bounds)
+internal sealed class LabelingSearch
 {
-    /// <summary>As a share of a full battery.</summary>
-    public const double Resolution = 1e-4;
-    public const double ChargeStep = 0.01;
+    private const int MaxLabels = 12_000_000;
+    private const long MaxComparisons = 1_000_000_000;
 
-    private readonly List<Label> _labels = [];
-    private readonly PriorityQueue<int, double> _open = new();
-    private readonly List<(double TimeS, double Joules)>?[] _settled = new List<(double, double)>?[trip.Network.Nodes];
+    private readonly Journey _journey;
+    private readonly JourneyBounds _bounds;
+    private readonly double _resolution;
+    private readonly ILookup<int, int>[] _ownLinks;
+    private readonly Paged<int>[] _lastSettled;
+    private readonly Paged<Label> _labels = new(2 * MaxLabels);
+    private readonly Dictionary<int, Site> _stops = [];
+    private readonly Heap _open = new();
+    private (double Objective, int Label, double Level) _best = (double.PositiveInfinity, -1, 0);
+    private LeastCharge? _least;
+    private int _count;
+    private long _comparisons;
 
-    public int Labels => _labels.Count;
-
-    /// <returns>The labels from start to goal, or null if no trip keeps the reserve.</returns>
-    public List<Label>? Run(CancellationToken cancel)
+    private LabelingSearch(Journey journey, JourneyBounds bounds, double resolution, LeastCharge? least)
     {
-        Offer(new Label(trip.From, 0, trip.StartJ, -1, -1));
-        while (_open.TryDequeue(out int index, out _))
+        (_journey, _bounds, _resolution, _least) = (journey, bounds, resolution, least);
+        _ownLinks = [.. Enumerable.Range(0, journey.Legs.Length).Select(journey.OwnLinksOut)];
+        _lastSettled = Array.ConvertAll(journey.Legs, _ => new Paged<int>(journey.Network.Nodes + 1));
+    }
+
+    public static Found Run(Journey journey, JourneyBounds bounds, CancellationToken cancel)
+    {
+        var search = new LabelingSearch(journey, bounds, Drain.Rounding, null);
+        long labels = 0;
+        while (!search.Finishes(cancel))
+        {
+            labels += search._count;
+            search = new(journey, bounds, Math.Max(8 * search._resolution, 2e-4), search._least ?? new LeastCharge(journey, cancel));
+        }
+
+        return new Found(search._best.Label < 0 ? null : search.Plan(), labels == 0, labels + search._count);
+    }
+
+    private bool Finishes(CancellationToken cancel)
+    {
+        Offer(new Label { Low = _journey.Start, High = _journey.Start, Node = Link.Outside, Parent = -1 });
+        while (_open.TryPop(out double key, out int index) && key < _best.Objective)
         {
             cancel.ThrowIfCancellationRequested();
-            Label label = _labels[index];
-            if (label.Node == trip.To && label.Joules >= trip.ReserveJ)
+            if (_count > MaxLabels || _comparisons > MaxComparisons)
             {
-                return PathTo(label);
+                return false;
             }
 
-            if (IsDominated(label))
+            // Knowing which labels are doomed takes a pass over the whole graph, so it waits until it has paid off.
+            _least ??= _count > 2L * _journey.Network.Links.Length * _journey.Legs.Length ? new LeastCharge(_journey, cancel) : null;
+            ref Label label = ref _labels[index];
+            if (!Survives(ref label))
             {
                 continue;
             }
 
-            (_settled[label.Node] ??= []).Add((label.TimeS, label.Joules));
-            (int first, int end) = trip.Network.ArcsOut(label.Node);
-            for (int arc = first; arc < end; arc++)
+            _bounds.Sharpen(label);
+            if (_bounds.Key(label) is var present && present > _open.LeastKey && present > key)
             {
-                double joules = Math.Min(label.Joules - trip.ArcJoules[arc], trip.FullJ);
-                Offer(new Label(trip.Network.Arcs[arc].Head, label.TimeS + trip.ArcSeconds[arc], joules, arc, index));
+                _open.Push(present, index);
+                continue;
             }
 
-            if ((label.Arc >= 0 || label.Parent < 0) && trip.Chargers.TryGetValue(label.Node, out ChargingCurve? curve))
-            {
-                Charge(label, index, curve);
-            }
+            ref int last = ref _lastSettled[label.Leg][label.Node + 1];
+            (label.Earlier, last) = (last, index + 1);
+            Extend(label, index);
         }
 
-        return null;
+        return true;
     }
 
-    private void Charge(Label arrival, int index, ChargingCurve curve)
+    private void Extend(in Label label, int index)
     {
-        IEnumerable<double> levels =
-            Enumerable.Range(1, (int)(1 / ChargeStep)).Select(step => step * ChargeStep * trip.FullJ);
-        foreach (double joules in levels.Append(bounds.ToGoalJ[arrival.Node] + 1)
-            .Select(level => Math.Min(level, curve.MostJ)))
+        Network network = _journey.Network;
+        foreach (int link in label.Node < 0 ? [] : network.Out[label.Node])
         {
-            if (joules > arrival.Joules)
+            Cross(label, index, link, network.Links[link]);
+        }
+
+        foreach (int link in _ownLinks[label.Leg][label.Node])
+        {
+            Cross(label, index, link, _journey.Legs[label.Leg][~link]);
+        }
+
+        if (label.Link != Label.Charged && network.Sites.TryGetValue(label.Node, out Site[]? sites))
+        {
+            foreach (Site site in sites)
             {
-                double timeS = arrival.TimeS + trip.StopOverheadS + curve.Seconds(arrival.Joules, joules);
-                Offer(new Label(arrival.Node, timeS, joules, -1, index));
+                Charge(label, index, site);
             }
+        }
+    }
+
+    private void Cross(Label label, int parent, int number, in Link link)
+    {
+        Drain drain = link.Drain;
+        if (!double.IsFinite(link.Cost) || !label.Raise(drain.Need + _journey.Margin))
+        {
+            return;
+        }
+
+        (label.Low, label.High, label.Slope) = (drain.After(label.Low), drain.After(label.High), label.Slope / drain.Slope);
+        (label.Cost, label.Node, label.Link, label.Parent) = (label.Cost + link.Cost, link.Head, number, parent);
+        label.Leg += link.Head == Link.Outside ? 1 : 0;
+        if (label.Leg < _journey.Legs.Length)
+        {
+            Offer(label);
+            return;
+        }
+
+        double level = label.Slope < _journey.HomePrice ? label.High : label.Low;
+        if (label.CostAt(level) - _journey.HomePrice * level is var objective && objective < _best.Objective)
+        {
+            _best = (objective, Keep(label), level);
+        }
+    }
+
+    /// <summary>
+    /// It pays to arrive with more charge only where that costs less than this charger does. So the arrivals worth
+    /// trying are the label's ends and the curve's knots, each up to the next that is better.
+    /// </summary>
+    private void Charge(Label arrival, int index, Site site)
+    {
+        double[] knots = site.Curve.Levels;
+        (double Offset, int Label) from = (double.PositiveInfinity, -1);
+        double[] levels = [.. knots.Append(arrival.Low).Append(arrival.High).Where(level => level >= arrival.Low && level <= site.MostLevel).Distinct().Order()];
+        for (int piece = 0; piece + 1 < levels.Length; piece++)
+        {
+            (double low, double high) = (levels[piece], levels[piece + 1]);
+            if (low <= arrival.High && arrival.CostAt(low) - site.CostTo(low) is var offset && offset < from.Offset)
+            {
+                from = (offset, Keep(_labels[index] with { Low = low, High = low }));
+                _stops[from.Label] = site;
+            }
+
+            Offer(arrival with
+            {
+                Low = low,
+                High = high,
+                Cost = from.Offset + site.Fixed + site.CostTo(low),
+                Slope = (site.CostTo(high) - site.CostTo(low)) / (high - low),
+                Link = Label.Charged,
+                Parent = from.Label,
+            });
         }
     }
 
     private void Offer(Label label)
     {
-        // The start may lie below the reserve, if it is at a charger.
-        bool safe = label.Joules >= bounds.ToSafetyJ[label.Node]
-            || (label.Parent < 0 && trip.Chargers.ContainsKey(label.Node));
-        double leastS = label.TimeS + bounds.LeastSecondsLeft(label.Node, label.Joules);
-        if (safe && double.IsFinite(leastS) && !IsDominated(label))
+        if (Survives(ref label) && _bounds.Key(label) is var key && key < _best.Objective)
         {
-            _labels.Add(label);
-            _open.Enqueue(_labels.Count - 1, leastS);
+            _open.Push(key, Keep(label));
         }
     }
 
-    private bool IsDominated(Label label)
+    private int Keep(in Label label)
     {
-        // A label that can reach the goal must not lose to one that falls just short of it.
-        double needed = label.Joules - Resolution * trip.FullJ;
-        needed = label.Joules >= bounds.ToGoalJ[label.Node] ? Math.Max(needed, bounds.ToGoalJ[label.Node]) : needed;
-        foreach ((double timeS, double joules) in _settled[label.Node] ?? [])
+        _labels[_count] = label;
+        return _count++;
+    }
+
+    private bool Survives(ref Label label)
+    {
+        if (_least is not null && !label.Raise(_least.At(label.Leg, label.Node)))
         {
-            if (timeS <= label.TimeS && joules >= needed)
+            return false;
+        }
+
+        for (double width = double.PositiveInfinity; label.High - label.Low < width;)
+        {
+            width = label.High - label.Low;
+            for (int other = _lastSettled[label.Leg][label.Node + 1]; other > 0; _comparisons++)
             {
-                return true;
+                ref Label settled = ref _labels[other - 1];
+                if (!label.Yield(settled, _resolution))
+                {
+                    return false;
+                }
+
+                other = settled.Earlier;
             }
         }
 
-        return false;
+        return true;
     }
 
-    private List<Label> PathTo(Label last)
+    /// <summary>Goes back from the goal, and learns at each stop what level it must leave with.</summary>
+    private List<Move> Plan()
     {
-        List<Label> path = [last];
-        while (path[^1].Parent >= 0)
+        List<Move> moves = [];
+        (Site? Site, double Level) stop = default;
+        double level = _best.Level;
+        for (Label label = _labels[_best.Label]; label.Parent >= 0; label = _labels[label.Parent])
         {
-            path.Add(_labels[path[^1].Parent]);
+            Label parent = _labels[label.Parent];
+            if (label.Link == Label.Charged)
+            {
+                (stop, level) = (level > parent.Low + 1e-9 ? (_stops[label.Parent], level) : default, parent.Low);
+                continue;
+            }
+
+            moves.Add(new Move(parent.Leg, label.Link, stop.Site, stop.Level));
+            (stop, level) = (default, Math.Clamp(_journey.LinkOf(moves[^1]).Drain.Before(level, _journey.Margin), parent.Low, parent.High));
         }
 
-        path.Reverse();
-        return path;
+        moves.Reverse();
+        return moves;
     }
 }

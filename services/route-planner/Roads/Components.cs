@@ -1,27 +1,36 @@
+using BatteryPlatform.Formats.Maps;
+using BatteryPlatform.RoutePlanner.Search;
+
 namespace BatteryPlatform.RoutePlanner.Roads;
 
 /// <summary>Strongly connected components, by Kosaraju's two searches.</summary>
 internal static class Components
 {
-    /// <summary>Marks the largest set of nodes that can all reach each other.</summary>
-    public static bool[] Largest(RoadNetwork network)
+    /// <summary>Marks the largest set of junctions that can all reach each other.</summary>
+    public static bool[] Largest(RoadMap map)
     {
-        int[] component = new int[network.Nodes];
+        int[] tails = new int[2 * map.Edges.Length];
+        for (int directed = 0; directed < tails.Length; directed++)
+        {
+            tails[directed] = map.Edges[directed / 2].Tail(directed);
+        }
+
+        var around = new Adjacency(map.Junctions, tails);
+        int[] component = new int[map.Junctions];
         (int largest, int largestSize) = (0, 0);
         var open = new Stack<int>();
-        foreach (int root in FinishOrder(network).Where(node => component[node] == 0))
+        foreach (int root in FinishOrder(map, around, tails).Where(node => component[node] == 0))
         {
             int size = 0;
             component[root] = root + 1;
-            open.Push(root);
-            for (; open.TryPop(out int node); size++)
+            for (open.Push(root); open.TryPop(out int node); size++)
             {
-                foreach (int arc in network.ArcsIn(node))
+                foreach (int directed in around[node])
                 {
-                    if (network.Arcs[arc].Tail is var tail && component[tail] == 0)
+                    if (map.Edges[directed / 2].SpeedMS(directed ^ 1) > 0 && component[tails[directed ^ 1]] == 0)
                     {
-                        component[tail] = root + 1;
-                        open.Push(tail);
+                        component[tails[directed ^ 1]] = root + 1;
+                        open.Push(tails[directed ^ 1]);
                     }
                 }
             }
@@ -29,32 +38,28 @@ internal static class Components
             (largest, largestSize) = size > largestSize ? (root + 1, size) : (largest, largestSize);
         }
 
-        return [.. component.Select(id => id == largest)];
+        return Array.ConvertAll(component, id => id == largest);
     }
 
-    /// <summary>The nodes of a depth-first search, last finished first.</summary>
-    private static Stack<int> FinishOrder(RoadNetwork network)
+    /// <summary>The junctions of a depth-first search, last finished first.</summary>
+    private static Stack<int> FinishOrder(RoadMap map, Adjacency around, int[] tails)
     {
-        bool[] seen = new bool[network.Nodes];
-        var finished = new Stack<int>();
-        var path = new Stack<(int Node, int NextArc)>();
-        foreach (int root in Enumerable.Range(0, network.Nodes).Where(node => !seen[node]))
+        // For each junction: 0 until it is seen, and then 1 more than the number of its edges that have been tried.
+        int[] tried = new int[map.Junctions];
+        (Stack<int> finished, Stack<int> path) = (new(), new());
+        foreach (int root in Enumerable.Range(0, map.Junctions).Where(node => tried[node] == 0))
         {
-            seen[root] = true;
-            path.Push((root, network.ArcsOut(root).First));
-            while (path.TryPop(out var top))
+            tried[root] = 1;
+            for (path.Push(root); path.TryPeek(out int node);)
             {
-                if (top.NextArc == network.ArcsOut(top.Node).End)
+                if (tried[node] > around[node].Length)
                 {
-                    finished.Push(top.Node);
-                    continue;
+                    finished.Push(path.Pop());
                 }
-
-                path.Push((top.Node, top.NextArc + 1));
-                if (network.Arcs[top.NextArc].Head is var head && !seen[head])
+                else if (around[node][tried[node]++ - 1] is var directed && map.Edges[directed / 2].SpeedMS(directed) > 0 && tried[tails[directed ^ 1]] == 0)
                 {
-                    seen[head] = true;
-                    path.Push((head, network.ArcsOut(head).First));
+                    tried[tails[directed ^ 1]] = 1;
+                    path.Push(tails[directed ^ 1]);
                 }
             }
         }

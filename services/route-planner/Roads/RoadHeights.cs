@@ -1,94 +1,88 @@
+using System.Numerics.Tensors;
 using BatteryPlatform.Formats.Maps;
 
 namespace BatteryPlatform.RoutePlanner.Roads;
 
-/// <summary>The heights of a map's roads, from the heights of the ground.</summary>
-/// <remarks>
-/// A tile's posts are 90 m apart and see cliffs beside the road, so raw heights give slopes that no road has. The
-/// roads' heights h minimise ∫ w·(h − ground)² + L²·slope² along all roads, where w is 1 on the ground and 0 in
-/// tunnels, on bridges, at voids and off the tiles. That one rule smooths over a length L, and runs straight through
-/// whatever has no ground to follow.
-/// </remarks>
+/// <summary>The heights of a map's points, from the heights of the ground.</summary>
+/// <remarks>Each edge is a <see cref="HeightChain"/>, which leaves a system of the junctions alone.</remarks>
 internal static class RoadHeights
 {
-    private const double SmoothingM = 200;
-    private const double ToleranceM = 1e-4;
-    private const int MaxIterations = 5000;
+    private const double ToleranceM = 1e-3;
+    private const int MaxIterations = 2000;
 
-    public static double[] Of(RoadMap map, IReadOnlyList<HeightTile> tiles)
+    public static float[] Of(RoadMap map, HeightTile[] tiles)
     {
-        int nodes = map.Lat.Length;
-        double[] ground = [.. map.Lat.Zip(map.Lon, (lat, lon) =>
-            tiles.FirstOrDefault(tile => tile.Covers(lat, lon))?.HeightM(lat, lon) ?? double.NaN)];
-        double mean = ground.Where(double.IsFinite).DefaultIfEmpty().Average();
+        float[] heights = Array.ConvertAll(map.Points, point => (float)HeightTile.HeightM(tiles, point.Lat, point.Lon));
+        double mean = heights.Where(float.IsFinite).DefaultIfEmpty().Average();
+        var chain = new HeightChain();
+        void Reduce(RoadEdge edge) => chain.Reduce(
+            edge.Last - edge.First + 1,
+            point => map.Points[edge.First + point].StepM,
+            point => edge.OffGround ? double.NaN : heights[edge.First + point],
+            mean);
 
-        // A slight pull towards the mean settles roads that have no ground anywhere.
-        double[] weight = [.. Enumerable.Repeat(1e-9, nodes)];
-        double[] stiffness = new double[map.Pieces.Length];
-        foreach ((int index, RoadPiece piece) in map.Pieces.Index())
+        (double[] diagonal, double[] pull, double[] coupling) = (new double[map.Junctions], new double[map.Junctions], new double[map.Edges.Length]);
+        foreach ((int index, RoadEdge edge) in map.Edges.Index())
         {
-            double lengthM = Math.Max(map.LengthM(piece), 1);
-            stiffness[index] = SmoothingM * SmoothingM / lengthM;
-            weight[piece.From] += piece.OffGround || double.IsNaN(ground[piece.From]) ? 0 : lengthM / 2;
-            weight[piece.To] += piece.OffGround || double.IsNaN(ground[piece.To]) ? 0 : lengthM / 2;
+            Reduce(edge);
+            (diagonal[edge.From], pull[edge.From]) = (diagonal[edge.From] + chain.FirstWeight, pull[edge.From] + chain.FirstPull);
+            (diagonal[edge.To], pull[edge.To]) = (diagonal[edge.To] + chain.LastWeight, pull[edge.To] + chain.LastPull);
+            coupling[index] = chain.Coupling;
         }
 
-        return Solve(map.Pieces, stiffness, weight, [.. ground.Select(height => double.IsNaN(height) ? mean : height)]);
+        double[] junctions = new double[map.Junctions];
+        foreach (RoadEdge edge in map.Edges)
+        {
+            (junctions[edge.From], junctions[edge.To]) = (Known(heights[edge.First], mean), Known(heights[edge.Last], mean));
+        }
+
+        Solve(map.Edges, coupling, diagonal, pull, junctions);
+        foreach (RoadEdge edge in map.Edges)
+        {
+            Reduce(edge);
+            chain.Expand(junctions[edge.From], junctions[edge.To], (point, metres) => heights[edge.First + point] = (float)metres);
+        }
+
+        return heights;
     }
 
-    /// <summary>Conjugate gradients with a diagonal preconditioner, starting from the ground.</summary>
-    private static double[] Solve(RoadPiece[] pieces, double[] stiffness, double[] weight, double[] height)
+    private static double Known(double height, double otherwise) => double.IsNaN(height) ? otherwise : height;
+
+    /// <summary>Conjugate gradients with a diagonal preconditioner.</summary>
+    private static void Solve(RoadEdge[] edges, double[] coupling, double[] diagonal, double[] residual, double[] height)
     {
-        double[] diagonal = [.. weight];
-        foreach ((RoadPiece piece, double spring) in pieces.Zip(stiffness))
+        (double[] force, double[] direction, double[] scaled) = (new double[height.Length], new double[height.Length], new double[height.Length]);
+        void Apply(double[] vector)
         {
-            diagonal[piece.From] += spring;
-            diagonal[piece.To] += spring;
+            TensorPrimitives.Multiply(diagonal, vector, force);
+            for (int index = 0; index < edges.Length; index++)
+            {
+                force[edges[index].From] += coupling[index] * vector[edges[index].To];
+                force[edges[index].To] += coupling[index] * vector[edges[index].From];
+            }
         }
 
-        double[] force = new double[height.Length];
-        AddSprings(pieces, stiffness, height, force);
-        double[] residual = [.. force.Select(value => -value)];
-        double[] direction = [.. residual.Zip(diagonal, (r, d) => r / d)];
-        double size = Dot(residual, direction);
-        for (int iteration = 0; iteration < MaxIterations
-            && size > ToleranceM * ToleranceM * height.Length; iteration++)
+        Apply(height);
+        TensorPrimitives.Subtract(residual, force, residual);
+        double size = double.PositiveInfinity;
+        for (int iteration = 0; iteration < MaxIterations; iteration++)
         {
-            for (int node = 0; node < force.Length; node++)
+            TensorPrimitives.Divide(residual, diagonal, scaled);
+            double nextSize = Dot(residual, scaled);
+            if (nextSize <= ToleranceM * ToleranceM * height.Length)
             {
-                force[node] = weight[node] * direction[node];
+                return;
             }
 
-            AddSprings(pieces, stiffness, direction, force);
-            (double step, double nextSize) = (size / Dot(direction, force), 0);
-            for (int node = 0; node < force.Length; node++)
-            {
-                height[node] += step * direction[node];
-                residual[node] -= step * force[node];
-                nextSize += residual[node] * residual[node] / diagonal[node];
-            }
-
-            for (int node = 0; node < force.Length; node++)
-            {
-                direction[node] = residual[node] / diagonal[node] + nextSize / size * direction[node];
-            }
-
-            size = nextSize;
-        }
-
-        return height;
-    }
-
-    private static void AddSprings(RoadPiece[] pieces, double[] stiffness, double[] height, double[] force)
-    {
-        for (int index = 0; index < pieces.Length; index++)
-        {
-            double pull = stiffness[index] * (height[pieces[index].From] - height[pieces[index].To]);
-            force[pieces[index].From] += pull;
-            force[pieces[index].To] -= pull;
+            TensorPrimitives.MultiplyAdd(direction, nextSize / size, scaled, direction);
+            Apply(direction);
+            double step = (size = nextSize) / Dot(direction, force);
+            TensorPrimitives.MultiplyAdd(direction, step, height, height);
+            TensorPrimitives.MultiplyAdd(force, -step, residual, residual);
         }
     }
 
+    /// <summary>In order, so that the sum does not depend on the processor's vector width.</summary>
     private static double Dot(double[] a, double[] b)
     {
         double sum = 0;

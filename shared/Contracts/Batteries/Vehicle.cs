@@ -20,17 +20,24 @@ public sealed record Vehicle
     [Required, Positive]
     public double MassKg { get; init; }
 
+    /// <summary>The mass that would be as hard to speed up as the wheels and the rotor are.</summary>
+    [NotNegative]
+    public double RotatingMassKg { get; init; }
+
     /// <summary>The drag coefficient.</summary>
-    [Required, Range(0.0, 3.0)]
-    public double DragCoefficient { get; init; }
+    [Range(0.0, 3.0)]
+    public double? DragCoefficient { get; init; }
 
     /// <summary>The frontal area.</summary>
-    [Required, Positive]
-    public double FrontalAreaM2 { get; init; }
+    [Positive]
+    public double? FrontalAreaM2 { get; init; }
 
     /// <summary>The coefficient of rolling resistance.</summary>
     [Range(0.0, 0.5)]
     public double RollingResistance { get; init; } = 0.01;
+
+    /// <summary>A measured road load, in place of drag and rolling resistance.</summary>
+    public CoastDown? CoastDown { get; init; }
 
     /// <summary>The rolling radius of the tyres.</summary>
     [Positive]
@@ -48,11 +55,26 @@ public sealed record Vehicle
     [Positive]
     public double? MaxTorqueNm { get; init; }
 
-    /// <summary>Wheel power over battery power, when driving.</summary>
+    /// <summary>The top speed. Default: no limit.</summary>
+    [Range(1.0, 200.0), JsonPropertyName("max_speed_m_s")]
+    public double? MaxSpeedMS { get; init; }
+
+    /// <summary>The losses of motor and inverter that are not in proportion to power.</summary>
+    public MotorLosses? MotorLosses { get; init; }
+
+    /// <summary>The greatest power of recuperation at the wheels. Default: the motor's.</summary>
+    [NotNegative]
+    public double? MaxRegenKw { get; init; }
+
+    /// <summary>Below this speed only the friction brakes work.</summary>
+    [NotNegative, JsonPropertyName("min_regen_speed_m_s")]
+    public double MinRegenSpeedMS { get; init; }
+
+    /// <summary>Wheel power over battery power when driving, before the motor's losses.</summary>
     [Range(0.1, 1.0)]
     public double DriveEfficiency { get; init; } = 0.88;
 
-    /// <summary>Battery power over wheel power, when braking.</summary>
+    /// <summary>Battery power over wheel power when braking, before the motor's losses.</summary>
     [Fraction]
     public double RegenEfficiency { get; init; } = 0.6;
 
@@ -80,10 +102,50 @@ public sealed record Vehicle
     [Positive]
     public double MaxChargeC { get; init; } = 1;
 
+    /// <summary>The greatest charging power, as a table over state of charge.</summary>
+    [NotNegative]
+    public CellParameter? ChargingCurveKw { get; init; }
+
     /// <summary>The greatest discharging current, in capacities an hour.</summary>
     [Positive]
     public double MaxDischargeC { get; init; } = 3;
 
     /// <summary>The cell of the pack.</summary>
     public Cell? Cell { get; init; }
+}
+
+/// <summary>The force on a level road, a + b·v + c·v², as a coast-down test gives it for air at 20 °C.</summary>
+public sealed record CoastDown
+{
+    /// <summary>The constant force. One pound-force is 4.4482 N.</summary>
+    [Required, NotNegative, JsonPropertyName("a_n")]
+    public double AN { get; init; }
+
+    /// <summary>The force for each m/s. One lbf/mph is 9.9504 of these.</summary>
+    [JsonPropertyName("b_n_s_m")]
+    public double BNSM { get; init; }
+
+    /// <summary>The force for each (m/s)². One lbf/mph² is 22.258 of these.</summary>
+    [Required, NotNegative, JsonPropertyName("c_n_s2_m2")]
+    public double CNS2M2 { get; init; }
+}
+
+/// <summary>The losses of a permanent-magnet motor at torque T and speed ω: copper·T² + friction·ω + eddy·ω² + inverter.</summary>
+public sealed record MotorLosses
+{
+    /// <summary>The loss in the windings, in W/(N·m)².</summary>
+    [NotNegative, JsonPropertyName("copper_w_nm2")]
+    public double CopperWNm2 { get; init; }
+
+    /// <summary>The torque lost to friction and magnetic hysteresis.</summary>
+    [NotNegative]
+    public double FrictionNm { get; init; }
+
+    /// <summary>The torque lost to eddy currents, for each rad/s.</summary>
+    [NotNegative]
+    public double EddyNmS { get; init; }
+
+    /// <summary>The inverter's switching loss while the vehicle moves.</summary>
+    [NotNegative]
+    public double InverterW { get; init; }
 }

@@ -2,45 +2,103 @@ using System.ComponentModel.DataAnnotations;
 
 namespace BatteryPlatform.Contracts;
 
-/// <summary>The route stage: a path on a map, with the charging stops that it needs.</summary>
+/// <summary>The route stage: a path and its charging stops, on a map, a plain graph or a benchmark instance.</summary>
 public sealed record RouteSettings
 {
     /// <summary>An OpenStreetMap file: .osm.pbf, .osm or .osm.gz.</summary>
-    [Required]
     public FileRef? Map { get; init; }
 
-    /// <summary>SRTM tiles, .hgt or .hgt.zip. Without them the map is flat.</summary>
+    /// <summary>Height tiles: SRTM .hgt, plain or zipped, or GeoTIFF in degrees. Without them the map is flat.</summary>
     public IReadOnlyList<FileRef> Elevation { get; init; } = [];
 
     /// <summary>The start.</summary>
-    [Required]
     public GeoPoint? From { get; init; }
 
     /// <summary>The goal.</summary>
-    [Required]
     public GeoPoint? To { get; init; }
 
-    /// <summary>What to minimise.</summary>
-    public RouteObjective Objective { get; init; }
+    /// <summary>Places to pass on the way, in order.</summary>
+    public IReadOnlyList<GeoPoint> Via { get; init; } = [];
+
+    /// <summary>Return from the goal to the start.</summary>
+    public bool RoundTrip { get; init; }
+
+    /// <summary>A plain graph, in place of a map.</summary>
+    public RouteGraph? Graph { get; init; }
+
+    /// <summary>An OR-Library or frvcpy file, in place of a map.</summary>
+    public FileRef? Instance { get; init; }
+
+    /// <summary>The nodes to visit in order, on a graph or a frvcpy instance. Default on a graph: its first and last.</summary>
+    public IReadOnlyList<string>? Visits { get; init; }
+
+    /// <summary>What to minimise. Default: time, or cost on a graph whose edges state one.</summary>
+    public RouteObjective? Objective { get; init; }
 
     /// <summary>How to search.</summary>
     public RouteAlgorithm Algorithm { get; init; }
+
+    /// <summary>How the search models the battery.</summary>
+    public RouteBattery BatteryModel { get; init; }
 
     /// <summary>The plan never lets the state of charge fall below this.</summary>
     [Fraction]
     public double ReserveSoc { get; init; } = 0.1;
 
-    /// <summary>The power of a charger whose map entry states none.</summary>
-    [Positive]
+    /// <summary>Plan again if the full cell would break the reserve.</summary>
+    public bool Replan { get; init; } = true;
+
+    /// <summary>A table of more chargers: lat, lon and power_kw, and optionally price_per_kwh and wait_s.</summary>
+    public TableFile? Chargers { get; init; }
+
+    /// <summary>Use the map's own chargers.</summary>
+    public bool MapChargers { get; init; } = true;
+
+    /// <summary>The power of a charger that states none.</summary>
+    [Range(0.1, 100_000.0)]
     public double DefaultChargerKw { get; init; } = 22;
 
-    /// <summary>The time that a stop takes besides charging.</summary>
+    /// <summary>The price at a charger that states none, in any currency.</summary>
+    [NotNegative]
+    public double DefaultPricePerKwh { get; init; } = 0.5;
+
+    /// <summary>The price of refilling after the trip. Default: 0.25, or 0 on a graph whose edges state a cost.</summary>
+    [NotNegative]
+    public double? HomePricePerKwh { get; init; }
+
+    /// <summary>The time that a stop takes besides waiting and charging.</summary>
     [Range(0.0, 86400.0)]
     public double StopOverheadS { get; init; } = 120;
 
-    /// <summary>A start or goal farther than this from every road is off the map.</summary>
+    /// <summary>The mean time lost at a traffic signal.</summary>
+    [Range(0.0, 600.0)]
+    public double SignalDelayS { get; init; } = 5;
+
+    /// <summary>Obey the map's turn restrictions.</summary>
+    public bool TurnRestrictions { get; init; } = true;
+
+    /// <summary>A place farther than this from every road is off the map.</summary>
     [Positive]
     public double MaxSnapM { get; init; } = 1000;
+
+    /// <summary>The settings of the Metropolis search.</summary>
+    public MetropolisSettings? Metropolis { get; init; }
+}
+
+/// <summary>A Metropolis search. Temperatures are in the objective's unit.</summary>
+public sealed record MetropolisSettings
+{
+    /// <summary>The number of routes to try.</summary>
+    [Range(0, 100_000)]
+    public int Iterations { get; init; } = 300;
+
+    /// <summary>A route that is worse by this much is accepted with probability 1/e. Default: 2 % of the first.</summary>
+    [Positive]
+    public double? Temperature { get; init; }
+
+    /// <summary>The temperature to anneal to, in even ratios. Default: no annealing.</summary>
+    [Positive]
+    public double? FinalTemperature { get; init; }
 }
 
 /// <summary>A place on Earth. In a scenario file, [lat, lon] stands for it.</summary>
@@ -58,13 +116,44 @@ public sealed record GeoPoint
 /// <summary>What a route minimises.</summary>
 public enum RouteObjective
 {
-    /// <summary>Seconds of driving and charging.</summary>
+    /// <summary>Seconds of driving, waiting and charging.</summary>
     Time,
+
+    /// <summary>Metres.</summary>
+    Distance,
+
+    /// <summary>The price of the energy, on the way and at home, and the costs of a graph's edges.</summary>
+    Cost,
+
+    /// <summary>Watt-hours of stored energy.</summary>
+    Energy,
+
+    /// <summary>The share of its capacity that the battery loses, so that the trip can be made most often.</summary>
+    Life,
 }
 
 /// <summary>How a route is found.</summary>
 public enum RouteAlgorithm
 {
-    /// <summary>A search over labels of time and state of charge.</summary>
+    /// <summary>An exact search over labels of cost and charge.</summary>
     Labeling,
+
+    /// <summary>Scott et al.'s mixed-integer program. It plans no charging stops.</summary>
+    Milp,
+
+    /// <summary>A random search that scores each route by full simulation.</summary>
+    Metropolis,
+}
+
+/// <summary>The battery as a search sees it.</summary>
+public enum RouteBattery
+{
+    /// <summary>Stored energy behind the cell's steady resistance.</summary>
+    Energy,
+
+    /// <summary>1/V is linear in state of charge and power (Scott et al.).</summary>
+    Linear,
+
+    /// <summary>Charge at the nominal voltage.</summary>
+    Nominal,
 }

@@ -33,6 +33,24 @@ public sealed record SimulateSettings
 
     /// <summary>Repeats the protocol, load or trip as one day's use, until the cell is worn out.</summary>
     public Lifetime? Lifetime { get; init; }
+
+    /// <summary>Also exports one cell's current as a table that a cycler can play.</summary>
+    public CyclerTable? Cycler { get; init; }
+}
+
+/// <summary>A table for a test bench.</summary>
+public sealed record CyclerTable
+{
+    /// <summary>The time between rows. Each holds the mean current up to the next.</summary>
+    [Range(0.01, 3600.0)]
+    public double StepS { get; init; } = 1;
+
+    /// <summary>What positive current does on the bench. Most cyclers charge with it.</summary>
+    public Direction Positive { get; init; } = Direction.Charge;
+
+    /// <summary>The bench's greatest current, in either direction. Default: no limit.</summary>
+    [Positive]
+    public double? MaxCurrentA { get; init; }
 }
 
 /// <summary>One step, or a repeated group. In a scenario file, a sentence alone stands for a step.</summary>

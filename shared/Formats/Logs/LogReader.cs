@@ -96,13 +96,15 @@ internal static class LogReader
         JsonSerializer.Serialize(file with { Path = null }, ContractJson.Options);
 
     /// <summary>A channel that is logged less often than the rest holds its last value.</summary>
-    private static void FillGaps(double[] values)
+    public static double[] FillGaps(double[] values)
     {
         double last = Array.Find(values, double.IsFinite);
         for (int row = 0; row < values.Length; row++)
         {
             values[row] = last = double.IsNaN(values[row]) ? last : values[row];
         }
+
+        return values;
     }
 }
 

@@ -1,92 +1,59 @@
-using System.Buffers.Binary;
-using System.IO.Compression;
-using System.Runtime.InteropServices;
-using System.Text.RegularExpressions;
-
 namespace BatteryPlatform.Formats.Maps;
 
-/// <summary>An SRTM tile: one degree square of heights, north row first, named after its south-west corner.</summary>
-internal sealed partial class HeightTile(int south, int west, int side, short[] heights) : ISized
+/// <summary>Heights at evenly spaced posts, north row first. A void is NaN.</summary>
+/// <param name="posts">The box from the first post to the last.</param>
+/// <param name="columns">The posts in a row.</param>
+/// <param name="heights">In metres.</param>
+internal sealed class HeightTile(Box posts, int columns, float[] heights) : ISized
 {
-    private const short Void = short.MinValue;
-    private const int MaxSide = 3601;
+    private readonly int _rows = heights.Length / columns;
 
-    public long Bytes => 2L * heights.Length;
+    public long Bytes => 4L * heights.Length;
 
     public static HeightTile Read(IInputFiles files, FileRef file) =>
-        files.Read(file, stream => Read(stream, file.Name));
+        files.Read(file, stream => GeoTiff.Is(stream) ? GeoTiff.Read(stream) : SrtmFile.Read(stream, file.Name));
 
-    public static string NameFor(double lat, double lon) =>
-        $"{(lat < 0 ? 'S' : 'N')}{Math.Abs(Math.Floor(lat)):00}"
-        + $"{(lon < 0 ? 'W' : 'E')}{Math.Abs(Math.Floor(lon)):000}.hgt";
+    /// <summary>A tile reaches half a step beyond its outer posts, so that neighbours leave no gap.</summary>
+    public bool Covers(double lat, double lon) =>
+        Grid(lat, lon) is var (y, x) && y >= -0.5 && y <= _rows - 0.5 && x >= -0.5 && x <= columns - 0.5;
 
-    public bool Covers(double lat, double lon) => lat >= south && lat <= south + 1 && lon >= west && lon <= west + 1;
-
-    /// <summary>
-    /// Bilinear between the posts around a place that the tile covers, less voids. NaN if all are void.
-    /// </summary>
+    /// <summary>Bilinear between the posts around a place, less voids. NaN if all are void, or it lies outside.</summary>
     public double HeightM(double lat, double lon)
     {
-        (double y, double x) = ((south + 1 - lat) * (side - 1), (lon - west) * (side - 1));
-        (int row, int column) = (Math.Min((int)y, side - 2), Math.Min((int)x, side - 2));
+        if (!Covers(lat, lon))
+        {
+            return double.NaN;
+        }
+
+        (double y, double x) = Grid(lat, lon);
+        (y, x) = (Math.Clamp(y, 0, _rows - 1), Math.Clamp(x, 0, columns - 1));
+        (int row, int column) = (Math.Min((int)y, _rows - 2), Math.Min((int)x, columns - 2));
         (double sum, double weights) = (0, 0);
         for (int corner = 0; corner < 4; corner++)
         {
             (int r, int c) = (row + corner / 2, column + corner % 2);
-            double weight = heights[r * side + c] == Void ? 0 : (1 - Math.Abs(y - r)) * (1 - Math.Abs(x - c));
-            (sum, weights) = (sum + weight * heights[r * side + c], weights + weight);
+            if (heights[r * columns + c] is var height && !float.IsNaN(height))
+            {
+                double weight = (1 - Math.Abs(y - r)) * (1 - Math.Abs(x - c));
+                (sum, weights) = (sum + weight * height, weights + weight);
+            }
         }
 
         return sum / weights;
     }
 
-    private static HeightTile Read(Stream stream, string name)
+    /// <summary>The height from the first tile that has one.</summary>
+    public static double HeightM(HeightTile[] tiles, double lat, double lon)
     {
-        bool zipped = stream.ReadByte() == 'P' && stream.ReadByte() == 'K';
-        stream.Position = 0;
-        if (!zipped)
+        double metres = double.NaN;
+        for (int tile = 0; tile < tiles.Length && double.IsNaN(metres); tile++)
         {
-            return Read(stream, stream.Length, name);
+            metres = tiles[tile].HeightM(lat, lon);
         }
 
-        try
-        {
-            using var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-            ZipArchiveEntry entry =
-                zip.Entries.FirstOrDefault(entry => entry.Name.EndsWith(".hgt", StringComparison.OrdinalIgnoreCase))
-                ?? throw new InputException("the archive holds no .hgt file.");
-            using Stream unzipped = entry.Open();
-            return Read(unzipped, entry.Length, Corner().IsMatch(entry.Name) ? entry.Name : name);
-        }
-        catch (Exception error) when (error is InvalidDataException or EndOfStreamException)
-        {
-            throw new InputException("the archive is cut off or damaged. Download it again.");
-        }
+        return metres;
     }
 
-    private static HeightTile Read(Stream stream, long bytes, string name)
-    {
-        Match corner = Corner().Match(name);
-        int side = (int)Math.Sqrt(bytes / 2);
-        if (!corner.Success)
-        {
-            throw new InputException("a tile's name must give its south-west corner, as in N42E001.hgt. Rename it.");
-        }
-
-        if (2L * side * side != bytes || side is < 2 or > MaxSide)
-        {
-            throw new InputException(
-                $"{bytes:N0} bytes are not a square of heights, so the tile is cut off or is not SRTM.");
-        }
-
-        short[] heights = new short[side * side];
-        stream.ReadExactly(MemoryMarshal.AsBytes(heights.AsSpan()));
-        BinaryPrimitives.ReverseEndianness(heights, heights);
-        int Degrees(int group, string negative) => int.Parse(corner.Groups[group + 1].Value)
-            * (corner.Groups[group].Value.Equals(negative, StringComparison.OrdinalIgnoreCase) ? -1 : 1);
-        return new HeightTile(Degrees(1, "S"), Degrees(3, "W"), side, heights);
-    }
-
-    [GeneratedRegex("([NS])([0-9]{2})([EW])([0-9]{3})", RegexOptions.IgnoreCase)]
-    private static partial Regex Corner();
+    private (double Y, double X) Grid(double lat, double lon) =>
+        ((posts.North - lat) / (posts.North - posts.South) * (_rows - 1), (lon - posts.West) / (posts.East - posts.West) * (columns - 1));
 }

@@ -1,72 +1,99 @@
-using BatteryPlatform.Physics;
-
 namespace BatteryPlatform.Formats.Maps;
 
-/// <summary>A straight piece of road between two nodes.</summary>
-/// <param name="From">A node.</param>
-/// <param name="To">The next node of the way.</param>
-/// <param name="ForwardMS">The speed limit in that direction, or 0 where cars may not go.</param>
-/// <param name="BackwardMS">The same, in the other direction.</param>
-/// <param name="OffGround">It is a tunnel or a bridge.</param>
-internal readonly record struct RoadPiece(int From, int To, float ForwardMS, float BackwardMS, bool OffGround);
+internal enum PointKind : byte
+{
+    Plain,
+    Junction,
+    Signal,
+    Barrier,
+}
 
-/// <summary>A charging station. Its power is null where the map states none.</summary>
-internal sealed record Charger(double Lat, double Lon, double? PowerKw);
+/// <summary>A point of an edge's line, in units of 1e-7 degrees, and its distance from the one before.</summary>
+internal readonly record struct RoadPoint(int LatE7, int LonE7, float StepM, PointKind Kind)
+{
+    public double Lat => LatE7 / 1e7;
+
+    public double Lon => LonE7 / 1e7;
+}
+
+/// <summary>A road between two junctions. Edge e is the directed edge 2e from From to To, and 2e + 1 back.</summary>
+internal readonly record struct RoadEdge
+{
+    public int From { get; init; }
+
+    public int To { get; init; }
+
+    /// <summary>Its first point.</summary>
+    public int First { get; init; }
+
+    public int Last { get; init; }
+
+    /// <summary>The speed limit, or 0 where cars may not go.</summary>
+    public float ForwardMS { get; init; }
+
+    public float BackwardMS { get; init; }
+
+    /// <summary>It is a tunnel or a bridge.</summary>
+    public bool OffGround { get; init; }
+
+    public int Tail(int directed) => directed % 2 == 0 ? From : To;
+
+    public float SpeedMS(int directed) => directed % 2 == 0 ? ForwardMS : BackwardMS;
+}
+
+/// <summary>A run of directed edges that is banned, or is the only way on from its first.</summary>
+internal sealed record Turn(int[] Edges, bool Only);
+
+/// <summary>A charging station. What is not known is NaN.</summary>
+internal readonly record struct Charger(double Lat, double Lon, double PowerKw, double PricePerKwh = double.NaN, double WaitS = 0);
+
+/// <summary>A place on an edge. At counts the map's points, and lies between two of them.</summary>
+internal readonly record struct Spot(int Edge, double At);
 
 /// <summary>The roads that cars may use, and the public chargers, of one map.</summary>
-internal sealed record RoadMap(double[] Lat, double[] Lon, RoadPiece[] Pieces, IReadOnlyList<Charger> Chargers) : ISized
+internal sealed record RoadMap(RoadPoint[] Points, RoadEdge[] Edges, int Junctions, Charger[] Chargers, Turn[] Turns) : ISized
 {
-    public long Bytes => 16L * Lat.Length + 20L * Pieces.Length;
+    public long Bytes => 16L * Points.Length + 30L * Edges.Length;
 
-    public double LengthM(in RoadPiece piece) =>
-        Earth.DistanceM(Lat[piece.From], Lon[piece.From], Lat[piece.To], Lon[piece.To]);
+    public EdgeIndex Index => field ??= new EdgeIndex(this);
 
-    /// <summary>The nearest point of the pieces that <paramref name="usable"/> allows.</summary>
-    /// <returns>The piece, the share of the way along it, and the distance to it.</returns>
-    public (int Piece, double Share, double DistanceM) Nearest(
-        double lat, double lon, Func<RoadPiece, bool>? usable = null)
+    public static RoadMap Read(Stream stream)
     {
-        // Near the place, the map is flat with longitude shrunk by the cosine of latitude.
-        double shrink = double.CosPi(lat / 180);
-        (int best, double bestShare, double bestSquare) = (-1, 0, double.PositiveInfinity);
-        for (int index = 0; index < Pieces.Length; index++)
-        {
-            RoadPiece piece = Pieces[index];
-            (double x, double y) = ((Lon[piece.From] - lon) * shrink, Lat[piece.From] - lat);
-            (double dx, double dy) = ((Lon[piece.To] - lon) * shrink - x, Lat[piece.To] - lat - y);
-            double share = Math.Clamp(-(x * dx + y * dy) / Math.Max(dx * dx + dy * dy, 1e-30), 0, 1);
-            (x, y) = (x + share * dx, y + share * dy);
-            if (x * x + y * y < bestSquare && usable?.Invoke(piece) != false)
-            {
-                (best, bestShare, bestSquare) = (index, share, x * x + y * y);
-            }
-        }
+        int[] counts = stream.ReadArray<int>();
+        return new(
+            stream.ReadArray<RoadPoint>(), stream.ReadArray<RoadEdge>(), counts[0], stream.ReadArray<Charger>(),
+            [.. counts.Skip(1).Select(only => new Turn(stream.ReadArray<int>(), only == 1))]);
+    }
 
-        if (best < 0)
-        {
-            return (best, 0, double.PositiveInfinity);
-        }
+    public void Write(Stream stream)
+    {
+        stream.WriteArray([Junctions, .. Turns.Select(turn => turn.Only ? 1 : 0)]);
+        stream.WriteArray(Points);
+        stream.WriteArray(Edges);
+        stream.WriteArray(Chargers);
+        Array.ForEach(Turns, turn => stream.WriteArray(turn.Edges));
+    }
 
-        (int from, int to) = (Pieces[best].From, Pieces[best].To);
-        return (best, bestShare, Earth.DistanceM(
-            lat, lon, double.Lerp(Lat[from], Lat[to], bestShare), double.Lerp(Lon[from], Lon[to], bestShare)));
+    public (double Lat, double Lon) PlaceAt(double at)
+    {
+        (RoadPoint before, RoadPoint after) = (Points[(int)at], Points[(int)Math.Ceiling(at)]);
+        return (double.Lerp(before.Lat, after.Lat, at % 1), double.Lerp(before.Lon, after.Lon, at % 1));
     }
 
     /// <summary>Why a place is off the map, to follow the name of its key; or null if it is on it.</summary>
     public string? OffMap(GeoPoint place, double maxSnapM)
     {
-        double distanceM = Nearest(place.Lat, place.Lon).DistanceM;
+        double distanceM = Index.Nearest(place.Lat, place.Lon).DistanceM;
         if (distanceM <= maxSnapM)
         {
             return null;
         }
 
-        string way = Math.Abs(place.Lon) <= 90 && Nearest(place.Lon, place.Lat).DistanceM <= maxSnapM
+        Box all = Index.Bounds;
+        string way = Math.Abs(place.Lon) <= 90 && Index.Nearest(place.Lon, place.Lat).DistanceM <= maxSnapM
             ? $"Latitude comes first: did you mean [{place.Lon}, {place.Lat}]?"
-            : $"The roads span latitude {Lat.Min():F3} to {Lat.Max():F3} and longitude "
-                + $"{Lon.Min():F3} to {Lon.Max():F3}. "
+            : $"The roads span latitude {all.South:F3} to {all.North:F3} and longitude {all.West:F3} to {all.East:F3}. "
                 + "Move the point, or raise route.max_snap_m.";
-        return $"is [{place.Lat}, {place.Lon}], which is off the map: the nearest road is "
-            + $"{distanceM / 1000:0.#} km away. {way}";
+        return $"is [{place.Lat}, {place.Lon}], which is off the map: the nearest road is {distanceM / 1000:0.#} km away. {way}";
     }
 }

@@ -1,5 +1,4 @@
 using BatteryPlatform.Formats.Logs;
-using BatteryPlatform.Formats.Maps;
 
 namespace BatteryPlatform.Formats.Scenarios;
 
@@ -14,66 +13,47 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
     {
         if (scenario.Route is { } route)
         {
-            CheckRoute(route);
+            RouteRules.CheckFiles(route, this);
+        }
+
+        if (scenario.Drive is { } drive)
+        {
+            DriveRules.CheckFiles(drive, this);
         }
 
         foreach ((int index, TableFile log) in scenario.Fit?.Logs.Index() ?? [])
         {
-            Try(
-                $"fit.logs.{index}",
-                log,
-                file => CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
+            Try($"fit.logs.{index}", log, (_, file) => CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
         }
 
         foreach ((int index, TableFile log) in scenario.Fit?.Validate.Index() ?? [])
         {
-            Try($"fit.validate.{index}", log, file => LogReader.Measured(files, file));
+            Try($"fit.validate.{index}", log, LogReader.Measured);
         }
 
-        Try("simulate.load", scenario.Simulate?.Load, file => LogReader.Load(files, file));
+        Try("simulate.load", scenario.Simulate?.Load, LogReader.Load);
         foreach ((string name, TableFile cycle) in scenario.Simulate?.Cycles ?? new Dictionary<string, TableFile>())
         {
-            Try($"simulate.cycles.{name}", cycle, file => LogReader.Load(files, file));
+            Try($"simulate.cycles.{name}", cycle, LogReader.Load);
         }
 
         return _breaches;
     }
 
-    private void CheckRoute(RouteSettings route)
-    {
-        RoadMap? map = Try("route.map", route.Map, file => OsmReader.Read(files, file));
-        HeightTile?[] tiles = [.. route.Elevation.Select((file, index) =>
-            Try($"route.elevation.{index}", file, tile => HeightTile.Read(files, tile)))];
-        foreach ((string key, GeoPoint? place) in new[] { ("route.from", route.From), ("route.to", route.To) })
-        {
-            if (map is null || place is null || !isSound(key))
-            {
-                continue;
-            }
+    public bool IsSound(string key) => isSound(key);
 
-            if (map.OffMap(place, route.MaxSnapM) is { } reason)
-            {
-                _breaches.Add(new(key, $"{key} {reason}"));
-            }
-            else if (tiles.Length > 0 && tiles.All(tile => tile?.Covers(place.Lat, place.Lon) == false))
-            {
-                _breaches.Add(new(
-                    "route.elevation",
-                    $"route.elevation has no heights at {key}. Add the tile "
-                    + $"{HeightTile.NameFor(place.Lat, place.Lon)}."));
-            }
-        }
-    }
+    public void Add(string key, string message) => _breaches.Add(new(key, message));
 
-    private T? Try<TFile, T>(string key, TFile? file, Func<TFile, T> read) where TFile : FileRef where T : class
+    /// <returns>Null if there is no file, or it is unreadable, which is then a breach.</returns>
+    public T? Try<TFile, T>(string key, TFile? file, Func<IInputFiles, TFile, T> read) where TFile : FileRef where T : class
     {
         try
         {
-            return file is null ? null : read(file);
+            return file is null ? null : read(files, file);
         }
         catch (InputException unreadable)
         {
-            _breaches.Add(new(key, $"{key}: {unreadable.Located}"));
+            Add(key, $"{key}: {unreadable.Located}");
             return null;
         }
     }

@@ -76,7 +76,9 @@ internal sealed class ScenarioReader
         return new RunPlan(scenario, sweep.Axes(scenario, Check));
     }
 
-    private static bool UsesVehicle(MapNode root) => root["route"] is not null || root["drive"] is not null;
+    /// <summary>On a plain graph, a cell that is named is the whole battery.</summary>
+    private static bool UsesVehicle(MapNode root) => root["drive"] is not null
+        || (root["route"] is { } route && ((route as MapNode)?["graph"] is null || root["cell"] is null));
 
     private MapNode Set(MapNode root, string change)
     {

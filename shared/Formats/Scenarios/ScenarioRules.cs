@@ -14,7 +14,7 @@ internal sealed record Breach(string Key, string Message, params string[] Involv
 internal static class ScenarioRules
 {
     public static IEnumerable<Breach> Check(Scenario scenario) =>
-        Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario));
+        Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario)).Concat(RouteRules.Check(scenario)).Concat(DriveRules.Check(scenario));
 
     /// <summary>The rules that also hold for the part of a scenario that one stage sees.</summary>
     public static IEnumerable<Breach> CheckValues(Scenario scenario) => Battery(scenario).Concat(Charge(scenario));
@@ -48,11 +48,6 @@ internal static class ScenarioRules
             yield return new("fit.logs", "fit.logs is empty. Name at least one file.");
         }
 
-        if (s is { Drive: not null, Route: null })
-        {
-            yield return new("drive", "drive has no path to follow. Add a route section.", "route");
-        }
-
         if (s is { Charge: not null, Route: not null, Drive: null })
         {
             yield return new("charge", "charge needs the drive between the route's stops. Add drive: {}.", "drive");
@@ -76,6 +71,11 @@ internal static class ScenarioRules
         if (s is { InitialSoc: not null, InitialVoltageV: not null })
         {
             yield return new("initial_voltage_v", "initial_voltage_v and initial_soc both set the start. Remove one.");
+        }
+
+        if (s.Vehicle is { CoastDown: null } and ({ DragCoefficient: null } or { FrontalAreaM2: null }))
+        {
+            yield return new("vehicle", "vehicle needs drag_coefficient and frontal_area_m2, or coast_down.");
         }
 
         Cell? cell = s.Cell ?? s.Vehicle?.Cell;

@@ -50,8 +50,8 @@ internal static partial class ScenarioWriter
     }
 
     /// <summary>Indented JSON, with each list of numbers on one line.</summary>
-    public static string Json(Cell cell) => NumberList().Replace(
-        ToNode(cell)!.ToJsonString(Indented), list => string.Join(' ', list.Value.Split(
+    public static string Json(object contract) => NumberList().Replace(
+        ToNode(contract)!.ToJsonString(Indented), list => string.Join(' ', list.Value.Split(
             '\n', StringSplitOptions.TrimEntries)).Replace("[ ", "[").Replace(" ]", "]")) + "\n";
 
     [GeneratedRegex(@"\[\n[-+0-9.eE,\s]+\]")]

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
@@ -25,6 +26,10 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
         JsonSerializer.Deserialize<RunPlan>(json, ContractJson.Options)! with { Bytes = 8 * json.Length };
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
+
+    /// <summary>An axis sets the key, or one inside or around it.</summary>
+    public bool Sweeps(string key) =>
+        Axes.SelectMany(axis => axis.Keys).Any(swept => Findings.IsWithin(swept.Path, key) || Findings.IsWithin(key, swept.Path));
 
     /// <summary>The user gets the stage's series.</summary>
     public bool ExportsSeries(Stage stage) =>

@@ -22,8 +22,15 @@ internal sealed class Stage
     public static IReadOnlyList<Stage> All { get; } =
     [
         new("fit", "battery-sim", ["cell", "ambient_c"], _ => []),
-        new("route", "route-planner", Battery, _ => []),
-        new("drive", "profile-generator", ["vehicle", "ambient_c"], _ => ["route"]),
+        new("route", "route-planner", [.. Battery, "seed"], _ => [])
+        {
+            IsRandom = plan => plan.Base.Route is { Algorithm: RouteAlgorithm.Metropolis } or { Graph.Random: not null }
+                || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random"),
+        },
+        new("drive", "profile-generator", ["vehicle", "ambient_c", "seed"], s => DriveRules.HasOwnInput(s.Drive ?? new()) ? [] : ["route"])
+        {
+            IsRandom = plan => plan.Base.Drive?.Trace is null || plan.Axes.Any(axis => axis.Kind == AxisKind.Cases),
+        },
         new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]),
         new(
             "simulate",
@@ -42,6 +49,9 @@ internal sealed class Stage
     /// <summary>The top-level keys of the scenario that it reads.</summary>
     public IReadOnlyList<string> Reads { get; }
 
+    /// <summary>Says whether a run may use its seed here, so that repeats share a stage that does not.</summary>
+    private Func<RunPlan, bool> IsRandom { get; init; } = _ => true;
+
     public static Stage? Find(string name) => All.FirstOrDefault(stage => stage.Name == name);
 
     public bool IsIn(Scenario scenario) => Key.Of(typeof(Scenario))[Name].Get(scenario) is not null;
@@ -53,13 +63,15 @@ internal sealed class Stage
         [.. _upstream(scenario).Concat(Reads.Contains("pack") ? ["fit"] : []).Select(name => Find(name)!)
             .Where(stage => stage.IsIn(scenario))];
 
-    /// <summary>The scenario with every key that the stage does not read at its default.</summary>
-    public Scenario Narrow(Scenario scenario)
+    public bool ReadsIn(RunPlan plan, string key) => Reads.Contains(key) && (key != "seed" || IsRandom(plan));
+
+    /// <summary>The plan's scenario with every key that the stage does not read at its default.</summary>
+    public Scenario Narrow(RunPlan plan)
     {
         var narrowed = new Scenario();
-        foreach (Key key in Reads.Select(name => Key.Of(typeof(Scenario))[name]))
+        foreach (Key key in Key.Of(typeof(Scenario)).Values.Where(key => ReadsIn(plan, key.Name)))
         {
-            key.Set(narrowed, key.Get(scenario));
+            key.Set(narrowed, key.Get(plan.Base));
         }
 
         return narrowed;

@@ -31,7 +31,7 @@ internal sealed class StageGrid
         _own = nested ? [.. own.OrderBy(pair => pair.Key.Target.Steps.Length)] : own;
         _setTo = [.. _own.Select(_ => -1)];
         _after = new Scenario[_own.Length + 1];
-        _after[0] = stage.Narrow(plan.Base);
+        _after[0] = stage.Narrow(plan);
     }
 
     public long Count { get; }
@@ -125,7 +125,7 @@ internal sealed class StageGrid
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(content)));
     }
 
-    private static bool Reads(Stage stage, SweptKey key) => stage.Reads.Contains(key.Target.Steps[0].Name);
+    private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target.Steps[0].Name);
 
     private bool Affects(SweptKey key, Stage stage) =>
         Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => Affects(key, earlier));

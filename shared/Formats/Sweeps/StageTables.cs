@@ -14,6 +14,9 @@ internal static class StageTables
     /// </summary>
     public const string FittedCell = "_cell";
 
+    /// <summary>One cell of text: the calibrated vehicle as JSON.</summary>
+    public const string FittedVehicle = "_vehicle";
+
     public const string TimeS = "time_s";
     public const string PowerW = "power_w";
     public const string CurrentA = "current_a";
@@ -29,6 +32,9 @@ internal static class StageTables
 
     /// <summary>On a path: the speed limit from this point to the next.</summary>
     public const string LimitMS = "speed_limit_m_s";
+
+    /// <summary>On a path: 1 at a junction and 2 at a traffic signal.</summary>
+    public const string Junction = "junction";
 
     /// <summary>Of a stop: the charger's power.</summary>
     public const string ChargerKw = "charger_kw";

@@ -24,6 +24,9 @@ internal sealed class ArtifactCache(ArtifactStore store, Settings settings) : II
         return parse(stream);
     });
 
+    public T Stored<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read) =>
+        store.Derive($"{Product.SolverVersion} {key}", make, write, read);
+
     public T Cached<T>(string key, Func<T> make) where T : ISized
     {
         LinkedListNode<Slot>? node;

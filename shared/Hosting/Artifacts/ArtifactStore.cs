@@ -69,6 +69,39 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
         }
     }
 
+    /// <summary>Keeps what can be made again, under the hash of a key. The file begins with the hash of the rest.</summary>
+    public T Derive<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read)
+    {
+        string name = HashOf(Encoding.UTF8.GetBytes(key));
+        byte[] seal = new byte[SHA256.HashSizeInBytes];
+        using (Stream? kept = shelf.Open(name))
+        {
+            if (kept?.ReadAtLeast(seal, seal.Length, throwOnEndOfStream: false) > 0 && SHA256.HashData(kept).SequenceEqual(seal))
+            {
+                kept.Position = seal.Length;
+                return read(kept);
+            }
+        }
+
+        T made = make();
+        FileStream draft = NewDraft();
+        try
+        {
+            draft.Write(seal);
+            write(made, draft);
+            draft.Position = seal.Length;
+            seal = SHA256.HashData(draft);
+            draft.Position = 0;
+            draft.Write(seal);
+            shelf.Publish(draft, name);
+            return made;
+        }
+        finally
+        {
+            Discard(draft);
+        }
+    }
+
     /// <summary>Leaves word for the workers of a run, who have no queue of their own, that it is not wanted.</summary>
     public void MarkStopped(string runId) => Put(StopMark(runId));
 

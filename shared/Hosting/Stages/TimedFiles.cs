@@ -31,6 +31,9 @@ internal sealed class TimedFiles(IInputFiles files) : IInputFiles
         }
     }
 
+    public T Stored<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read) =>
+        Time(() => files.Stored(key, make, write, read));
+
     public T Cached<T>(string key, Func<T> make) where T : ISized => Time(() => files.Cached(key, make));
 
     public T Time<T>(Func<T> read)

@@ -64,15 +64,12 @@ internal sealed class AgeingLanes<T>(CellBank<T> bank) where T : unmanaged, ILan
         }
     }
 
-    /// <summary>dF_cycle/dc over F_current.</summary>
     [MethodImpl(AggressiveOptimization)]
     private T CycleAh(int i, T cycles, T amps, T warmth)
     {
         LaneArray<T>[] a = _alpha;
-        T growth = a[3][i] * cycles;
-        T perCycle = T.MulAdd(a[2][i] * (1.0 + growth), LaneMath.Exp(growth - a[4][i]), a[1][i]);
-        T currentFactor = a[5][i] - a[6][i] * LaneMath.Exp(a[7][i] * amps - a[8][i]);
-        return perCycle * LaneMath.Exp(_cycleActivationK[i] * warmth) / T.Max(currentFactor, 1e-9);
+        return AgeingEquations.AhPerCycle(
+            a[1][i], a[2][i], a[3][i], a[4][i], a[5][i], a[6][i], a[7][i], a[8][i], cycles, amps, _cycleActivationK[i] * warmth);
     }
 
     [MethodImpl(AggressiveOptimization)]

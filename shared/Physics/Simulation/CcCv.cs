@@ -8,7 +8,7 @@ internal sealed record CcCv(double CurrentA, double TargetSoc)
     private const double DefaultCutoffShare = 0.03;
 
     /// <summary>The charger's limit. Where it binds, the first phase is one of constant power.</summary>
-    public double? MaxPowerW { get; init; }
+    public PowerCurve? MaxPower { get; init; }
 
     public double? CutoffA { get; init; }
 
@@ -29,23 +29,54 @@ internal sealed record CcCv(double CurrentA, double TargetSoc)
         var first = new Segment
         {
             Name = "the charge",
-            Control = MaxPowerW is null ? Control.Current : Control.Power,
-            Value = -(MaxPowerW ?? CurrentA),
+            Control = MaxPower is null ? Control.Current : Control.Power,
+            Value = -(MaxPower?.PeakW ?? CurrentA),
             MaxChargeA = CurrentA,
             EndsWhenFull = true,
             Until = [atTarget, new(Quantity.Soc, SetPointSoc ?? 1, true), new(Quantity.Voltage, switchV, true)],
         };
-        yield return first;
+        foreach (Segment band in Banded(experiment, first))
+        {
+            yield return band;
+        }
+
         onSwitch?.Invoke(experiment.Now);
         if (experiment.Ending != Ending.Full && experiment.Now.Soc < TargetSoc - 1e-9)
         {
             double cutoffA =
-                CutoffA ?? DefaultCutoffShare * Math.Min(CurrentA, MaxPowerW / experiment.Now.VoltageV ?? CurrentA);
-            yield return first with
+                CutoffA ?? DefaultCutoffShare * Math.Min(CurrentA, MaxPower?.PeakW / experiment.Now.VoltageV ?? CurrentA);
+            Segment second = first with
             {
                 CeilingV = Math.Min(VoltageV ?? experiment.Now.VoltageV, limitV),
                 Until = [atTarget, new(Quantity.Current, cutoffA, Rising: false)],
             };
+            foreach (Segment band in Banded(experiment, second))
+            {
+                yield return band;
+            }
         }
+    }
+
+    /// <summary>A phase under a power that varies is one segment for each per cent of charge.</summary>
+    private IEnumerable<Segment> Banded(Experiment experiment, Segment phase)
+    {
+        double lastSoc = phase.Until.Where(until => until.Quantity == Quantity.Soc).Min(until => until.Value);
+        if (MaxPower is not { Varies: true })
+        {
+            yield return phase;
+            yield break;
+        }
+
+        double endSoc;
+        do
+        {
+            endSoc = Math.Min(Math.Floor(100 * experiment.Now.Soc + 1.0001) / 100, lastSoc);
+            yield return phase with
+            {
+                Value = -MaxPower.MeanW(experiment.Now.Soc, endSoc),
+                Until = [.. phase.Until.Where(until => until.Quantity != Quantity.Soc), new(Quantity.Soc, endSoc, true)],
+            };
+        }
+        while (experiment.Ending == Ending.Soc && endSoc < lastSoc);
     }
 }

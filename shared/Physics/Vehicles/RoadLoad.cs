@@ -1,55 +1,107 @@
+using System.Runtime.CompilerServices;
+using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
 namespace BatteryPlatform.Physics.Vehicles;
 
 /// <summary>From motion to power at the battery's terminals, for one vehicle in one weather.</summary>
-/// <param name="vehicle">The vehicle.</param>
-/// <param name="ambientC">The air's temperature, which sets its density and the cabin's needs.</param>
-/// <param name="climateW">Replaces the cabin model.</param>
-internal sealed class RoadLoad(Vehicle vehicle, double ambientC, double? climateW = null)
+internal sealed class RoadLoad
 {
     public const double GravityMS2 = 9.81;
-    private const double HeatBelowC = 18;
-    private const double CoolAboveC = 23;
+    public const double HeatBelowC = 18;
+    public const double CoolAboveC = 23;
 
-    /// <summary>Dry air at sea level, as an ideal gas.</summary>
-    public double AirDensityKgM3 { get; } = 101_325 / (287.05 * (ambientC + Cells.CellEquations.ZeroCelsiusK));
+    /// <summary>Below this the vehicle stands on its brakes, and the motor is off.</summary>
+    private const double CreepMS = 0.01;
+
+    private readonly double _weightN, _perDriveEfficiency, _regenEfficiency, _minRegenMS;
+    private readonly double _maxForceN, _maxWheelW, _maxRegenW, _maxChargeW;
+    private readonly double _copperWN2, _frictionN, _eddyNSM, _inverterW;
+
+    /// <param name="vehicle">The vehicle.</param>
+    /// <param name="ambientC">The air's temperature, which sets its density and the cabin's needs.</param>
+    /// <param name="climateW">Replaces the cabin model.</param>
+    public RoadLoad(Vehicle vehicle, double ambientC, double? climateW = null)
+    {
+        Vehicle = vehicle;
+        ClimateW = climateW ?? CabinW(vehicle, ambientC);
+        _weightN = vehicle.MassKg * GravityMS2;
+        InertiaKg = vehicle.MassKg + vehicle.RotatingMassKg;
+        (RollingN, ViscousNSM, DragNS2M2) = vehicle.CoastDown is { } test
+            ? (test.AN, test.BNSM, test.CNS2M2 * AirDensityKgM3(ambientC) / AirDensityKgM3(20))
+            : (vehicle.RollingResistance * _weightN, 0,
+                0.5 * AirDensityKgM3(ambientC) * vehicle.DragCoefficient!.Value * vehicle.FrontalAreaM2!.Value);
+
+        double radiansPerM = vehicle.GearRatio / vehicle.TyreRadiusM;
+        MotorLosses losses = vehicle.MotorLosses ?? new();
+        (_copperWN2, _inverterW) = (losses.CopperWNm2 / (radiansPerM * radiansPerM), losses.InverterW);
+        (_frictionN, _eddyNSM) = (losses.FrictionNm * radiansPerM, losses.EddyNmS * radiansPerM * radiansPerM);
+        (_perDriveEfficiency, _regenEfficiency) = (1 / vehicle.DriveEfficiency, vehicle.RegenEfficiency);
+
+        double batteryW = 1000 * vehicle.BatteryKwh * vehicle.MaxDischargeC - HotelW;
+        _maxForceN = vehicle.MaxTorqueNm * radiansPerM ?? 1e9;
+        _maxWheelW = Math.Clamp(batteryW * vehicle.DriveEfficiency, 0, 1000 * vehicle.MaxPowerKw);
+        _maxRegenW = 1000 * Math.Min(vehicle.MaxRegenKw ?? vehicle.MaxPowerKw, vehicle.MaxPowerKw);
+        (_maxChargeW, _minRegenMS) = (1000 * vehicle.BatteryKwh * vehicle.MaxChargeC, vehicle.MinRegenSpeedMS);
+    }
+
+    public Vehicle Vehicle { get; }
+
+    public double InertiaKg { get; }
+
+    public double RollingN { get; }
+
+    public double ViscousNSM { get; }
+
+    public double DragNS2M2 { get; }
+
+    public double ClimateW { get; }
 
     /// <summary>What the vehicle draws whether it moves or not.</summary>
-    public double HotelW { get; } = vehicle.AuxiliaryW + (climateW
-        ?? vehicle.HeatingWK * Math.Max(HeatBelowC - ambientC, 0)
-            + vehicle.CoolingWK * Math.Max(ambientC - CoolAboveC, 0));
+    public double HotelW => Vehicle.AuxiliaryW + ClimateW;
 
-    /// <summary>The force against steady motion: rolling, slope and drag.</summary>
-    /// <param name="speedMS">The speed.</param>
-    /// <param name="grade">Rise over run.</param>
-    public double ResistanceN(double speedMS, double grade) =>
-        vehicle.MassKg * GravityMS2 * (vehicle.RollingResistance + grade) / Math.Sqrt(1 + grade * grade)
-        + 0.5 * AirDensityKgM3 * vehicle.DragCoefficient * vehicle.FrontalAreaM2 * speedMS * speedMS;
+    public double MaxSpeedMS => Vehicle.MaxSpeedMS ?? double.PositiveInfinity;
 
-    /// <summary>The mean power at the wheels over a stretch of steady acceleration.</summary>
-    public double WheelW(double distanceM, double seconds, double fromMS, double toMS, double grade) =>
-        (ResistanceN(distanceM / seconds, grade) * distanceM + 0.5 * vehicle.MassKg * (toMS * toMS - fromMS * fromMS))
-        / seconds;
+    /// <summary>Dry air at sea level, as an ideal gas.</summary>
+    public static double AirDensityKgM3(double celsius) => 101_325 / (287.05 * (celsius + CellEquations.ZeroCelsiusK));
+
+    public static double CabinW(Vehicle vehicle, double ambientC) =>
+        vehicle.HeatingWK * Math.Max(HeatBelowC - ambientC, 0) + vehicle.CoolingWK * Math.Max(ambientC - CoolAboveC, 0);
+
+    /// <summary>The force at the wheels: rolling, slope, drag and inertia. Grade is rise over run.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T ForceN<T>(T speedMS, T accelerationMS2, T grade) where T : unmanaged, ILanes<T>
+    {
+        T groundN = T.MulAdd(grade, _weightN, RollingN) / T.Sqrt(T.MulAdd(grade, grade, 1.0));
+        return T.MulAdd(accelerationMS2, InertiaKg, T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
+    }
 
     /// <summary>The greatest force at the wheels that the motor and the battery allow.</summary>
-    public double MaxTractionN(double speedMS)
-    {
-        double batteryW = 1000 * vehicle.BatteryKwh * vehicle.MaxDischargeC - HotelW;
-        double wheelW = Math.Min(1000 * vehicle.MaxPowerKw, batteryW * vehicle.DriveEfficiency);
-        return Math.Min(TorqueLimitN, wheelW / Math.Max(speedMS, 0.1));
-    }
+    [MethodImpl(AggressiveInlining)]
+    public T MaxTractionN<T>(T speedMS) where T : unmanaged, ILanes<T> => T.Min(_maxForceN, _maxWheelW * PerSpeed(speedMS));
 
     /// <summary>Power out of the battery. The friction brakes take what the motor or the battery cannot.</summary>
-    public double BatteryW(double wheelW, double speedMS)
+    [MethodImpl(AggressiveInlining)]
+    public T BatteryW<T>(T forceN, T speedMS, T hotelW) where T : unmanaged, ILanes<T>
     {
-        if (wheelW >= 0)
-        {
-            return wheelW / vehicle.DriveEfficiency + HotelW;
-        }
-
-        double brakingW = Math.Min(-wheelW, Math.Min(1000 * vehicle.MaxPowerKw, TorqueLimitN * Math.Max(speedMS, 0.1)));
-        return Math.Max(HotelW - brakingW * vehicle.RegenEfficiency, -1000 * vehicle.BatteryKwh * vehicle.MaxChargeC);
+        T brakingN = T.IfLess(speedMS, _minRegenMS, 0.0, T.Min(_maxForceN, _maxRegenW * PerSpeed(speedMS)));
+        T motorN = T.Max(forceN, 0.0 - brakingN);
+        T lossW = T.MulAdd(motorN * motorN, _copperWN2, T.MulAdd(T.MulAdd(speedMS, _eddyNSM, _frictionN), speedMS, _inverterW));
+        T convertedW = motorN * speedMS * T.IfLess(motorN, 0.0, _regenEfficiency, _perDriveEfficiency);
+        return T.Max(convertedW + T.IfLess(speedMS, CreepMS, 0.0, lossW) + hotelW, -_maxChargeW);
     }
 
-    private double TorqueLimitN =>
-        vehicle.MaxTorqueNm * vehicle.GearRatio / vehicle.TyreRadiusM ?? double.PositiveInfinity;
+    [MethodImpl(AggressiveInlining)]
+    public double ResistanceN(double speedMS, double grade) => ForceN<Scalar>(speedMS, 0, grade).Value;
+
+    [MethodImpl(AggressiveInlining)]
+    public double SteadyW(double speedMS, double grade) =>
+        BatteryW<Scalar>(ResistanceN(speedMS, grade), speedMS, HotelW).Value;
+
+    public double MaxAccelerationMS2(double speedMS, double grade) =>
+        (MaxTractionN<Scalar>(speedMS).Value - ResistanceN(speedMS, grade)) / InertiaKg;
+
+    [MethodImpl(AggressiveInlining)]
+    private static T PerSpeed<T>(T speedMS) where T : unmanaged, ILanes<T> => 1.0 / T.Max(speedMS, 0.1);
 }

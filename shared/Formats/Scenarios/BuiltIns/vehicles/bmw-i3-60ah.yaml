@@ -1,0 +1,24 @@
+name: bmw-i3-60ah
+source: >-
+  Body, motor and battery are the maker's figures, with a driver. Rolling resistance, drag, the efficiencies and the
+  auxiliaries are calibrated on five trips by Steinstraeter, Buberger and Trifonov (doi 10.21227/6jr9-5235).
+  The charging curve is from open-ev-data. The cell is an assumption.
+mass_kg: 1300
+rotating_mass_kg: 50
+drag_coefficient: 0.29
+frontal_area_m2: 2.38
+rolling_resistance: 0.009
+tyre_radius_m: 0.35
+gear_ratio: 9.665
+max_power_kw: 125
+max_torque_nm: 250
+max_regen_kw: 55
+drive_efficiency: 0.9
+regen_efficiency: 0.85
+auxiliary_w: 400
+battery_kwh: 21.6
+battery_v: 360
+max_charge_c: 2.3
+max_discharge_c: 7
+charging_curve_kw: {soc: [0, 0.3, 0.33, 0.62, 1], values: [43, 47, 44, 44, 3]}
+cell: panasonic-18650pf

@@ -1,0 +1,21 @@
+name: nissan-leaf-40kwh
+source: >-
+  The US EPA's Test Car List for 2022 (Nissan LEAF) for the test weight and road load.
+  Motor, battery and charging curve are rounded public figures. The losses, the cabin and the cell are assumptions.
+mass_kg: 1758
+rotating_mass_kg: 26
+coast_down: {a_n: 115.2, b_n_s_m: 3.432, c_n_s2_m2: 0.4329}
+tyre_radius_m: 0.316
+gear_ratio: 8.19
+max_power_kw: 110
+drive_efficiency: 0.95
+regen_efficiency: 0.92
+motor_losses: {copper_w_nm2: 0.06, friction_nm: 0.4, eddy_nm_s: 0.0005, inverter_w: 120}
+min_regen_speed_m_s: 1.5
+auxiliary_w: 200
+battery_kwh: 38
+battery_v: 350
+max_charge_c: 1.3
+max_discharge_c: 5
+charging_curve_kw: {soc: [0, 0.62, 0.65, 1], values: [41, 45, 36, 15]}
+cell: panasonic-18650pf

@@ -1,0 +1,21 @@
+name: tesla-model-3-rwd
+source: >-
+  The US EPA's Test Car List for 2022 (Tesla Model 3 RWD) for the test weight and road load.
+  Motor, battery and charging curve are rounded public figures. The losses, the cabin and the cell are assumptions.
+mass_kg: 1928
+rotating_mass_kg: 29
+coast_down: {a_n: 165.3, b_n_s_m: 0.468, c_n_s2_m2: 0.3205}
+tyre_radius_m: 0.334
+gear_ratio: 9.04
+max_power_kw: 208
+drive_efficiency: 0.95
+regen_efficiency: 0.92
+motor_losses: {copper_w_nm2: 0.06, friction_nm: 0.4, eddy_nm_s: 0.0005, inverter_w: 120}
+min_regen_speed_m_s: 1.5
+auxiliary_w: 200
+battery_kwh: 57.5
+battery_v: 350
+max_charge_c: 2.8
+max_discharge_c: 5
+charging_curve_kw: {soc: [0, 0.52, 0.6, 1], values: [130, 149, 110, 12]}
+cell: panasonic-18650pf
