@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using BatteryPlatform.Cli.Client;
-using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
 
@@ -67,9 +65,7 @@ internal static class CellBenchmark
         }
     }
 
-    private static Cell BuiltIn(string name) =>
-        ScenarioReader.Read(new Submission { Text = $"{{cell: {name}, charge: {{}}}}" }, new LocalFiles(
-            ".", _ => false)).Plan!.Base.Cell!;
+    private static Cell BuiltIn(string name) => Workshop.Scenario($"{{cell: {name}, charge: {{}}}}").Cell!;
 
     /// <summary>Setting the lanes up and reading them out is timed too.</summary>
     private static (double StepsPerS, double MeanSoc, double MeanC) Measure(

@@ -7,6 +7,9 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["fit"] = FitBenchmark.RunAsync,
     ["sweep"] = SweepBenchmark.RunAsync,
     ["coordinator"] = CoordinatorBenchmark.RunAsync,
+    ["route"] = RouteBenchmark.RunAsync,
+    ["country"] = CountryBenchmark.RunAsync,
+    ["drive"] = DriveBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };
 if (args.Except(all.Keys).Any())

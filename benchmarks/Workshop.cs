@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using BatteryPlatform.Cli.Client;
+using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.Benchmarks;
 
@@ -19,6 +21,20 @@ internal sealed class Workshop(string? kept) : IDisposable
 
     public static double Median(IEnumerable<double> values) =>
         values.Order().ToArray() is var sorted ? sorted[sorted.Length / 2] : 0;
+
+    /// <summary>The median time of some rounds.</summary>
+    public static double Seconds(Action work, int rounds = 1) => Median(Enumerable.Range(0, rounds).Select(_ =>
+    {
+        long started = Stopwatch.GetTimestamp();
+        work();
+        return Stopwatch.GetElapsedTime(started).TotalSeconds;
+    }));
+
+    public static Scenario Scenario(string text) 
+    {
+        var (plan, problems) = ScenarioReader.Read(new Submission { Text = text }, new LocalFiles(".", _ => false), readsData: false);
+        return plan?.Base ?? throw new InvalidOperationException(string.Join('\n', problems));
+    }
 
     public string Path(string name) => System.IO.Path.Combine(_folder.FullName, name);
 

@@ -39,7 +39,9 @@ public sealed class GeneratedDriveTests : IDisposable
         _box.Write("path", "???_pR");
         Csv rows = (await _box.RunOkAsync("drive: {path: path}\nsweep: {drive.departure: [Sun 03:00, 2026-03-02 07:50]}")).Results;
 
-        Assert.Equal([1, 1.48], rows["drive.duration_s"].Zip(rows["drive.free_flow_s"], (taken, free) => Math.Round(taken / free, 2)));
+        // The drive takes 20 minutes around 08:00, where the pattern has 1 + 0.45 + 0.15·exp(−25/18).
+        Assert.Equal(1, rows["drive.duration_s"][0] / rows["drive.free_flow_s"][0], 0.002);
+        Assert.Equal(1.487, rows["drive.duration_s"][1] / rows["drive.free_flow_s"][1], 0.005);
     }
 
     [Fact]

@@ -15,11 +15,12 @@ public sealed class MeasuredEnergyTests : IDisposable
     {
         // The start is the maker's figures alone, so that no trip has a part in its own prediction.
         Outcome outcome = await _box.RunOkAsync($$"""
-            vehicle: {base: bmw-i3-60ah, drag_coefficient: 0.29, rolling_resistance: 0.009, drive_efficiency: 0.9, regen_efficiency: 0.85, auxiliary_w: 400}
+            vehicle: {base: bmw-i3-60ah, drag_coefficient: 0.29, rolling_resistance: 0.009, cold_rolling_per_k: 0.0001,
+                      mass_kg: 1300, motor_losses: {}, drive_efficiency: 0.95, regen_efficiency: 0.92, auxiliary_w: 400}
             drive: {calibrate: [{{Logs}}]}
             """);
         Csv trips = outcome.Table("drive-calibration");
-        Console.WriteLine(outcome.Out + outcome.File("vehicle.json")[..900]);
+        Console.WriteLine(outcome.Out + outcome.File("vehicle.json")[..850].Replace("\n",""));
 
         Assert.All(trips["measured_wh"].Zip([1289, 6550, 1727, 6146, 1754]), pair => Assert.Equal(pair.Second, pair.First, 2.0));
         Assert.InRange(outcome["drive.left_out_error_pct"], 0, 5);
@@ -42,7 +43,7 @@ public sealed class MeasuredEnergyTests : IDisposable
             drive: {calibrate: [{{Repository.Data("vehicles/argonne/61508025.txt")}}, {{Repository.Data("vehicles/argonne/room-temperature.txt")}}]}
             """);
         Csv phases = outcome.Table("drive-calibration");
-        Console.WriteLine(outcome.Out+ outcome.File("vehicle.json")[..900]);
+        Console.WriteLine(outcome.Out+ outcome.File("vehicle.json")[..850].Replace("\n",""));
 
         Assert.Equal(2664 + 2391 + 877 + 1299, phases["measured_wh"].Sum(), 10.0);
         Assert.All(phases["left_out_error_pct"], error => Assert.InRange(error, -10, 10));

@@ -97,7 +97,6 @@ public sealed class GraphTests : IDisposable
                 random: {nodes: 2}
                 drone: {flights: [{{string.Join(", ", flights.Select(f => $"{{log: {Repository.Data($"vehicles/dji-m100/{f.Flight}.csv")}, payload_kg: {f.Kg}}}"))}}]}
             """);
-        Console.WriteLine(outcome.File("route-flights.csv") + outcome.File("route-drone.csv"));
         var usual = new Drone();
 
         Assert.All(outcome.Table("route-flights")["left_out_error_pct"], error => Assert.InRange(error, -8, 8));
@@ -122,7 +121,7 @@ public sealed class GraphTests : IDisposable
 
         double weightN = 2 * 9.81;
         double induced = Math.Sqrt(Math.Sqrt(200 * 200 + Math.Pow(weightN / 1.225, 2)) - 200);
-        Assert.Equal(weightN * induced + 0.5 * 1.225 * 0.086 * 8000, outcome.Table("route")["power_w"][0], 0.02);
+        Assert.Equal(weightN * induced + 0.5 * 1.225 * 0.087 * 8000, outcome.Table("route")["power_w"][0], 0.02);
         Assert.Equal(Math.Sqrt(Math.Pow(weightN, 3) / 1.225), outcome.Table("route")["power_w"][1], 0.01);
     }
 }

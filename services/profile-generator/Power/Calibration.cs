@@ -6,17 +6,17 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace BatteryPlatform.ProfileGenerator.Power;
 
-/// <summary>Fits a vehicle's rolling resistance, drag, two efficiencies and auxiliaries to its logs.</summary>
+/// <summary>Fits a vehicle's mass, rolling resistance and its rise in the cold, drag, two efficiencies, running loss and auxiliaries to its logs.</summary>
 /// <remarks>
-/// It fits the energy of each minute, with a weak pull towards the vehicle that it starts from. A log without heating
+/// It fits the energy of each second and of each whole trip, with a weak pull towards the vehicle that it starts from. A log without heating
 /// and cooling columns is taken to draw, besides driving, what it draws at its nearest standstills.
 /// </remarks>
 internal sealed class Calibration
 {
-    private const int WindowRows = 60, Unknowns = 5;
+    private const int ShortestPhaseS = 60, Unknowns = 8;
 
-    /// <summary>A minute's energy is trusted to this, and each factor to 40 % of its starting value.</summary>
-    private const double NoiseJ = 3600 * 5, PriorSpread = 0.4;
+    /// <summary>A second's energy is trusted to 1 Wh, a trip's to 0.5 % of all that flows, and each factor to 40 % of its starting value, but the mass to 10 %.</summary>
+    private const double NoiseJ = 3600, TripNoise = 0.005, PriorSpread = 0.4;
 
     private readonly Vehicle _start;
     private readonly List<TripLog> _trips = [];
@@ -28,7 +28,7 @@ internal sealed class Calibration
         {
             double[]? standing = log.ClimateW is null ? StandingW(log) : null;
             IGrouping<double, int>[] phases = [.. Enumerable.Range(0, log.TimeS.Length - 1).GroupBy(row => Math.Round(log.Phase?[row] ?? 1))
-                .Where(rows => log.Phase is null || (rows.Key > 0 && rows.Count() >= WindowRows))];
+                .Where(rows => log.Phase is null || (rows.Key > 0 && rows.Count() >= ShortestPhaseS))];
             _trips.AddRange(phases.Select(rows => new TripLog(log.Phase is null ? name : $"{name}, phase {rows.Key}", log, [.. rows], log.AmbientC ?? ambientC, standing)));
         }
 
@@ -60,12 +60,15 @@ internal sealed class Calibration
     /// <summary>The unknowns are logarithms of factors. Those of the efficiencies scale their odds, so they stay below 1.</summary>
     private Vehicle With(Vector<double> logs)
     {
-        double Scaled(double value, int unknown) => Math.Round(value * Math.Exp(logs[unknown]), 6);
+        double Scaled(double value, int unknown) => Math.Round(value * Math.Exp(logs[unknown]), 8);
         double Share(double value, int unknown) => Math.Round(1 / (1 + (1 / Math.Clamp(value, 0.05, 0.99) - 1) * Math.Exp(-2 * logs[unknown])), 4);
         Vehicle vehicle = _start with
         {
+            MassKg = Math.Round(_start.MassKg * Math.Exp(logs[6] / 4), 1),
             DriveEfficiency = Math.Max(Share(_start.DriveEfficiency, 2), 0.1),
             RegenEfficiency = Share(_start.RegenEfficiency, 3),
+            ColdRollingPerK = Math.Min(Scaled(Math.Max(_start.ColdRollingPerK, 1e-4), 5), 0.01),
+            MotorLosses = (_start.MotorLosses ?? new()) with { InverterW = Scaled(Math.Max(_start.MotorLosses?.InverterW ?? 0, 300), 7) },
             AuxiliaryW = Scaled(Math.Max(_start.AuxiliaryW, 50), 4),
         };
         return _start.CoastDown is { } test
@@ -80,7 +83,8 @@ internal sealed class Calibration
         Vector<double> Residuals(Vector<double> at) => Vector<double>.Build.DenseOfEnumerable(trips.SelectMany(trip =>
         {
             double[] model = trip.ModelW(With(at));
-            return trip.Rows.Chunk(WindowRows).Select(rows => (trip.EnergyJ(model, rows) - trip.EnergyJ(trip.Log.PowerW!, rows)) / NoiseJ);
+            double Miss(int[] rows) => trip.EnergyJ(model, rows) - trip.EnergyJ(trip.Log.PowerW!, rows);
+            return trip.Rows.Select(row => Miss([row]) / NoiseJ).Append(Miss(trip.Rows) / (TripNoise * trip.Rows.Sum(row => Math.Abs(trip.Log.PowerW![row])) + NoiseJ));
         }).Concat(at / PriorSpread));
 
         Vector<double> logs = Vector<double>.Build.Dense(Unknowns);

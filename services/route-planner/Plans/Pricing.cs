@@ -113,10 +113,13 @@ internal sealed class Pricing
     public Site[] Stations(CellParameter kilowatts, double? pricePerKwh, double waitS)
     {
         const double ToleranceS = 2, ToleranceShare = 0.002;
+
+        // Without a vehicle, only the charger and the cell's voltage bound the current.
+        const double UnboundC = 100;
         string key = JsonSerializer.Serialize(kilowatts, ContractJson.Options);
         if (!_curves.TryGetValue(key, out var curves))
         {
-            var charge = new CcCv((_scenario.Vehicle?.MaxChargeC ?? 1) * Battery.Battery.CapacityAh, TargetSoc: 1)
+            var charge = new CcCv((_scenario.Vehicle?.MaxChargeC ?? UnboundC) * Battery.Battery.CapacityAh, TargetSoc: 1)
             {
                 MaxPower = PowerCurve.Of(kilowatts, _scenario.Vehicle?.ChargingCurveKw),
             };

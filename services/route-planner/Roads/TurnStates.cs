@@ -1,11 +1,19 @@
+using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Maps;
+using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Roads;
 
 /// <summary>Turn restrictions as copies of junctions. A copy stands for having come by the first edges of a restriction.</summary>
-/// <remarks>Node numbers below the count of junctions are the junctions, as reached in any other way.</remarks>
+/// <remarks>
+/// Node numbers below the count of junctions are the junctions, as reached in any other way.
+/// A car could get round any restriction by turning back just after it, so near one each edge has a copy of its head
+/// from which it may not. Elsewhere a best path has no use for turning back, and the graph stays small.
+/// </remarks>
 internal sealed class TurnStates
 {
+    private const double NoTurningBackM = 1000;
+
     private readonly RoadMap _map;
     private readonly List<State> _states = [];
 
@@ -22,12 +30,19 @@ internal sealed class TurnStates
             {
                 if (_longer.TryAdd((state, turn.Edges[length - 1]), _states.Count))
                 {
-                    _states.Add(new State(turn.Edges[..length], [], []));
+                    _states.Add(new State(turn.Edges[..length]));
                 }
 
                 state = _longer[(state, turn.Edges[length - 1])];
-                (turn.Only ? _states[state].Only : length + 1 == turn.Edges.Length ? _states[state].Banned : null)?.Add(turn.Edges[length]);
+                _states[state] = turn.Only ? _states[state] with { Only = [.. _states[state].Only, turn.Edges[length]] }
+                    : length + 1 == turn.Edges.Length ? _states[state] with { Banned = [.. _states[state].Banned, turn.Edges[length]] }
+                    : _states[state];
             }
+        }
+
+        foreach (int edge in _states.Count > 0 ? EdgesNearRestrictions() : [])
+        {
+            _states.AddRange(_longer.TryAdd((-1, edge), _states.Count) ? [new State([edge])] : []);
         }
 
         _copies = Enumerable.Range(map.Junctions, _states.Count).ToLookup(JunctionOf);
@@ -45,6 +60,11 @@ internal sealed class TurnStates
     {
         int[] behind = node < _map.Junctions ? [] : _states[node - _map.Junctions].Edges;
         int reached = -1;
+        if (behind is [.., var last] && edge == (last ^ 1) && !_states[node - _map.Junctions].Only.Contains(edge))
+        {
+            return -1;
+        }
+
         for (int skipped = 0; skipped <= behind.Length; skipped++)
         {
             // Each end of the way that was come by may be the start of a restriction of its own.
@@ -54,7 +74,7 @@ internal sealed class TurnStates
                 state = _longer.TryGetValue((state.Value, behind[step]), out int next) ? next : null;
             }
 
-            if (state >= 0 && _states[state.Value] is var rules && (rules.Banned.Contains(edge) || (rules.Only.Count > 0 && !rules.Only.Contains(edge))))
+            if (state >= 0 && _states[state.Value] is var rules && (rules.Banned.Contains(edge) || (rules.Only.Length > 0 && !rules.Only.Contains(edge))))
             {
                 return -1;
             }
@@ -67,5 +87,30 @@ internal sealed class TurnStates
 
     private int Head(int edge) => _map.Edges[edge / 2].Tail(edge ^ 1);
 
-    private sealed record State(int[] Edges, List<int> Only, List<int> Banned);
+    private List<int> EdgesNearRestrictions()
+    {
+        var leaving = new Adjacency(_map.Junctions, [.. Enumerable.Range(0, 2 * _map.Edges.Length).Select(edge => Head(edge ^ 1))]);
+        (bool[] seen, Heap open, List<int> near) = (new bool[_map.Junctions], new(), []);
+        _states.ForEach(state => open.Push(0, Head(state.Edges[^1])));
+        while (open.TryPop(out double metres, out int junction) && metres < NoTurningBackM)
+        {
+            foreach (int edge in seen[junction] ? [] : leaving[junction])
+            {
+                RoadEdge road = _map.Edges[edge / 2];
+                near.AddRange(road is { ForwardMS: > 0, BackwardMS: > 0 } ? [edge ^ 1] : []);
+                open.Push(metres + _map.Points[road.First..(road.Last + 1)].Sum(point => point.StepM), Head(edge));
+            }
+
+            seen[junction] = true;
+        }
+
+        return near;
+    }
+
+    private readonly record struct State(int[] Edges)
+    {
+        public int[] Only { get; init; } = [];
+
+        public int[] Banned { get; init; } = [];
+    }
 }

@@ -36,6 +36,10 @@ public sealed record Vehicle
     [Range(0.0, 0.5)]
     public double RollingResistance { get; init; } = 0.01;
 
+    /// <summary>Cold tyres and oil add this to the coefficient of rolling resistance for each kelvin below 20 °C.</summary>
+    [Range(0.0, 0.01)]
+    public double ColdRollingPerK { get; init; }
+
     /// <summary>A measured road load, in place of drag and rolling resistance.</summary>
     public CoastDown? CoastDown { get; init; }
 

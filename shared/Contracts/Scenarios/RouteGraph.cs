@@ -141,7 +141,7 @@ public sealed record Drone
 
     /// <summary>Electric power for each watt of ideal induced power.</summary>
     [NotNegative]
-    public double InducedFactor { get; init; } = 0.98;
+    public double InducedFactor { get; init; } = 0.99;
 
     /// <summary>The rotors' own drag, as a share of the ideal power in hover.</summary>
     [NotNegative]
@@ -153,7 +153,7 @@ public sealed record Drone
 
     /// <summary>The body's drag coefficient times its area, over the drive's efficiency.</summary>
     [NotNegative]
-    public double DragAreaM2 { get; init; } = 0.086;
+    public double DragAreaM2 { get; init; } = 0.087;
 
     /// <summary>Logged flights to fit the last four keys to.</summary>
     public IReadOnlyList<Flight>? Flights { get; init; }

@@ -15,7 +15,7 @@ internal static class StandardCycles
     private static readonly int[] Urban =
     [
         11, 0, 4, 15, 8, 15, 2, 10, 3, 0, 21, 0, 5, 15, 2, 15, 5, 32, 24, 32, 8, 10, 3, 0, 21, 0, 5, 15, 2, 15, 9, 35, 2, 35, 8, 50,
-        12, 50, 8, 35, 13, 35, 2, 35, 7, 10, 3, 0, 7, 0,
+        12, 50, 8, 35, 13, 35, 2, 32, 7, 10, 3, 0, 7, 0,
     ];
 
     private static readonly int[] ExtraUrban =

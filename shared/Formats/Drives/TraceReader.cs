@@ -85,6 +85,12 @@ internal static class TraceReader
                 table.Layout.HeaderLine);
         }
 
+        // A counter of seconds may start again with each trip, where the clock beside it tells of the pause.
+        if (clock == Time && table[Date]?.Values is { } dates && dates.All(double.IsFinite) && table[Time]!.Values is var own && own.Zip(own.Skip(1)).Any(pair => pair.Second < pair.First))
+        {
+            clock = Date;
+        }
+
         var order = new LogTime(table, clock);
         var columns = table.Columns.ToDictionary(pair => pair.Key, pair => LogReader.FillGaps(order.Keep(pair.Value.Values)));
         double[] speed = Checked(columns[Speed]);

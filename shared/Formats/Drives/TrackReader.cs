@@ -33,9 +33,10 @@ internal static class TrackReader
                 : JsonNode.Parse(text) is JsonObject json && json["type"] is null ? RouterReplies.Read(json)
                 : new Track(GeoJson(JsonNode.Parse(text)));
         }
-        catch (Exception error) when (error is JsonException or XmlException or InvalidOperationException or FormatException or ArgumentException)
+        catch (Exception error) when (error is JsonException or XmlException or InvalidOperationException or FormatException or ArgumentException
+            or NullReferenceException)
         {
-            throw new InputException($"it is cut off or damaged: {error.Message}");
+            throw new InputException(error is NullReferenceException or ArgumentException ? "it lacks a value that its format calls for." : $"it is cut off or damaged: {error.Message}");
         }
     }
 

@@ -77,6 +77,12 @@ internal static class GeoTiff
     private static float[] Posts(Tiff tiff, int columns, int rows, Func<byte[], int, float> decode)
     {
         bool tiled = tiff.IsTiled();
+        if (!tiled && tiff.GetField(TiffTag.ROWSPERSTRIP) is null)
+        {
+            // LibTiff divides by its own default for this.
+            tiff.SetField(TiffTag.ROWSPERSTRIP, rows);
+        }
+
         byte[] block = new byte[tiled ? tiff.TileSize() : tiff.StripSize()];
         int wide = tiled ? tiff.GetField(TiffTag.TILEWIDTH)[0].ToInt() : columns;
         int high = block.Length / (tiled ? tiff.TileRowSize() : tiff.ScanlineSize());

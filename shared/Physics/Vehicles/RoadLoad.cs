@@ -32,6 +32,7 @@ internal sealed class RoadLoad
             ? (test.AN, test.BNSM, test.CNS2M2 * AirDensityKgM3(ambientC) / AirDensityKgM3(20))
             : (vehicle.RollingResistance * _weightN, 0,
                 0.5 * AirDensityKgM3(ambientC) * vehicle.DragCoefficient!.Value * vehicle.FrontalAreaM2!.Value);
+        RollingN += _weightN * vehicle.ColdRollingPerK * Math.Max(20 - ambientC, 0);
 
         double radiansPerM = vehicle.GearRatio / vehicle.TyreRadiusM;
         MotorLosses losses = vehicle.MotorLosses ?? new();

@@ -13,8 +13,10 @@ gear_ratio: 9.665
 max_power_kw: 125
 max_torque_nm: 250
 max_regen_kw: 55
-drive_efficiency: 0.9
-regen_efficiency: 0.85
+drive_efficiency: 0.95
+regen_efficiency: 0.92
+motor_losses: {inverter_w: 300}
+cold_rolling_per_k: 0.0001
 auxiliary_w: 400
 battery_kwh: 21.6
 battery_v: 360

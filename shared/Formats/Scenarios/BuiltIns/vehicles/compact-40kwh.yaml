@@ -15,5 +15,6 @@ max_discharge_c: 3
 drive_efficiency: 0.95
 regen_efficiency: 0.92
 motor_losses: {copper_w_nm2: 0.06, friction_nm: 0.4, eddy_nm_s: 0.0005, inverter_w: 120}
+cold_rolling_per_k: 0.0001
 min_regen_speed_m_s: 1.5
 cell: panasonic-18650pf

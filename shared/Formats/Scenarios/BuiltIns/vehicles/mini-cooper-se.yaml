@@ -11,6 +11,7 @@ max_power_kw: 135
 drive_efficiency: 0.95
 regen_efficiency: 0.92
 motor_losses: {copper_w_nm2: 0.06, friction_nm: 0.4, eddy_nm_s: 0.0005, inverter_w: 120}
+cold_rolling_per_k: 0.0001
 min_regen_speed_m_s: 1.5
 auxiliary_w: 200
 battery_kwh: 28.9
