@@ -32,7 +32,7 @@ internal sealed class Workshop(string? kept) : IDisposable
 
     public static Scenario Scenario(string text) 
     {
-        var (plan, problems) = ScenarioReader.Read(new Submission { Text = text }, new LocalFiles(".", _ => false), readsData: false);
+        var (plan, problems) = ScenarioReader.Read(new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false), readsData: false);
         return plan?.Base ?? throw new InvalidOperationException(string.Join('\n', problems));
     }
 

@@ -8,6 +8,6 @@ initial_soc: 0.4
 # The map is synthetic, made by `battery map sample`. For a real one, change this one line.
 route: {map: maps/synthetic.osm, elevation: [maps/synthetic-N00E000.hgt], from: [0.31, 0.08], to: [0.62, 0.92]}
 drive: {traffic: 1.2}
-charge: {strategy: cc-cv}
+charge: {strategy: mpc}
 simulate: {}
 estimate: {}

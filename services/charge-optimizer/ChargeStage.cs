@@ -1,4 +1,5 @@
 using BatteryPlatform.ChargeOptimizer.ConstantCurrent;
+using BatteryPlatform.ChargeOptimizer.Mpc;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
@@ -10,7 +11,8 @@ namespace BatteryPlatform.ChargeOptimizer;
 /// <summary>The charge stage: the drive with a charge at each of its stops, or a lone charge.</summary>
 internal sealed class ChargeStage() : PointSolver(
     "charge", "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "switch_soc",
-    "switch_voltage_v", "final_current_a", "energy_wh")
+    "switch_voltage_v", "final_current_a", "energy_wh", "climate_wh", "arrival_battery_c", "cabin_violation_k_s", "battery_violation_k_s",
+    "failed_solves", "iterations", "max_residual")
 {
     public override IReadOnlyList<string> TextColumns => ["stop_reason"];
 
@@ -19,14 +21,22 @@ internal sealed class ChargeStage() : PointSolver(
         var battery = Battery.Of(point.Scenario);
         StageOutputs? drive = point.Upstream("drive");
         double? targetSoc = point.Scenario.Charge!.TargetSoc;
-        if (drive is null && targetSoc < battery.Start.Soc)
+        bool isControlled = point.Scenario.Charge.Strategy != ChargeStrategy.CcCv;
+        Stop[] stops = Stop.Of(drive, targetSoc, isControlled ? MpcPlanner.DefaultTargetSoc : 1);
+        if (drive is null && stops[0].TargetSoc < battery.Start.Soc)
         {
             throw PointException.Infeasible(
-                $"charge.target_soc is {targetSoc}, but the battery starts above that, at "
-                + $"{battery.Start.Soc:0.###}. Set initial_soc.");
+                $"charge.target_soc is {stops[0].TargetSoc}, but the battery starts above that, at {battery.Start.Soc:0.###}. Set initial_soc.");
         }
 
-        Stop[] stops = drive is null ? [new Stop(0, null, 1, 0, 0)] : Stop.Of(drive[StageTables.Stops]);
+        if (isControlled)
+        {
+            LoopReport.Write(point, point.Scenario.Vehicle is null
+                ? throw PointException.Failed("This strategy cools a vehicle's battery and cabin. Name a vehicle.")
+                : MpcPlanner.Plan(MpcPlanner.Setup(point.Scenario, point.Files, drive?.Series), stops, cancel));
+            return;
+        }
+
         CcCvTrip trip = new CcCvPlanner(point.Scenario, battery, drive?.Series, cancel).Plan(stops);
         if (trip.Experiment.Extremes.MinSoc < -1e-9)
         {
@@ -60,7 +70,7 @@ internal sealed class ChargeStage() : PointSolver(
         point.Set("switch_voltage_v", last.Switch.VoltageV);
         point.Set("final_current_a", last.End.CurrentA);
         point.Set("stop_reason", last.StopReason);
-        if (last.End.Soc < targetSoc - CcCvPlanner.SocTolerance)
+        if (last.End.Soc < targetSoc - Stop.SocTolerance)
         {
             point.Warn($"The current fell to the cut-off at an SOC of {last.End.Soc:0.####}, short of the target.");
         }

@@ -1,5 +1,5 @@
 using BatteryPlatform.Formats.Sweeps;
-using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Hosting.Stages;
 
 namespace BatteryPlatform.ChargeOptimizer;
 
@@ -11,10 +11,21 @@ namespace BatteryPlatform.ChargeOptimizer;
 /// <param name="OverheadS">The time before charging begins.</param>
 internal sealed record Stop(double TimeS, double? ChargerKw, double TargetSoc, double ReserveSoc, double OverheadS)
 {
-    public static Stop[] Of(Table stops) => [.. Enumerable.Range(0, stops.Rows).Select(row => new Stop(
-        stops[StageTables.TimeS][row],
-        stops[StageTables.ChargerKw][row],
-        stops[StageTables.TargetSoc][row],
-        stops[StageTables.ReserveSoc][row],
-        stops[StageTables.OverheadS][row]))];
+    /// <summary>A charge has reached its target, and a leg has kept its reserve, within this.</summary>
+    public const double SocTolerance = 1e-4;
+
+    /// <summary>The stops of a route. Any other drive ends at a charger, and without a drive there is only that.</summary>
+    public static Stop[] Of(StageOutputs? drive, double? targetSoc, double usualSoc) =>
+        drive?.GetValueOrDefault(StageTables.Stops) is not { } stops
+            ? [new Stop(drive?.Series[StageTables.TimeS][^1] ?? 0, null, targetSoc ?? usualSoc, 0.1, 0)]
+            : [.. Enumerable.Range(0, stops.Rows).Select(row => new Stop(
+                stops[StageTables.TimeS][row],
+                stops[StageTables.ChargerKw][row],
+                targetSoc ?? stops[StageTables.TargetSoc][row],
+                stops[StageTables.ReserveSoc][row],
+                stops[StageTables.OverheadS][row]))];
+
+    /// <summary>A route is planned at steady speeds without traffic. Its target rises by what the real drive lacks.</summary>
+    public Stop Raised(double leavingSoc, double lowestSoc, double highestSoc = 1) =>
+        lowestSoc < ReserveSoc && ChargerKw is not null ? this with { TargetSoc = Math.Min(leavingSoc + ReserveSoc - lowestSoc + SocTolerance, highestSoc) } : this;
 }

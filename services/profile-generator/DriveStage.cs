@@ -17,8 +17,6 @@ internal sealed class DriveStage() : PointSolver(
     "drive", "distance_m", "duration_s", "energy_wh", "wheel_wh", "recuperated_wh", "auxiliary_wh", "max_power_w", "unmet_s",
     "free_flow_s", "stops", "objective_s", "left_out_error_pct")
 {
-    private static readonly Table NoStops = new(0, [.. new[] { TimeS, ChargerKw, TargetSoc, ReserveSoc, OverheadS }.Select(name => Column.Of(name, []))]);
-
     protected override void Solve(StagePoint point, CancellationToken cancel)
     {
         (Scenario scenario, DriveSettings drive) = (point.Scenario, point.Scenario.Drive!);
@@ -30,13 +28,13 @@ internal sealed class DriveStage() : PointSolver(
         if (drive.DatasetHours is not null)
         {
             (SpeedTrace trace, double[] parkedW) = Dataset.Chain(vehicle, drive, scenario.Seed, cancel);
-            Report(point, vehicle, trace, NoStops, parkedW);
+            Report(point, vehicle, trace, null, parkedW);
         }
         else if (drive.Optimise is { } stretch)
         {
             var best = new ChebyshevDrive(stretch, vehicle);
             point.Set("objective_s", best.ObjectiveS);
-            Report(point, vehicle, best.Trace, NoStops);
+            Report(point, vehicle, best.Trace);
         }
         else if (drive.Path is not null || route is not null)
         {
@@ -44,7 +42,7 @@ internal sealed class DriveStage() : PointSolver(
         }
         else
         {
-            Report(point, vehicle, TraceReader.Read(point.Files, drive.Trace ?? drive.Calibrate![0]), NoStops);
+            Report(point, vehicle, TraceReader.Read(point.Files, drive.Trace ?? drive.Calibrate![0]));
         }
 
         if (calibration is not null)
@@ -69,11 +67,11 @@ internal sealed class DriveStage() : PointSolver(
             point.Warn("The segments' times are shorter than this driver needs on an empty road.");
         }
 
-        Report(point, vehicle, drive.Trace, route is null ? NoStops : new Table(route[Stops].Rows, [Column.Of(TimeS, drive.ChargingTimesS), .. route[Stops].Columns]));
+        Report(point, vehicle, drive.Trace, route is null ? null : new Table(route[Stops].Rows, [Column.Of(TimeS, drive.ChargingTimesS), .. route[Stops].Columns]));
     }
 
     /// <summary>Each row holds the mean up to the next, so sums of rows are exact energies.</summary>
-    private static void Report(StagePoint point, RoadLoad vehicle, SpeedTrace trace, Table stops, double[]? parkedW = null)
+    private static void Report(StagePoint point, RoadLoad vehicle, SpeedTrace trace, Table? stops = null, double[]? parkedW = null)
     {
         double[]? climateW = parkedW?.Select(watts => double.IsNaN(watts) ? vehicle.ClimateW : watts - vehicle.Vehicle.AuxiliaryW).ToArray()
             ?? (point.Scenario.Drive!.ClimateW is null ? trace.ClimateW : null);
@@ -86,9 +84,13 @@ internal sealed class DriveStage() : PointSolver(
             point.Outputs = new()
             {
                 [Series] = new Table(
-                    [(TimeS, trace.TimeS), (SpeedMS, trace.SpeedMS), (Grade, trace.Grade), (PowerW, rows[0]), ("wheel_power_w", rows[1]), (DistanceM, trace.DistanceM), .. heights, ("unmet_s", rows[2])]),
-                [Stops] = stops,
+                    [(TimeS, trace.TimeS), (SpeedMS, trace.SpeedMS), (Grade, trace.Grade), (PowerW, rows[0]), ("wheel_power_w", rows[1]), (DistanceM, trace.DistanceM), .. heights, (ClimateW, parkedW is null && climateW is not null ? climateW : [.. rows[0].Select((_, row) => parkedW?[row] is null or double.NaN ? vehicle.ClimateW : 0)]), ("unmet_s", rows[2])]),
             };
+            if (stops is not null)
+            {
+                point.Outputs[Stops] = stops;
+            }
+
             if (Array.FindIndex(rows[2], seconds => seconds > 0) is >= 0 and var first)
             {
                 point.Warn($"The vehicle cannot follow the trace for {totals.UnmetS:0.#} s, first at {trace.TimeS[first]:0.#} s, and gives what it can.");

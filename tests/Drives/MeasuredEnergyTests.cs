@@ -20,7 +20,6 @@ public sealed class MeasuredEnergyTests : IDisposable
             drive: {calibrate: [{{Logs}}]}
             """);
         Csv trips = outcome.Table("drive-calibration");
-        Console.WriteLine(outcome.Out + outcome.File("vehicle.json")[..850].Replace("\n",""));
 
         Assert.All(trips["measured_wh"].Zip([1289, 6550, 1727, 6146, 1754]), pair => Assert.Equal(pair.Second, pair.First, 2.0));
         Assert.InRange(outcome["drive.left_out_error_pct"], 0, 5);
@@ -43,7 +42,6 @@ public sealed class MeasuredEnergyTests : IDisposable
             drive: {calibrate: [{{Repository.Data("vehicles/argonne/61508025.txt")}}, {{Repository.Data("vehicles/argonne/room-temperature.txt")}}]}
             """);
         Csv phases = outcome.Table("drive-calibration");
-        Console.WriteLine(outcome.Out+ outcome.File("vehicle.json")[..850].Replace("\n",""));
 
         Assert.Equal(2664 + 2391 + 877 + 1299, phases["measured_wh"].Sum(), 10.0);
         Assert.All(phases["left_out_error_pct"], error => Assert.InRange(error, -10, 10));
@@ -62,7 +60,6 @@ public sealed class MeasuredEnergyTests : IDisposable
               drive.trace: [{{Repository.Data("cycles/udds.csv")}}, {{Repository.Data("cycles/hwfet.csv")}}]
             """)).Results;
         double[] whPerKm = [.. rows["drive.energy_wh"].Zip(rows["drive.distance_m"], (wh, metres) => 1000 * wh / metres)];
-        Console.WriteLine(string.Join("\n", whPerKm.Zip(milesPerGallon, (a, b) => $"{a:F1} {33_705 / 1.609344 / b:F1} {100 * (a / ChargingEfficiency / (33_705 / 1.609344 / b) - 1):F1}")));
 
         Assert.All(whPerKm.Zip(milesPerGallon), pair => Assert.Equal(1, pair.First / ChargingEfficiency / (33_705 / 1.609344 / pair.Second), 0.1));
     }

@@ -32,10 +32,14 @@ internal sealed class Usage
         if ((point.Upstream("charge") ?? point.Upstream("drive"))?.Series is Table timeline)
         {
             _trip = Trip.Playing(timeline[StageTables.TimeS], timeline[StageTables.PowerW]);
-            _trip = _trip with { AtVoltageLimit = _settings.AtVoltageLimit ?? _trip.AtVoltageLimit };
+            _trip = _trip with
+            {
+                AtVoltageLimit = _settings.AtVoltageLimit ?? _trip.AtVoltageLimit,
+                Load = _trip.Load! with { TemperatureC = timeline.Find(StageTables.BatteryCoolingW) is null ? null : timeline[StageTables.TemperatureC] },
+            };
         }
 
-        Battery battery = inputs.Battery(point.Scenario, followsTemperature: Played?.Load.TemperatureC is not null);
+        Battery battery = inputs.Battery(point.Scenario, followsTemperature: (Played?.Load ?? _trip?.Load)?.TemperatureC is not null);
         Life = _settings.Lifetime is { } lifetime
             ? new LifetimeStudy(lifetime, recharges: _settings.Protocol is null)
             : null;

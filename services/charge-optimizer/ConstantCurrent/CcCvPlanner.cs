@@ -7,9 +7,6 @@ namespace BatteryPlatform.ChargeOptimizer.ConstantCurrent;
 /// <summary>Chooses how much to charge at each stop, and where to switch to constant voltage.</summary>
 internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? drive, CancellationToken cancel)
 {
-    /// <summary>A charge has reached its target, and a leg has kept its reserve, within this.</summary>
-    public const double SocTolerance = 1e-4;
-
     private const int MaxRounds = 8;
     private const int SearchPoints = 32;
     private const int SearchRounds = 3;
@@ -17,13 +14,10 @@ internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? dri
     public CcCvTrip Plan(Stop[] stops)
     {
         ChargeSettings settings = scenario.Charge!;
-        stops = [.. stops.Select(stop => stop with { TargetSoc = settings.TargetSoc ?? stop.TargetSoc })];
         CcCvTrip trip = Run(stops, settings.SetPointSoc);
-
-        // The route was planned at steady speeds without traffic. Its targets rise by what the real drive lacks.
         for (int round = 0; round < MaxRounds && drive is not null && settings.TargetSoc is null; round++)
         {
-            Stop[] raised = [.. stops.Select((stop, index) => Raise(stop, trip, index))];
+            Stop[] raised = [.. stops.Select((stop, index) => stop.Raised(trip.Sessions[index].End.Soc, trip.LowestSocAfter(index)))];
             if (raised.SequenceEqual(stops))
             {
                 break;
@@ -33,14 +27,6 @@ internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? dri
         }
 
         return settings.FindSetPoint && stops.Length > 0 ? FastestSetPoint(stops) : trip;
-    }
-
-    private static Stop Raise(Stop stop, CcCvTrip trip, int index)
-    {
-        double lacking = stop.ReserveSoc - trip.LowestSocAfter(index);
-        return lacking > 0
-            ? stop with { TargetSoc = Math.Min(trip.Sessions[index].End.Soc + lacking + SocTolerance, 1) }
-            : stop;
     }
 
     private CcCvTrip Run(Stop[] stops, double? setPointSoc)
@@ -67,7 +53,7 @@ internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? dri
             // Of set points that are equally fast, the earliest is the gentlest.
             best = trips.Append(best).OfType<CcCvTrip>()
                 .Where(trip => trip.Experiment.Failure is null
-                    && trip.Sessions.Zip(stops).All(pair => pair.First.End.Soc >= pair.Second.TargetSoc - SocTolerance))
+                    && trip.Sessions.Zip(stops).All(pair => pair.First.End.Soc >= pair.Second.TargetSoc - Stop.SocTolerance))
                 .MinBy(trip => (Math.Round(trip.ChargingS, 3), trip.SetPointSoc))
                 ?? throw PointException.Infeasible(
                     "No set point reaches the target before the current falls to the cut-off. Lower "

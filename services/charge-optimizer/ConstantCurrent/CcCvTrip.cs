@@ -42,7 +42,7 @@ internal sealed class CcCvTrip
     public IReadOnlyList<Sample> Rows => Experiment.Recorder!.Rows;
 
     /// <summary>The lowest state of charge between a stop and the next, or the goal.</summary>
-    public double LowestSocAfter(int stop) => Rows.Where(row => row.Step == stop + 1).Min(row => row.Soc);
+    public double LowestSocAfter(int stop) => Rows.Where(row => row.Step == stop + 1).Select(row => row.Soc).DefaultIfEmpty(1).Min();
 
     /// <summary>
     /// The whole timeline. A row's power is the mean up to the next row, so a replay moves the same energy.

@@ -26,7 +26,7 @@ internal static class Summary
         ],
         ["route"] = ["objective", "charge_stops", "duration_s", "distance_m", "ascent_m", "repetitions", "path", "optimality"],
         ["drive"] = ["duration_s", "energy_wh", "distance_m", "recuperated_wh", "max_power_w", "objective_s"],
-        ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "stop_reason"],
+        ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "final_cabin_c", "stop_reason"],
         ["simulate"] = ["years", "final_soc", "duration_s", "min_soc", "min_voltage_v", "max_temperature_c"],
         ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct"],
     };

@@ -114,6 +114,9 @@ public sealed record Vehicle
     [Positive]
     public double MaxDischargeC { get; init; } = 3;
 
+    /// <summary>Its cooling and heating, for a charge by MPC or thermostat.</summary>
+    public Thermal? Thermal { get; init; }
+
     /// <summary>The cell of the pack.</summary>
     public Cell? Cell { get; init; }
 }

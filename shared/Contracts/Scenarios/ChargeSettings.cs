@@ -6,7 +6,7 @@ public sealed record ChargeSettings
     /// <summary>How to charge.</summary>
     public ChargeStrategy Strategy { get; init; }
 
-    /// <summary>Where charging ends. Default: what the rest of the trip needs, or 1 for a lone charge.</summary>
+    /// <summary>Where charging ends. Default: what the rest of the trip needs, or else 1 by CC-CV and 0.8 otherwise.</summary>
     [Fraction]
     public double? TargetSoc { get; init; }
 
@@ -34,6 +34,23 @@ public sealed record ChargeSettings
     /// </summary>
     [Positive]
     public double? VoltageV { get; init; }
+
+    /// <summary>The MPC knows of a stop before it gets there, and prepares for it.</summary>
+    public bool Preview { get; init; } = true;
+
+    /// <summary>The MPC's weight on the cabin's limits while it charges: a number, or by-soc to raise it from 10 to 1e11.</summary>
+    [Positive]
+    public string CabinWeight { get; init; } = "1e10";
+
+    /// <summary>The longest that the MPC may charge in all. It gives up cabin comfort to keep this.</summary>
+    [Positive]
+    public double? BudgetS { get; init; }
+
+    /// <summary>The limits, steps and weights of the MPC. A thermostat uses the limits too.</summary>
+    public MpcSettings? Mpc { get; init; }
+
+    /// <summary>How the world differs from what the controller believes.</summary>
+    public PlantSettings? Plant { get; init; }
 }
 
 /// <summary>A way to charge.</summary>
@@ -41,4 +58,10 @@ public enum ChargeStrategy
 {
     /// <summary>Constant current, then constant voltage.</summary>
     CcCv,
+
+    /// <summary>Hu et al.'s model predictive control of charging power, cooling and heating.</summary>
+    Mpc,
+
+    /// <summary>CC-CV in the MPC's vehicle, with thermostats on battery and cabin.</summary>
+    Thermostat,
 }

@@ -87,9 +87,9 @@ internal static class Scalars
             return number;
         }
 
-        if (type == typeof(CellParameter))
+        if (type == typeof(CellParameter) || type == typeof(string))
         {
-            return CellParameter.Constant(number);
+            return type == typeof(string) ? $"{number}" : CellParameter.Constant(number);
         }
 
         return double.IsInteger(number) && Math.Abs(number) <= (type == typeof(int) ? int.MaxValue : 1L << 53)

@@ -124,6 +124,22 @@ internal static class ScenarioRules
                 "charge.find_set_point", "charge.find_set_point searches for set_point_soc. Remove one of them.");
         }
 
+        if (charge.CabinWeight != "by-soc" && !(double.TryParse(charge.CabinWeight, out double weight) && weight is >= 1e-3 and <= 1e13))
+        {
+            yield return new("charge.cabin_weight", $"charge.cabin_weight is {Findings.Shorten(charge.CabinWeight)}, but it must be by-soc, or a number from 0.001 to 1e13.");
+        }
+
+        if (charge.Mpc is { } mpc && (mpc.MinBatteryC >= mpc.MaxBatteryC || mpc.MinCabinC >= mpc.MaxCabinC))
+        {
+            string part = mpc.MinBatteryC >= mpc.MaxBatteryC ? "battery" : "cabin";
+            yield return new($"charge.mpc.min_{part}_c", $"charge.mpc.min_{part}_c must be below max_{part}_c.");
+        }
+
+        if (charge is { Strategy: not ChargeStrategy.Mpc, BudgetS: not null })
+        {
+            yield return new("charge.budget_s", "Only the strategy mpc can keep charge.budget_s.");
+        }
+
         if (charge.CutoffA >= charge.CurrentA)
         {
             yield return new(

@@ -191,6 +191,19 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>Evaluates a state, and applies one current to every lane.</summary>
+    public void Hold(CellState<T> at, double currentA)
+    {
+        Evaluate(at);
+        for (int vector = 0; vector < Vectors; vector++)
+        {
+            Current[vector] = currentA;
+        }
+
+        Source.Linearise(at);
+        ApplyCurrent();
+    }
+
     public void Dispose() => Arena.Dispose();
 
     [MethodImpl(AggressiveOptimization)]

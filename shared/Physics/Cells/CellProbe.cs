@@ -7,6 +7,8 @@ internal sealed class CellProbe(CellModel model, double celsius = 25, double hea
 {
     private readonly CellBank<Scalar> _bank = new(model, lanes: 1);
     private CellState<Scalar>? _state;
+    private TimeStep<Scalar>? _step;
+    private LaneArray<Scalar>? _seconds;
 
     public double RestVoltageV(double soc)
     {
@@ -23,6 +25,25 @@ internal sealed class CellProbe(CellModel model, double celsius = 25, double hea
 
     /// <summary>The resistance to a current that has flowed for a long time.</summary>
     public double SteadyOhm(double soc) => SeriesOhm(soc) + _bank.Source.SettledOhm(0);
+
+    /// <summary>The voltage's distance from rest for each ampere, after a current has flowed at one state of charge.</summary>
+    public double LoadedOhm(double soc, double currentA, double seconds)
+    {
+        const int Steps = 4;
+        double restV = RestVoltageV(soc);
+        (_step, _seconds) = (_step ?? _bank.NewStep(exact: true), _seconds ?? _bank.NewArray());
+        _seconds.Value[0] = seconds / Steps;
+        CellState<Scalar> state = _state!.Value;
+        for (int step = 0; step <= Steps; step++)
+        {
+            (state.Soc[0], state.Celsius[0], state.Health[0]) = (soc, celsius, health);
+            _bank.Hold(state, currentA);
+            _step.Set(_seconds.Value, vectors: 1);
+            _bank.Advance(state, state, _step);
+        }
+
+        return (restV - _bank.Voltage.Lane(0)) / currentA;
+    }
 
     /// <summary>The state of charge at which the cell rests at a voltage, or null if it never does.</summary>
     public double? SocAt(double restVoltageV)

@@ -1,0 +1,152 @@
+using BatteryPlatform.ChargeOptimizer.Control;
+
+namespace BatteryPlatform.ChargeOptimizer.Mpc;
+
+/// <summary>Solves the problem at each step: from the last answer if it can, and else from a thermostat's inputs.</summary>
+internal sealed class Controller
+{
+    /// <summary>Δt₂,max. A charge too slow for it gets this many times its own least length.</summary>
+    private const double LongestStepS = 120, Leeway = 2.5;
+
+    private readonly PackModel _pack;
+    private readonly HeatModel _heat;
+    private readonly Thermostat _thermostat;
+    private readonly InteriorPoint _solver;
+    private readonly double _baseKw;
+    private (int Driving, int Charging, double UnitS)? _last;
+
+    public Controller(PackModel pack, HeatModel heat, MpcSettings settings, double baseKw, VehicleState start)
+    {
+        bool heats = heat.CabinGainKw(settings.MinCabinC, default) < 0 || start.CabinC < settings.MinCabinC || Math.Min(start.BatteryC, heat.AmbientC) < settings.MinBatteryC;
+        (_pack, _heat, _baseKw, _thermostat, Problem) = (pack, heat, baseKw, new Thermostat(heat, settings), new ChargingProblem(pack, heat, settings, baseKw, heats));
+        _solver = new InteriorPoint(ChargingProblem.States, Problem.MaxControls, ChargingProblem.MaxRows, settings.DrivingSteps + settings.ChargingSteps);
+    }
+
+    /// <summary>The caller sets its drive and its weights before each solve.</summary>
+    public ChargingProblem Problem { get; }
+
+    public bool StartsWarm { get; init; } = true;
+
+    /// <summary>Δt₂ of the last answer.</summary>
+    public double ChargingStepS => _solver[0].Z[ChargingProblem.Length] * Problem.Charge.UnitS;
+
+    public Inputs FirstInputs => _heat.Clip(Problem.InputsOf(0, _solver[0].Z));
+
+    /// <summary>The time of a charge at the greatest power, if the battery kept its temperature and a thermostat ran.</summary>
+    public double LeastSeconds(VehicleState start, double targetSoc, SmoothMap limitKw)
+    {
+        const int Parts = 12;
+        double seconds = 0;
+        for (int part = 0; part < Parts; part++)
+        {
+            double soc = double.Lerp(start.Soc, targetSoc, (part + 0.5) / Parts);
+            seconds += _pack.Coulombs * (targetSoc - start.Soc) / Parts / Math.Max(MostChargeA(start with { Soc = soc }, limitKw), 1e-3 * _pack.MaxChargeA);
+        }
+
+        return seconds;
+    }
+
+    /// <param name="now">The measured state.</param>
+    /// <param name="steps">N₂, which is 0 while no charge is in sight.</param>
+    /// <param name="targetSoc">Where the charge ends.</param>
+    /// <param name="limitKw">The charger.</param>
+    /// <param name="minSoc">What preparing for the charge must leave.</param>
+    public Solution Solve(VehicleState now, int steps, double targetSoc, SmoothMap limitKw, double minSoc = 0)
+    {
+        (double arrival, double lowest) = Coast(now);
+        steps = arrival < targetSoc ? steps : 0;
+        double unitS = steps == 0 ? 1 : LeastSeconds(now with { Soc = arrival }, targetSoc, limitKw) / steps;
+        Problem.Charge = new ChargeAhead(steps, targetSoc, limitKw, unitS, Math.Max(LongestStepS, Leeway * unitS));
+        Problem.MinSoc = Math.Min(minSoc, lowest - 1e-3);
+        double complementarity = steps > 0 ? 1e-3 : 1e-5;
+
+        Solution solution = default;
+        if (StartsWarm && Resume(now))
+        {
+            solution = _solver.Solve(Problem, complementarity, warmth: Tune.W, maxIterations: 25);
+        }
+
+        for (int attempt = 0; attempt < 3 && !solution.Converged; attempt++)
+        {
+            Guess(now);
+            Solution cold = _solver.Solve(Problem, complementarity, maxIterations: 80 << attempt, caution: 0.25 * attempt);
+            solution = cold with { Iterations = cold.Iterations + solution.Iterations };
+        }
+
+        _last = solution.Converged ? (Problem.Drive.Count, steps, unitS) : null;
+        return solution;
+    }
+
+    private double MostChargeA(VehicleState at, SmoothMap limitKw) =>
+        _pack.MostChargeA(at.Soc, at.BatteryC, limitKw.At(at.Soc, 25).Value - _baseKw - _heat.ElectricKw(_thermostat.At(at, 0)));
+
+    /// <summary>The state of charge at the end of the drive and at its lowest, under a thermostat.</summary>
+    private (double Arrival, double Lowest) Coast(VehicleState now)
+    {
+        (double soc, double lowest, double climateKw) = (now.Soc, now.Soc, _heat.ElectricKw(_thermostat.At(now, 0)));
+        foreach ((double seconds, double loadKw) in Problem.Drive)
+        {
+            (Jet restV, Jet ohm) = _pack.At(soc, now.BatteryC);
+            soc -= PackModel.CurrentA(restV, ohm, loadKw + climateKw).Value * seconds / _pack.Coulombs;
+            lowest = Math.Min(lowest, soc);
+        }
+
+        return (soc, lowest);
+    }
+
+    /// <returns>False if the last answer has not the shape of this problem, give or take its first step.</returns>
+    private bool Resume(VehicleState now)
+    {
+        if (_last is not var (driving, charging, unitS) || charging > 0 != Problem.LastStateIsFree || driving + charging - Problem.Steps is not (0 or 1))
+        {
+            return false;
+        }
+
+        double stepS = _solver[0].Z[ChargingProblem.Length] * unitS;
+        if (driving + charging > Problem.Steps || charging == 0)
+        {
+            _solver.Shift(Problem.Steps);
+        }
+
+        // While it charges in as many steps as before, they shrink as the least time does.
+        double length = driving == 0 && charging == Problem.Charge.Steps ? stepS / unitS : stepS / Problem.Charge.UnitS;
+        for (int step = 0; step <= Problem.Steps; step++)
+        {
+            _solver[step].Z[ChargingProblem.Length] = length;
+        }
+
+        Place(now, _solver[0].Z);
+        return true;
+    }
+
+    private static void Place(VehicleState state, double[] z) =>
+        (z[ChargingProblem.Soc], z[ChargingProblem.BatteryC], z[ChargingProblem.CabinC]) = state;
+
+    /// <summary>Follows a thermostat, a little inside every limit.</summary>
+    private void Guess(VehicleState state)
+    {
+        const double Inside = 0.05, Slowness = 1.3;
+        ReadOnlySpan<double> noCostate = [0, 0, 0, 0];
+        for (int step = 0; step <= Problem.Steps; step++)
+        {
+            Stage stage = _solver[step];
+            Place(state, stage.Z);
+            stage.Z[ChargingProblem.Length] = Slowness;
+            if (step < Problem.Steps)
+            {
+                Inputs plain = _thermostat.At(state, step < Problem.Drive.Count ? 0 : 1);
+                double Within(double kilowatts, double most) => double.Lerp(kilowatts, most / 3, Inside);
+                plain = new(Within(plain.BatteryCooling, _heat.BranchKw), Within(plain.CabinCooling, _heat.BranchKw), Within(plain.BatteryHeating, _heat.HeatingKw), Within(plain.CabinHeating, _heat.HeatingKw));
+                double amps = step < Problem.Drive.Count || state.Soc > Problem.Charge.TargetSoc ? 0 : Math.Max(MostChargeA(state, Problem.Charge.LimitKw), 0) / Slowness;
+                (Jet restV, Jet ohm) = _pack.At(state.Soc, state.BatteryC);
+                Problem.Put(plain with { Charging = amps * (restV.Value + ohm.Value * amps) / 1000 + _baseKw + _heat.ElectricKw(plain) }, stage.Z);
+                stage.Size = ChargingProblem.States + Problem.Controls(step);
+                stage.Clear();
+                Problem.Evaluate(step, noCostate, stage);
+                state = new(stage.Next[ChargingProblem.Soc], stage.Next[ChargingProblem.BatteryC], stage.Next[ChargingProblem.CabinC]);
+            }
+        }
+    }
+}
+
+internal static class Tune { public static double W = double.Parse(Environment.GetEnvironmentVariable("WARM") ?? "1e-6"); }
