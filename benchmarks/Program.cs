@@ -10,6 +10,7 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["route"] = RouteBenchmark.RunAsync,
     ["country"] = CountryBenchmark.RunAsync,
     ["drive"] = DriveBenchmark.RunAsync,
+    ["mpc"] = MpcBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };
 if (args.Except(all.Keys).Any())

@@ -55,10 +55,17 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
                 return new Solution(residual <= Tolerance, iteration, objective, residual);
             }
 
-            _riccati.Factorise(stages, problem.LastStateIsFree);
+            // Where the problem is not convex, the curvature of the dynamics is weakened, and then left out.
+            double curvature = 1;
+            while (!_riccati.Factorise(stages, problem.LastStateIsFree, insists: curvature == 0))
+            {
+                Evaluate(problem, curvature = curvature == 1 ? 0.3 : 0);
+                Stiffen(stages);
+            }
+
             double length = Direction(stages, problem.LastStateIsFree, 0, 0);
             double ratio = count == 0 || mean == 0 ? 0 : Predicted(stages, Math.Min(length, 1)) / count / mean;
-            double aim = Math.Max(mean * Math.Clamp(ratio * ratio * ratio, _riccati.WasIndefinite ? Math.Max(caution, 0.1) : caution, 1), complementarity / 10);
+            double aim = Math.Max(mean * Math.Clamp(ratio * ratio * ratio, curvature < 1 ? Math.Max(caution, 0.1) : caution, 1), complementarity / 10);
             length = Direction(stages, problem.LastStateIsFree, aim, caution > 0 ? 0 : length < 0.3 ? length : 1);
             Move(stages, Math.Min((caution > 0 ? 0.95 : 0.999) * length, 1));
         }
@@ -151,7 +158,7 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
     }
 
     /// <summary>Goes backwards, so that each stage has the costate that makes the states after it stationary.</summary>
-    private (double Objective, double Residual) Evaluate(IControlProblem problem)
+    private (double Objective, double Residual) Evaluate(IControlProblem problem, double curvature = 1)
     {
         (double[] slope, double[] size, double objective, double residual) = (_slope, _size, 0, 0);
         Array.Clear(_costate);
@@ -160,7 +167,12 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
             Stage stage = _stages[k];
             stage.Size = states + (k < _steps ? problem.Controls(k) : 0);
             stage.Clear();
-            problem.Evaluate(k, _costate, stage);
+            for (int i = 0; i < states; i++)
+            {
+                slope[i] = curvature * _costate[i];
+            }
+
+            problem.Evaluate(k, slope.AsSpan(0, states), stage);
             for (int variable = 0; variable < stage.Size; variable++)
             {
                 (double sum, double terms) = (stage.Gradient[variable], Math.Abs(stage.Gradient[variable]));

@@ -6,20 +6,17 @@ namespace BatteryPlatform.ChargeOptimizer.Control;
 /// <summary>Solves the Newton system of a control problem in time that is linear in its steps.</summary>
 /// <remarks>
 /// Each stage's Hessian is overwritten by its factors: the controls are eliminated last first, and what is left in the
-/// states' corner is the Hessian of the cost to go. A pivot that is not positive is replaced by its size, which turns
+/// states' corner is the Hessian of the cost to go. The free state's pivot is replaced by its size, which turns
 /// the step downhill whatever the scale of the variables.
 /// </remarks>
 internal sealed class Riccati(int states, int controls)
 {
     private readonly double[] _product = new double[states * (states + controls)], _pull = new double[states];
 
-    /// <summary>A pivot of the last factorisation was replaced, so the problem is not convex there.</summary>
-    public bool WasIndefinite { get; private set; }
-
-    public void Factorise(ReadOnlySpan<Stage> stages, bool lastIsFree)
+    /// <returns>False if a control's pivot is not positive, unless the caller insists.</returns>
+    public bool Factorise(ReadOnlySpan<Stage> stages, bool lastIsFree, bool insists)
     {
         (int n, int width, double[] product) = (states, states + controls, _product);
-        WasIndefinite = false;
         for (int k = stages.Length - 2; k >= 0; k--)
         {
             (double[] h, double[] jacobian, double[] ahead, int size) = (stages[k].Hessian, stages[k].Jacobian, stages[k + 1].Hessian, stages[k].Size);
@@ -40,7 +37,11 @@ internal sealed class Riccati(int states, int controls)
             for (int pivot = size - 1; pivot >= n - (k == 0 && lastIsFree ? 1 : 0); pivot--)
             {
                 ref double diagonal = ref h[pivot * width + pivot];
-                WasIndefinite |= diagonal <= 0;
+                if (!(diagonal > 0) && pivot >= n && !insists)
+                {
+                    return false;
+                }
+
                 diagonal = 1 / Math.Max(Math.Abs(diagonal), 1e-100);
                 for (int row = 0; row < pivot; row++)
                 {
@@ -48,6 +49,8 @@ internal sealed class Riccati(int states, int controls)
                 }
             }
         }
+
+        return true;
     }
 
     /// <summary>Turns each stage's gradient, which is in Reduced, into its Step.</summary>

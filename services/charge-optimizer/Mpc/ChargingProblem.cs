@@ -58,7 +58,8 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     {
         if (step > 0)
         {
-            stage.Bound(0, BatteryC, step > Drive.Count ? settings.MinBatteryC : double.NegativeInfinity, settings.MaxBatteryC, settings.BatteryWeight);
+            stage.Bound(0, BatteryC, step > Drive.Count ? settings.MinBatteryC : double.NegativeInfinity, double.PositiveInfinity, settings.ColdWeight);
+            stage.Bound(0, BatteryC, double.NegativeInfinity, settings.MaxBatteryC, settings.BatteryWeight);
             stage.Bound(2, CabinC, settings.MinCabinC, settings.MaxCabinC, CabinWeight);
             stage.Bound(4, Soc, step <= Drive.Count && LastStateIsFree ? MinSoc : double.NegativeInfinity, double.PositiveInfinity, ReserveWeight);
         }

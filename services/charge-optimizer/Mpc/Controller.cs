@@ -63,7 +63,7 @@ internal sealed class Controller
         Solution solution = default;
         if (StartsWarm && Resume(now))
         {
-            solution = _solver.Solve(Problem, complementarity, warmth: Tune.W, maxIterations: 25);
+            solution = _solver.Solve(Problem, complementarity, warmth: 1e-6, maxIterations: 25);
         }
 
         for (int attempt = 0; attempt < 3 && !solution.Converged; attempt++)
@@ -134,7 +134,7 @@ internal sealed class Controller
             stage.Z[ChargingProblem.Length] = Slowness;
             if (step < Problem.Steps)
             {
-                Inputs plain = _thermostat.At(state, step < Problem.Drive.Count ? 0 : 1);
+                Inputs plain = _thermostat.At(state, step < Problem.Drive.Count ? 0 : 1, Slowness * Problem.Charge.UnitS);
                 double Within(double kilowatts, double most) => double.Lerp(kilowatts, most / 3, Inside);
                 plain = new(Within(plain.BatteryCooling, _heat.BranchKw), Within(plain.CabinCooling, _heat.BranchKw), Within(plain.BatteryHeating, _heat.HeatingKw), Within(plain.CabinHeating, _heat.HeatingKw));
                 double amps = step < Problem.Drive.Count || state.Soc > Problem.Charge.TargetSoc ? 0 : Math.Max(MostChargeA(state, Problem.Charge.LimitKw), 0) / Slowness;
@@ -148,5 +148,3 @@ internal sealed class Controller
         }
     }
 }
-
-internal static class Tune { public static double W = double.Parse(Environment.GetEnvironmentVariable("WARM") ?? "1e-6"); }

@@ -52,27 +52,44 @@ internal static class Traction
         Span<T> grade = Lanes(trace.Grade), climate = Lanes(climateW), sums = MemoryMarshal.Cast<double, T>(parts);
         Span<T> batteryRows = Lanes(rows?[0]), wheelRows = Lanes(rows?[1]), unmetRows = Lanes(rows?[2]);
         (double auxiliaryW, double steadyW, double topMS, int stride) = (road.Vehicle.AuxiliaryW, road.HotelW, road.MaxSpeedMS, Parts / T.Count);
-        for (int i = 0; i < fromS.Length; i++)
+        for (int part = 0; part < stride; part++)
         {
-            (T seconds, T speed) = (toS[i] - fromS[i], 0.5 * (fromMS[i] + toMS[i]));
-            T asked = T.IfLess(0.0, seconds, road.ForceN(speed, (toMS[i] - fromMS[i]) / seconds, grade[i]), 0.0);
-            (T most, T hotelW) = (road.MaxTractionN(speed), climate.IsEmpty ? steadyW : climate[i] + auxiliaryW);
-            T force = T.Min(asked, most);
-            (T batteryW, T wheelW) = (road.BatteryW(force, speed, hotelW), force * speed);
-            T unmetS = T.IfLess(Slack * most, asked, seconds, T.IfLess(topMS + 0.01, speed, seconds, 0.0));
-            Span<T> sum = sums[(i & (stride - 1))..];
-            sum[0] = T.MulAdd(batteryW, seconds, sum[0]);
-            sum[stride] = T.MulAdd(wheelW, seconds, sum[stride]);
-            sum[2 * stride] -= T.Min(batteryW, 0.0) * seconds;
-            sum[3 * stride] = T.MulAdd(hotelW, seconds, sum[3 * stride]);
-            sum[4 * stride] += unmetS;
-            sum[5 * stride] = T.Max(sum[5 * stride], batteryW);
-            if (rows is not null)
+            (T netJ, T wheelJ, T backJ, T hotelJ) = (sums[part], sums[stride + part], sums[2 * stride + part], sums[3 * stride + part]);
+            (T unmet, T maxW) = (sums[4 * stride + part], sums[5 * stride + part]);
+            for (int i = part; i < fromS.Length; i += stride)
             {
-                (batteryRows[i], wheelRows[i], unmetRows[i]) = (batteryW, wheelW, unmetS);
+                T seconds = toS[i] - fromS[i];
+                T hotelW = climate.IsEmpty ? steadyW : climate[i] + auxiliaryW;
+                T batteryW = Step(road, seconds, fromMS[i], toMS[i], grade[i], hotelW, topMS, out T wheelW, out T unmetS);
+                netJ = T.MulAdd(batteryW, seconds, netJ);
+                wheelJ = T.MulAdd(wheelW, seconds, wheelJ);
+                backJ -= T.Min(batteryW, 0.0) * seconds;
+                hotelJ = T.MulAdd(hotelW, seconds, hotelJ);
+                unmet += unmetS;
+                maxW = T.Max(maxW, batteryW);
+                if (rows is not null)
+                {
+                    (batteryRows[i], wheelRows[i], unmetRows[i]) = (batteryW, wheelW, unmetS);
+                }
             }
+
+            (sums[part], sums[stride + part], sums[2 * stride + part], sums[3 * stride + part]) = (netJ, wheelJ, backJ, hotelJ);
+            (sums[4 * stride + part], sums[5 * stride + part]) = (unmet, maxW);
         }
 
         return end;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Step<T>(RoadLoad road, T seconds, T fromMS, T toMS, T grade, T hotelW, double topMS, out T wheelW, out T unmetS)
+        where T : unmanaged, ILanes<T>
+    {
+        T speed = 0.5 * (fromMS + toMS);
+        T asked = T.IfLess(0.0, seconds, road.ForceN(speed, (toMS - fromMS) / seconds, grade), 0.0);
+        T most = road.MaxTractionN(speed);
+        T force = T.Min(asked, most);
+        wheelW = force * speed;
+        unmetS = T.IfLess(Slack * most, asked, seconds, T.IfLess(topMS + 0.01, speed, seconds, 0.0));
+        return road.BatteryW(force, speed, hotelW);
     }
 }

@@ -49,6 +49,10 @@ public sealed record MpcSettings
     [Range(1e-3, 1e13)]
     public double BatteryWeight { get; init; } = 1e11;
 
+    /// <summary>The weight on its squared lack of warmth. One far greater would make it waste power to heat itself.</summary>
+    [Range(1e-3, 1e13)]
+    public double ColdWeight { get; init; } = 1e4;
+
     /// <summary>The price of electricity, as a cost beside time.</summary>
     [Range(0.0, 1e4)]
     public double PricePerKwh { get; init; }
