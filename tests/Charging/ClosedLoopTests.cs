@@ -55,7 +55,6 @@ public sealed class ClosedLoopTests : IDisposable
     public async Task With_a_wrong_model_it_still_keeps_the_battery_cooler_than_a_thermostat()
     {
         Csv rows = (await _box.ExportAsync("run", Repository.Path("examples/wrong-model.yaml"))).Ok().Results;
-        Console.WriteLine(string.Join('\n', rows.Texts("case").Select((c, i) => $"{c} {rows["charge.duration_s"][i] / 60:F1} {rows["charge.max_battery_c"][i]:F2}")));
 
         Assert.All(rows["charge.max_battery_c"].Chunk(2), pair => Assert.InRange(pair[0], 35, Math.Min(35.2, pair[1])));
         Assert.All(rows["charge.failed_solves"], failed => Assert.Equal(0, failed));
