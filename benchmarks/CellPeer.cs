@@ -15,9 +15,12 @@ internal sealed class CellPeer(Workshop workshop, string program)
             .Select(second => Math.Round(4 + 5 * Math.Sin(second / 20.0) + 2 * Math.Sin(second / 3.0), 6))];
 
     public static string[] Flags { get; } =
-        [.. RuntimeInformation.ProcessArchitecture == Architecture.X64 ? ["-mprefer-vector-width=512"] : Array.Empty<string>(), "-ffast-math", "-lm"];
+        [.. RuntimeInformation.ProcessArchitecture == Architecture.X64
+            ? ["-mprefer-vector-width=512"]
+            : Array.Empty<string>(), "-ffast-math", "-lm"];
 
-    public static async Task<CellPeer> BuildAsync(Workshop workshop) => new(workshop, await workshop.CompileAsync("gcc", "cell_step.c", Flags));
+    public static async Task<CellPeer> BuildAsync(Workshop workshop) =>
+        new(workshop, await workshop.CompileAsync("gcc", "cell_step.c", Flags));
 
     public async Task<(double StepsPerS, double MeanSoc, double MeanC)> RunAsync(int cells)
     {

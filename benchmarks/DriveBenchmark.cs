@@ -31,7 +31,8 @@ internal static class DriveBenchmark
             rates.Add((ours, ours / theirs[0]));
         }
 
-        Console.WriteLine($"{Workshop.Median(rates.Select(rate => rate.Ours)) / 1e6:F0} million steps/s, {Workshop.Median(rates.Select(rate => rate.Ratio)):F2} of C; "
+        Console.WriteLine($"{Workshop.Median(rates.Select(rate => rate.Ours)) / 1e6:F0} million steps/s, "
+            + $"{Workshop.Median(rates.Select(rate => rate.Ratio)):F2} of C; "
             + $"{oursWh:F4} and {theirs[1]:F4} Wh");
     }
 }

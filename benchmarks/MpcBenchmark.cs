@@ -12,40 +12,49 @@ internal static class MpcBenchmark
 
     public static async Task RunAsync(Workshop workshop)
     {
-        string ipopt = await workshop.CompileAsync("gcc", "mpc_ipopt.c", "-I/usr/include/coin", "-I/usr/include/coin-or", "-lipopt", "-lm");
+        string ipopt = await workshop.CompileAsync("gcc", "mpc_ipopt.c", "-I/usr/include/coin",
+            "-I/usr/include/coin-or", "-lipopt", "-lm");
         for (int round = 0; round < 5; round++)
         {
             Cases(warm: round > 0);
         }
 
         (List<Solved> warm, List<Solved> cold) = (Cases(warm: true), Cases(warm: false));
-        double[][] theirs = [.. (await workshop.RunAsync(ipopt, [], string.Join('\n', warm.Select(solve => solve.Problem))))
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' ').Select(double.Parse).ToArray())];
+        double[][] theirs =
+            [.. (await workshop.RunAsync(ipopt, [], string.Join('\n', warm.Select(solve => solve.Problem))))
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line =>
+            line.Split(' ').Select(double.Parse).ToArray())];
         double theirMs = theirs.Average(solve => solve[1]);
         double[] differences = [.. warm.Zip(theirs, (ours, its) => Math.Abs(ours.Solution.Objective / its[0] - 1))];
-        Console.WriteLine($"IPOPT: {theirMs:F1} ms over {theirs.Length} solves, {theirs.Count(solve => solve[2] != 0)} not converged; "
-            + $"objectives differ by {Workshop.Median(differences):E1} in the median, and {differences.Max():E1} at most");
+        Console.WriteLine($"IPOPT: {theirMs:F1} ms over {theirs.Length} solves, "
+            + $"{theirs.Count(solve => solve[2] != 0)} not converged; "
+            + $"objectives differ by {Workshop.Median(differences):E1} in the median, and {differences.Max():E1} at "
+            + $"most");
         foreach ((string name, List<Solved> solves) in new[] { ("closed loop", warm), ("cold", cold) })
         {
             double ms = solves.Average(solve => solve.Ms);
-            Console.WriteLine($"{name}: {ms:F3} ms and {solves.Average(solve => solve.Solution.Iterations):F1} iterations, {theirMs / ms:F0} times as fast");
+            Console.WriteLine($"{name}: {ms:F3} ms and {solves.Average(solve => solve.Solution.Iterations):F1} "
+                + $"iterations, {theirMs / ms:F0} times as fast");
         }
 
         foreach (int steps in (int[])[30, 300])
         {
-            List<Solved> solves = Run($"preview: false, mpc: {{charging_steps: {steps}}}", warm: false).FindAll(solve => solve.Steps == steps && solve.Charges);
+            List<Solved> solves = Run($"preview: false, mpc: {{charging_steps: {steps}}}", warm: false).FindAll(solve =>
+                solve.Steps == steps && solve.Charges);
             Console.WriteLine($"{steps} steps: {solves.Average(solve => solve.Ms):F2} ms a cold solve, "
                 + $"{1000 * solves.Sum(solve => solve.Ms) / solves.Sum(solve => solve.Solution.Iterations + 1.0) / steps:F2} µs for each step and iteration");
         }
     }
 
     private static List<Solved> Cases(bool warm) =>
-        [.. Run("preview: true", warm), .. ((string[])["1e10", "1e5", "1e3", "by-soc"]).SelectMany(weight => Run($"preview: false, cabin_weight: {weight}", warm))];
+        [.. Run("preview: true", warm), .. ((string[])["1e10", "1e5", "1e3", "by-soc"]).SelectMany(weight =>
+            Run($"preview: false, cabin_weight: {weight}", warm))];
 
     private static List<Solved> Run(string keys, bool warm)
     {
         Scenario scenario = Workshop.Scenario(
-            $"{{vehicle: reference-van, ambient_c: 38, initial_soc: 0.3, initial_temperature_c: 35, charge: {{strategy: mpc, target_soc: 0.6, {keys}}}}}");
+            $"{{vehicle: reference-van, ambient_c: 38, initial_soc: 0.3, initial_temperature_c: 35, charge: "
+                + $"{{strategy: mpc, target_soc: 0.6, {keys}}}}}");
         List<Solved> solves = [];
         LoopSetup setup = MpcPlanner.Setup(scenario, new LocalFiles(".", _ => false), null) with
         {
@@ -53,7 +62,8 @@ internal static class MpcBenchmark
             LoadKw = [.. Enumerable.Range(0, 33).Select(step => TractionKw[step % 4] + 0.3)],
             StartsWarm = warm,
             OnSolve = (problem, at, solution, took) => solves.Add(new(
-                $"{at.Soc} {at.BatteryC} {at.CabinC} {problem.CabinWeight} {problem.Charge.Steps} {problem.Drive.Count} {string.Join(' ', problem.Drive.Select(step => step.LoadKw))}",
+                $"{at.Soc} {at.BatteryC} {at.CabinC} {problem.CabinWeight} {problem.Charge.Steps} "
+                    + $"{problem.Drive.Count} {string.Join(' ', problem.Drive.Select(step => step.LoadKw))}",
                 problem.Steps, problem.LastStateIsFree, solution, took.TotalMilliseconds)),
         };
         MpcPlanner.Plan(setup, [new Stop(960, null, 0.6, 0.1, 0)], default);

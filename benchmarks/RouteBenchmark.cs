@@ -22,8 +22,10 @@ internal static class RouteBenchmark
             Console.WriteLine($"{Path.GetFileName(path),-12} {oursMs,7:F2} ms, Boost {theirsMs,8:F2} ms");
         }
 
-        Console.WriteLine($"{Math.Exp(ratios.Average(Math.Log)):F0} times as fast as Boost, over the {ratios.Count} files where it takes over 1 ms");
-        foreach ((string name, string[] tiles) in new (string, string[])[] { ("andorra-2025", ["N42E001.hgt.zip"]), ("heidelberg-2024", ["N49E008.hgt"]), ("porto-2015", []) })
+        Console.WriteLine($"{Math.Exp(ratios.Average(Math.Log)):F0} times as fast as Boost, over the {ratios.Count} "
+            + $"files where it takes over 1 ms");
+        foreach ((string name, string[] tiles) in new (string, string[])[] { ("andorra-2025", ["N42E001.hgt.zip"]),
+            ("heidelberg-2024", ["N49E008.hgt"]), ("porto-2015", []) })
         {
             var route = new RouteSettings
             {
@@ -31,7 +33,8 @@ internal static class RouteBenchmark
                 Elevation = [.. tiles.Select(tile => new FileRef { Path = Workshop.Data($"maps/{tile}") })],
             };
             double oursS = Workshop.Seconds(() => RoadGraph.Load(new LocalFiles(".", _ => false), route), rounds: 7);
-            double theirsS = Workshop.Seconds(() => workshop.RunAsync("osmium", ["cat", route.Map.Path, "-O", "-o", "copy.osm.pbf"]).Wait(), rounds: 3);
+            double theirsS = Workshop.Seconds(() =>
+                workshop.RunAsync("osmium", ["cat", route.Map.Path, "-O", "-o", "copy.osm.pbf"]).Wait(), rounds: 3);
             Console.WriteLine($"{name,-16} import {oursS:F3} s, {oursS / theirsS:F2} of osmium cat's time");
         }
     }

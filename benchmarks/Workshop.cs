@@ -30,9 +30,10 @@ internal sealed class Workshop(string? kept) : IDisposable
         return Stopwatch.GetElapsedTime(started).TotalSeconds;
     }));
 
-    public static Scenario Scenario(string text) 
+    public static Scenario Scenario(string text)
     {
-        var (plan, problems) = ScenarioReader.Read(new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false), readsData: false);
+        var (plan, problems) = ScenarioReader.Read(new Submission { Text = text },
+            new LocalFiles(Environment.CurrentDirectory, _ => false), readsData: false);
         return plan?.Base ?? throw new InvalidOperationException(string.Join('\n', problems));
     }
 

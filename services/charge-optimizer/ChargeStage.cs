@@ -11,7 +11,8 @@ namespace BatteryPlatform.ChargeOptimizer;
 /// <summary>The charge stage: the drive with a charge at each of its stops, or a lone charge.</summary>
 internal sealed class ChargeStage() : PointSolver(
     "charge", "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "switch_soc",
-    "switch_voltage_v", "final_current_a", "energy_wh", "climate_wh", "arrival_battery_c", "cabin_violation_k_s", "battery_violation_k_s",
+    "switch_voltage_v", "final_current_a", "energy_wh", "climate_wh", "arrival_battery_c", "cabin_violation_k_s",
+        "battery_violation_k_s",
     "failed_solves", "iterations", "max_residual")
 {
     public override IReadOnlyList<string> TextColumns => ["stop_reason"];
@@ -26,7 +27,8 @@ internal sealed class ChargeStage() : PointSolver(
         if (drive is null && stops[0].TargetSoc < battery.Start.Soc)
         {
             throw PointException.Infeasible(
-                $"charge.target_soc is {stops[0].TargetSoc}, but the battery starts above that, at {battery.Start.Soc:0.###}. Set initial_soc.");
+                $"charge.target_soc is {stops[0].TargetSoc}, but the battery starts above that, at "
+                    + $"{battery.Start.Soc:0.###}. Set initial_soc.");
         }
 
         if (isControlled)

@@ -14,7 +14,9 @@ internal sealed record Stop(double TimeS, double? ChargerKw, double TargetSoc, d
     /// <summary>A charge has reached its target, and a leg has kept its reserve, within this.</summary>
     public const double SocTolerance = 1e-4;
 
-    /// <summary>The stops of a route. Any other drive ends at a charger, and without a drive there is only that.</summary>
+    /// <summary>
+    /// The stops of a route. Any other drive ends at a charger, and without a drive there is only that.
+    /// </summary>
     public static Stop[] Of(StageOutputs? drive, double? targetSoc, double usualSoc) =>
         drive?.GetValueOrDefault(StageTables.Stops) is not { } stops
             ? [new Stop(drive?.Series[StageTables.TimeS][^1] ?? 0, null, targetSoc ?? usualSoc, 0.1, 0)]
@@ -25,7 +27,13 @@ internal sealed record Stop(double TimeS, double? ChargerKw, double TargetSoc, d
                 stops[StageTables.ReserveSoc][row],
                 stops[StageTables.OverheadS][row]))];
 
-    /// <summary>A route is planned at steady speeds without traffic. Its target rises by what the real drive lacks.</summary>
+    /// <summary>
+    /// A route is planned at steady speeds without traffic. Its target rises by what the real drive lacks.
+    /// </summary>
     public Stop Raised(double leavingSoc, double lowestSoc, double highestSoc = 1) =>
-        lowestSoc < ReserveSoc && ChargerKw is not null ? this with { TargetSoc = Math.Min(leavingSoc + ReserveSoc - lowestSoc + SocTolerance, highestSoc) } : this;
+        lowestSoc < ReserveSoc && ChargerKw is not null ? this with
+        {
+            TargetSoc = Math.Min(
+            leavingSoc + ReserveSoc - lowestSoc + SocTolerance, highestSoc)
+        } : this;
 }

@@ -14,7 +14,8 @@ namespace BatteryPlatform.RoutePlanner;
 
 /// <summary>The route stage: the best path, with the charging stops that keep the reserve.</summary>
 internal sealed class RouteStage() : PointSolver(
-    "route", "objective", "distance_m", "duration_s", "ascent_m", "charge_stops", "charging_s", "energy_wh", "cost", "repetitions",
+    "route", "objective", "distance_m", "duration_s", "ascent_m", "charge_stops", "charging_s", "energy_wh", "cost",
+        "repetitions",
     "final_soc", "replayed_final_soc", "replayed_min_soc", "replans", "labels")
 {
     public override IReadOnlyList<string> TextColumns => ["optimality", "path"];
@@ -38,8 +39,11 @@ internal sealed class RouteStage() : PointSolver(
 
     private static void OnGraph(StagePoint point, RouteGraph graph, CancellationToken cancel)
     {
-        DroneFit? fit = graph.Drone is { Flights: [_, ..] } flown ? new DroneFit(flown, point.Files, point.Scenario.AmbientC) : null;
-        Plan(point, soc => GraphCourse.Of(point.Scenario, point.Files, fit?.Drone ?? graph.Drone ?? new(), soc), cancel);
+        DroneFit? fit = graph.Drone is { Flights: [_, ..] } flown
+            ? new DroneFit(flown, point.Files, point.Scenario.AmbientC)
+            : null;
+        Plan(point, soc => GraphCourse.Of(point.Scenario, point.Files, fit?.Drone ?? graph.Drone ?? new(), soc),
+            cancel);
         if (fit is not null)
         {
             (point.Outputs!["flights"], point.Outputs["drone"]) = (fit.Flights, fit.Factors);
@@ -52,9 +56,11 @@ internal sealed class RouteStage() : PointSolver(
         Plan(point, soc => roads.Between(route, soc, point.Warn), cancel);
         HeightTile[] tiles = [.. route.Elevation.Select(tile => HeightTile.Read(point.Files, tile))];
         Table path = point.Outputs!.Series;
-        if (tiles.Length > 0 && path[StageTables.Lat].Zip(path[StageTables.Lon]).Where(at => !Array.Exists(tiles, tile => tile.Covers(at.First, at.Second))).ToList() is [var bare, ..])
+        if (tiles.Length > 0 && path[StageTables.Lat].Zip(path[StageTables.Lon])
+            .Where(at => !Array.Exists(tiles, tile => tile.Covers(at.First, at.Second))).ToList() is [var bare, ..])
         {
-            point.Warn($"The route leaves the height tiles, and its heights there are guessed. Add {SrtmFile.NameFor(bare.First, bare.Second)}.");
+            point.Warn($"The route leaves the height tiles, and its heights there are guessed. Add "
+                + $"{SrtmFile.NameFor(bare.First, bare.Second)}.");
         }
 
         if (roads.Graph.StrayChargers > 0)
@@ -67,6 +73,7 @@ internal sealed class RouteStage() : PointSolver(
     {
         CellStart start = Battery.Of(point.Scenario).Start;
         Course course = fromSoc(start.Soc);
-        RouteReport.Write(point, Planner.Plan(course, point.Scenario, course.Pricing.Battery.Battery with { Start = start }, cancel));
+        RouteReport.Write(point,
+            Planner.Plan(course, point.Scenario, course.Pricing.Battery.Battery with { Start = start }, cancel));
     }
 }

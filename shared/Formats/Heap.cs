@@ -1,6 +1,8 @@
 namespace BatteryPlatform.Formats;
 
-/// <summary>A four-way heap of numbers by key. Unlike the library's generic one, it is compiled ahead of time.</summary>
+/// <summary>
+/// A four-way heap of numbers by key. Unlike the library's generic one, it is compiled ahead of time.
+/// </summary>
 internal sealed class Heap
 {
     private Entry[] _entries = new Entry[64];

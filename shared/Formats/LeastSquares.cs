@@ -5,7 +5,9 @@ namespace BatteryPlatform.Formats;
 /// <summary>Small linear fits.</summary>
 internal static class LeastSquares
 {
-    /// <summary>The factors of 0 or more that fit best, by trying each set of columns. There must be only a few.</summary>
+    /// <summary>
+    /// The factors of 0 or more that fit best, by trying each set of columns. There must be only a few.
+    /// </summary>
     /// <param name="rows">The terms of each row, and the value that they should add up to.</param>
     public static double[] NotNegative(IEnumerable<(double[] Terms, double Value)> rows)
     {
@@ -17,10 +19,12 @@ internal static class LeastSquares
             int[] used = [.. Enumerable.Range(0, count).Where(column => (set >> column) % 2 == 1)];
             var target = Vector<double>.Build.Dense(used.Length, row => gram[used[row], count]);
             Vector<double> factors = Matrix<double>.Build.Dense(
-                used.Length, used.Length, (row, column) => gram[used[row], used[column]] * (row == column ? 1 + 1e-10 : 1)).Solve(target);
+                used.Length, used.Length, (row, column) =>
+                    gram[used[row], used[column]] * (row == column ? 1 + 1e-10 : 1)).Solve(target);
             if (factors.ForAll(factor => factor >= 0 && double.IsFinite(factor)) && factors * target > bestGain)
             {
-                (best, bestGain) = ([.. Enumerable.Range(0, count).Select(column => used.IndexOf(column) is >= 0 and var at ? factors[at] : 0)], factors * target);
+                (best, bestGain) = ([.. Enumerable.Range(0, count).Select(column =>
+                    used.IndexOf(column) is >= 0 and var at ? factors[at] : 0)], factors * target);
             }
         }
 

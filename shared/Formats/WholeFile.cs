@@ -5,7 +5,8 @@ internal static class WholeFile
     /// <summary>The file appears whole or not at all, in a folder that is made if need be.</summary>
     public static void Write(string path, byte[] contents)
     {
-        string draft = Path.Combine(Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!).FullName, $".{Guid.NewGuid():N}");
+        string draft = Path.Combine(Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!).FullName,
+            $".{Guid.NewGuid():N}");
         File.WriteAllBytes(draft, contents);
         File.Move(draft, path, overwrite: true);
     }

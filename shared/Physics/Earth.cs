@@ -5,10 +5,13 @@ internal static class Earth
 {
     public const double RadiusM = 6_371_000;
 
-    /// <summary>A place in metres from the centre. The straight line between two is never longer than the great circle.</summary>
+    /// <summary>
+    /// A place in metres from the centre. The straight line between two is never longer than the great circle.
+    /// </summary>
     public static (double X, double Y, double Z) Position(double lat, double lon)
     {
-        ((double up, double level), (double east, double front)) = (double.SinCosPi(lat / 180), double.SinCosPi(lon / 180));
+        ((double up, double level), (double east, double front)) = (double.SinCosPi(lat / 180),
+            double.SinCosPi(lon / 180));
         return (RadiusM * level * front, RadiusM * level * east, RadiusM * up);
     }
 

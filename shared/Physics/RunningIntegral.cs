@@ -22,7 +22,9 @@ internal sealed class RunningIntegral
     public double[] Means(double[] places) =>
         [.. places.Zip(places.Skip(1), (from, to) => to > from ? (At(to) - At(from)) / (to - from) : 0), 0];
 
-    /// <summary>Linear between places that never fall, and constant beyond them. Of rows at one place, the last counts.</summary>
+    /// <summary>
+    /// Linear between places that never fall, and constant beyond them. Of rows at one place, the last counts.
+    /// </summary>
     public static double Interpolate(double[] places, double[] values, double place)
     {
         int row = Before(places, place);

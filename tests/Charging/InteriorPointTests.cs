@@ -12,7 +12,8 @@ public class InteriorPointTests
         (Solution solution, InteriorPoint solver) = Solve(new Scalar(40, (x, u, _, stage) =>
         {
             (stage.Cost, stage.Gradient[0], stage.Gradient[1]) = (x * x + u * u, 2 * x, 2 * u);
-            (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1], stage.Hessian[0], stage.Hessian[3]) = (x + u, 1, 1, 2, 2);
+            (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1], stage.Hessian[0], stage.Hessian[3]) = (x + u, 1, 1, 2,
+                2);
         }, _ => { }));
 
         Assert.Equal((1 + Math.Sqrt(5)) / 2, solution.Objective, 1e-9);
@@ -50,7 +51,8 @@ public class InteriorPointTests
         }, end => end.Bound(0, 0, 8, double.PositiveInfinity)));
 
         Assert.Equal(feasible, solution.Converged);
-        Assert.All(Enumerable.Range(0, feasible ? 6 : 0), step => Assert.Equal(Math.Sqrt(2) - 1, solver[step].Z[1], 1e-5));
+        Assert.All(Enumerable.Range(0, feasible ? 6 : 0), step =>
+            Assert.Equal(Math.Sqrt(2) - 1, solver[step].Z[1], 1e-5));
     }
 
     private static (Solution, InteriorPoint) Solve(Scalar problem)
@@ -60,7 +62,8 @@ public class InteriorPointTests
         return (solver.Solve(problem, complementarity: 1e-10), solver);
     }
 
-    private sealed class Scalar(int steps, Action<double, double, double, Stage> advance, Action<Stage> end) : IControlProblem
+    private sealed class Scalar(int steps, Action<double, double, double, Stage> advance, Action<Stage> end)
+        : IControlProblem
     {
         public int Steps => steps;
 

@@ -22,10 +22,12 @@ public class MpcProblemTests
     [InlineData(0.30, 35, 25, 32, 0, 1e10, 626.3042199, 0.397, 1.250, 0, 0)]
     [InlineData(0.30, 35, 25, 32, 30, 1e10, 1625954756, 2.250, 1.250, 0, 60.109)]
     public void The_open_loop_optima_are_met(
-        double soc, double batteryC, double cabinC, int driving, int charging, double weight, double objective, double batteryKw, double cabinKw, double chargingKw, double stepS)
+        double soc, double batteryC, double cabinC, int driving, int charging, double weight, double objective,
+            double batteryKw, double cabinKw, double chargingKw, double stepS)
     {
         var state = new VehicleState(soc, batteryC, cabinC);
-        Controller controller = ControllerOf("{vehicle: reference-van, ambient_c: 38, charge: {}}", state, driving, weight);
+        Controller controller = ControllerOf("{vehicle: reference-van, ambient_c: 38, charge: {}}", state, driving,
+            weight);
         Solution solution = controller.Solve(state, charging, 0.6, Charger, minSoc: 0.1);
 
         Assert.True(solution.Converged);
@@ -54,19 +56,26 @@ public class MpcProblemTests
     public void Its_derivatives_are_those_of_differences_with_a_fitted_cell_heaters_and_prices(double unitS)
     {
         ChargingProblem problem = ControllerOf(
-            "{vehicle: tesla-model-3-rwd, ambient_c: -5, charge: {mpc: {price_per_kwh: 0.5, wear_price: 30000}}}", new(0, -5, 20), 0, 1).Problem;
-        problem.Charge = new ChargeAhead(5, 0.8, new SmoothMap(_ => soc => 100 - 60 * soc * soc, variesWithHeat: false), unitS, 500);
+            "{vehicle: tesla-model-3-rwd, ambient_c: -5, charge: {mpc: {price_per_kwh: 0.5, wear_price: 30000}}}",
+                new(0, -5, 20), 0, 1).Problem;
+        problem.Charge = new ChargeAhead(5, 0.8, new SmoothMap(_ => soc => 100 - 60 * soc * soc, variesWithHeat: false),
+            unitS, 500);
         double[] costate = [-3e9, 2e7, 5e5, 0], at = [0.47, 3.3, 22, 1.1, 0.5, 0.7, 3, 2, 40];
         (double Value, double[] Slopes, Stage Stage) Lagrangian(int nudged, double by)
         {
-            var stage = new Stage(ChargingProblem.States, problem.MaxControls, ChargingProblem.MaxRows) { Size = at.Length };
+            var stage = new Stage(ChargingProblem.States, problem.MaxControls,
+                ChargingProblem.MaxRows)
+            { Size = at.Length };
             at.CopyTo(stage.Z, 0);
             stage.Z[nudged] += by;
             Array.Fill(stage.Rows, new Row { Multiplier = 1e6 });
             problem.Evaluate(1, costate, stage);
-            double[] slopes = [.. stage.Gradient.Select((slope, variable) => slope + costate.Select((weight, i) => weight * stage.Jacobian[i * at.Length + variable]).Sum())];
-            Array.ForEach(stage.Rows, row => Enumerable.Range(0, row.Terms).ToList().ForEach(term => slopes[row.Variables[term]] -= 1e6 * row.Slopes[term]));
-            return (stage.Cost + costate.Zip(stage.Next, (weight, next) => weight * next).Sum() - 1e6 * stage.Rows.Sum(row => row.Value), slopes, stage);
+            double[] slopes = [.. stage.Gradient.Select((slope, variable) =>
+                slope + costate.Select((weight, i) => weight * stage.Jacobian[i * at.Length + variable]).Sum())];
+            Array.ForEach(stage.Rows, row => Enumerable.Range(0, row.Terms).ToList().ForEach(term =>
+                slopes[row.Variables[term]] -= 1e6 * row.Slopes[term]));
+            return (stage.Cost + costate.Zip(stage.Next, (weight, next) => weight * next).Sum()
+                - 1e6 * stage.Rows.Sum(row => row.Value), slopes, stage);
         }
 
         (_, double[] exact, Stage middle) = Lagrangian(0, 0);
@@ -77,7 +86,8 @@ public class MpcProblemTests
             for (int other = 0; other <= one; other++)
             {
                 double curvature = middle.Hessian[one * at.Length + other];
-                Assert.Equal(curvature, (above.Slopes[other] - below.Slopes[other]) / 2e-5, 1 + 1e-5 * Math.Abs(curvature));
+                Assert.Equal(curvature, (above.Slopes[other] - below.Slopes[other]) / 2e-5,
+                    1 + 1e-5 * Math.Abs(curvature));
             }
         }
     }
@@ -86,14 +96,17 @@ public class MpcProblemTests
     public void No_solve_fails_and_no_hard_limit_is_broken_in_a_thousand_random_scenarios()
     {
         string[] vehicles = ["compact-40kwh", "reference-van", "bmw-i3-60ah", "tesla-model-3-rwd", "nissan-leaf-40kwh"];
-        LoopSetup[] setups = [.. vehicles.Select(name => MpcPlanner.Setup(Read($"{{vehicle: {name}, charge: {{strategy: mpc}}}}"), new DiskFiles(), null))];
+        LoopSetup[] setups = [.. vehicles.Select(name =>
+            MpcPlanner.Setup(Read($"{{vehicle: {name}, charge: {{strategy: mpc}}}}"), new DiskFiles(), null))];
         ConcurrentBag<string> faults = [];
         Parallel.For(0, 1000, new ParallelOptions { MaxDegreeOfParallelism = 2 }, seed =>
         {
             var random = new Random(seed);
             double Between(double low, double high) => double.Lerp(low, high, random.NextDouble());
-            (LoopSetup usual, double soc, double ambientC) = (setups[seed % setups.Length], Between(0.05, 0.9), Between(-20, 45));
-            (double target, double chargerKw) = (Math.Min(soc + Between(0.01, 0.4), 0.95), new[] { 22, 50, 80, 150, 350 }[random.Next(5)]);
+            (LoopSetup usual, double soc, double ambientC) = (setups[seed % setups.Length], Between(0.05, 0.9),
+                Between(-20, 45));
+            (double target, double chargerKw) = (Math.Min(soc + Between(0.01, 0.4), 0.95),
+                new[] { 22, 50, 80, 150, 350 }[random.Next(5)]);
             Scenario scenario = usual.Scenario with
             {
                 AmbientC = ambientC,
@@ -108,30 +121,43 @@ public class MpcProblemTests
                 },
             };
             double[] times = [.. Enumerable.Range(0, 1 + random.Next(8)).Select(step => 30.0 * step)];
-            LoopSetup setup = usual with { Scenario = scenario, Battery = Battery.Of(scenario), TimeS = times, LoadKw = [.. times.Select(_ => Between(-5, 12))] };
+            LoopSetup setup = usual with
+            {
+                Scenario = scenario,
+                Battery = Battery.Of(scenario),
+                TimeS = times,
+                LoadKw = [.. times.Select(_ => Between(-5, 12))]
+            };
             ClosedLoop loop = MpcPlanner.Plan(setup, [new Stop(times[^1], null, target, 0, 0)], default);
 
-            bool IsKept(PlantRow row) => row.Inputs.Charging <= chargerKw + 1e-9 && -row.CurrentA <= setup.Pack.MaxChargeA + 1e-6 && row.VoltageV <= setup.Pack.MaxV + 1e-6
+            bool IsKept(PlantRow row) => row.Inputs.Charging <= chargerKw + 1e-9
+                && -row.CurrentA <= setup.Pack.MaxChargeA + 1e-6 && row.VoltageV <= setup.Pack.MaxV + 1e-6
                 && row.Inputs.BatteryCooling + row.Inputs.CabinCooling <= loop.Heat.CoolingKw + 1e-9;
-            if (!loop.Solutions.All(solution => solution.Converged) || !loop.Rows.All(IsKept) || Math.Abs(loop.Rows[^1].State.Soc - target) > 1e-6)
+            if (!loop.Solutions.All(solution => solution.Converged) || !loop.Rows.All(IsKept)
+                || Math.Abs(loop.Rows[^1].State.Soc - target) > 1e-6)
             {
-                faults.Add($"{seed}: {scenario.Vehicle!.Name}, {scenario.InitialTemperatureC:F0} °C in {ambientC:F0} °C, {soc:F2} to {target:F2} at {chargerKw} kW, "
-                    + $"{scenario.Charge.CabinWeight}, {loop.Solutions.Count(solution => !solution.Converged)} failed, first {loop.Solutions.FindIndex(solution => !solution.Converged)}");
+                faults.Add($"{seed}: {scenario.Vehicle!.Name}, {scenario.InitialTemperatureC:F0} °C in {ambientC:F0} "
+                    + $"°C, {soc:F2} to {target:F2} at {chargerKw} kW, "
+                    + $"{scenario.Charge.CabinWeight}, {loop.Solutions.Count(solution => !solution.Converged)} "
+                    + $"failed, first {loop.Solutions.FindIndex(solution => !solution.Converged)}");
             }
         });
 
         Assert.True(faults.IsEmpty, string.Join('\n', faults));
     }
 
-    private static Scenario Read(string text) => ScenarioReader.Read(new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false)).Plan!.Base;
+    private static Scenario Read(string text) => ScenarioReader.Read(
+        new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false)).Plan!.Base;
 
     private static Controller ControllerOf(string text, VehicleState state, int driving, double cabinWeight)
     {
         Scenario scenario = Read(text);
         var controller = new Controller(
-            MpcPlanner.Setup(scenario, new DiskFiles(), null).Pack, new HeatModel(scenario.Vehicle!, scenario.AmbientC), scenario.Charge!.Mpc ?? new(), 0.3, state);
+            MpcPlanner.Setup(scenario, new DiskFiles(), null).Pack, new HeatModel(scenario.Vehicle!, scenario.AmbientC),
+                scenario.Charge!.Mpc ?? new(), 0.3, state);
         controller.Problem.CabinWeight = cabinWeight;
-        controller.Problem.Drive.AddRange(Enumerable.Range(0, driving).Select(step => (30.0, TractionKw[step % 4] + 0.3)));
+        controller.Problem.Drive.AddRange(
+            Enumerable.Range(0, driving).Select(step => (30.0, TractionKw[step % 4] + 0.3)));
         return controller;
     }
 }

@@ -29,12 +29,15 @@ public class DriveTests
     [InlineData(100, 100, 26.81226023 + 16.09667755, 439.9755767 + 220.9069098, 0)]
     [InlineData(100, 50, 26.81226023 + 9.822377001 + 7.785375941, 439.9755767 + 211.0423857, 48.20797276)]
     [InlineData(50, 30, 9.775118403 + 3.536741815 + 4.897085217, 74.13611131 + 39.04557288, 15.66677915)]
-    public void A_drive_is_made_of_the_reference_manoeuvres(double firstKmH, double secondKmH, double seconds, double firstM, double secondM)
+    public void A_drive_is_made_of_the_reference_manoeuvres(
+        double firstKmH, double secondKmH, double seconds, double firstM, double secondM)
     {
-        var grid = new SpeedGrid(new([0, 2000, 3000], [0, 0, 0], [firstKmH / 3.6, secondKmH / 3.6, 0]), new(Car, 20), Driver.Normal, null);
+        var grid = new SpeedGrid(new([0, 2000, 3000], [0, 0, 0], [firstKmH / 3.6, secondKmH / 3.6, 0]), new(Car, 20),
+            Driver.Normal, null);
         grid.Drive([0, 3000], [1, 1, 1, 1]);
 
-        Assert.Equal(seconds + 3.6 * ((2000 - firstM) / firstKmH + (1000 - secondM) / secondKmH), grid.TimeS(3000), 0.5);
+        Assert.Equal(seconds + 3.6 * ((2000 - firstM) / firstKmH + (1000 - secondM) / secondKmH), grid.TimeS(3000),
+            0.5);
     }
 
     [Fact]
@@ -42,7 +45,8 @@ public class DriveTests
     {
         var random = new SeededRandom(1, "test");
 
-        Assert.Equal(0.7419, Math.Sqrt(Enumerable.Range(0, 100_000).Average(draw => Math.Pow(new SpeedNoise(random).At(draw), 2))), 0.005);
+        Assert.Equal(0.7419, Math.Sqrt(
+            Enumerable.Range(0, 100_000).Average(draw => Math.Pow(new SpeedNoise(random).At(draw), 2))), 0.005);
     }
 
     [Fact]
@@ -50,7 +54,8 @@ public class DriveTests
     {
         var road = new RoadProfile([0, 1e6], [0, 0], [14, 0])
         {
-            Junctions = [.. Enumerable.Range(1, 3000).SelectMany(junction => new[] { (300.0 * junction, true), (300.0 * junction + 9, false), (300.0 * junction + 25, true) })],
+            Junctions = [.. Enumerable.Range(1, 3000).SelectMany(junction =>
+                new[] { (300.0 * junction, true), (300.0 * junction + 9, false), (300.0 * junction + 25, true) })],
         };
         var halts = new Halts(road, new SeededRandom(1, "test"));
 
@@ -65,7 +70,8 @@ public class DriveTests
     public void A_circle_is_driven_at_the_drivers_sideways_acceleration(Driver driver, double vigour)
     {
         const double RadiusM = 100, DegreeM = Earth.RadiusM * Math.PI / 180;
-        var circle = new Track(Enumerable.Range(0, 100).Select(step => new TrackPoint(RadiusM / DegreeM * Math.Sin(step / 5.0), RadiusM / DegreeM * Math.Cos(step / 5.0))));
+        var circle = new Track(Enumerable.Range(0, 100).Select(step =>
+            new TrackPoint(RadiusM / DegreeM * Math.Sin(step / 5.0), RadiusM / DegreeM * Math.Cos(step / 5.0))));
         var drive = new Drive(RoadProfile.Of(circle, [], 30, _ => { }), [], new(Car, 20), new() { Driver = driver }, 0);
 
         Assert.Equal(Math.Sqrt(2.5 * vigour * RadiusM), drive.Trace.SpeedMS.Max(), 0.05);
@@ -77,7 +83,8 @@ public class DriveTests
         var measured = new SegmentTimes([0, 2000, 4000, 6000], [0, 120, 520, 670]);
         SpeedTrace trace = new Drive(new([0, 6000], [0, 0], [25, 0]), [], new(Car, 20), new(), 0, measured).Trace;
 
-        Assert.All(measured.DistanceM.Zip(measured.TimeS), point => Assert.Equal(point.Second, RunningIntegral.Interpolate(trace.DistanceM, trace.TimeS, point.First), 3.0));
+        Assert.All(measured.DistanceM.Zip(measured.TimeS), point =>
+            Assert.Equal(point.Second, RunningIntegral.Interpolate(trace.DistanceM, trace.TimeS, point.First), 3.0));
     }
 
     [Fact]

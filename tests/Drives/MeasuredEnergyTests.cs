@@ -6,7 +6,8 @@ public sealed class MeasuredEnergyTests : IDisposable
 
     private readonly Sandbox _box = new();
 
-    private static string Logs => string.Join(", ", Trips.Select(trip => Repository.Data($"vehicles/bmw-i3/Trip{trip}.csv")));
+    private static string Logs =>
+        string.Join(", ", Trips.Select(trip => Repository.Data($"vehicles/bmw-i3/Trip{trip}.csv")));
 
     public void Dispose() => _box.Dispose();
 
@@ -21,7 +22,8 @@ public sealed class MeasuredEnergyTests : IDisposable
             """);
         Csv trips = outcome.Table("drive-calibration");
 
-        Assert.All(trips["measured_wh"].Zip([1289, 6550, 1727, 6146, 1754]), pair => Assert.Equal(pair.Second, pair.First, 2.0));
+        Assert.All(trips["measured_wh"].Zip([1289, 6550, 1727, 6146, 1754]), pair =>
+            Assert.Equal(pair.Second, pair.First, 2.0));
         Assert.InRange(outcome["drive.left_out_error_pct"], 0, 5);
         Assert.All(trips["left_out_error_pct"], error => Assert.InRange(error, -10, 10));
 
@@ -31,7 +33,8 @@ public sealed class MeasuredEnergyTests : IDisposable
               vehicle: [{{outcome.Folder}}/vehicle.json, bmw-i3-60ah]
               zip: {drive.trace: [{{Logs}}], ambient_c: [30.8, 29.2, 22.4, 29.1, 5.9]}
             """)).Results;
-        Assert.All(again["drive.energy_wh"].Index(), row => Assert.Equal(1, row.Item / trips["fitted_wh"][row.Index % 5], 0.002));
+        Assert.All(again["drive.energy_wh"].Index(), row =>
+            Assert.Equal(1, row.Item / trips["fitted_wh"][row.Index % 5], 0.002));
     }
 
     [Fact]
@@ -59,9 +62,11 @@ public sealed class MeasuredEnergyTests : IDisposable
               vehicle: [nissan-leaf-40kwh, tesla-model-3-rwd, chevrolet-bolt-euv, mini-cooper-se]
               drive.trace: [{{Repository.Data("cycles/udds.csv")}}, {{Repository.Data("cycles/hwfet.csv")}}]
             """)).Results;
-        double[] whPerKm = [.. rows["drive.energy_wh"].Zip(rows["drive.distance_m"], (wh, metres) => 1000 * wh / metres)];
+        double[] whPerKm =
+            [.. rows["drive.energy_wh"].Zip(rows["drive.distance_m"], (wh, metres) => 1000 * wh / metres)];
 
-        Assert.All(whPerKm.Zip(milesPerGallon), pair => Assert.Equal(1, pair.First / ChargingEfficiency / (33_705 / 1.609344 / pair.Second), 0.1));
+        Assert.All(whPerKm.Zip(milesPerGallon), pair =>
+            Assert.Equal(1, pair.First / ChargingEfficiency / (33_705 / 1.609344 / pair.Second), 0.1));
     }
 
     [Fact]
@@ -70,7 +75,8 @@ public sealed class MeasuredEnergyTests : IDisposable
         string file = Repository.Data("vehicles/open-ev-data.json");
         Assert.Contains("cars match", (await _box.CommandAsync("vehicle", "import", file, "nissan leaf")).Error);
         _box.Write("car.yaml", (await _box.CommandAsync("vehicle", "import", file, "tesla model 3 sr+")).Ok().Out);
-        Outcome outcome = await _box.RunOkAsync("vehicle: car.yaml\ncell: {capacity_ah: 3, ocv_v: 4}\ninitial_soc: 0\ncharge: {strategy: cc-cv, target_soc: 0.52}");
+        Outcome outcome = await _box.RunOkAsync("vehicle: car.yaml\ncell: {capacity_ah: 3, ocv_v: 4}\ninitial_soc: "
+            + "0\ncharge: {strategy: cc-cv, target_soc: 0.52}");
 
         // Its 50 kWh take a power that rises from 130 kW when empty to 149 kW at 52 %.
         Assert.Equal(3600 * 50 * 0.52 / 19 * Math.Log(149 / 130.0), outcome["charge.duration_s"], 0.01);

@@ -24,7 +24,8 @@ public sealed class TraceTests : IDisposable
     [InlineData("envirocar-track_1.json", 42_956, 5, 1850, "")]
     public void Every_cycle_has_its_distance(string name, double metres, double tolerance, int? seconds, string note)
     {
-        SpeedTrace trace = TraceReader.Read(new DiskFiles(), new TableFile { Path = Repository.Data($"cycles/{name}") });
+        SpeedTrace trace = TraceReader.Read(new DiskFiles(),
+            new TableFile { Path = Repository.Data($"cycles/{name}") });
 
         Assert.Equal(metres, trace.DistanceM[^1], tolerance);
         Assert.Equal(seconds ?? trace.TimeS[^1], trace.TimeS[^1]);
@@ -35,7 +36,8 @@ public sealed class TraceTests : IDisposable
     public async Task NEDC_from_its_definition_is_the_JRCs_table()
     {
         double[] built = (await _box.RunOkAsync("drive: {trace: nedc}")).Table("drive")["speed_m_s"];
-        double[] published = TraceReader.Read(new DiskFiles(), new TableFile { Path = Repository.Data("cycles/V_nedc.txt") }).SpeedMS;
+        double[] published = TraceReader.Read(new DiskFiles(),
+            new TableFile { Path = Repository.Data("cycles/V_nedc.txt") }).SpeedMS;
 
         Assert.Equal(1181, built.Length);
         Assert.All(published.Zip(built[1..]), pair => Assert.Equal(pair.First, pair.Second, 0.003));
@@ -60,7 +62,8 @@ public sealed class TraceTests : IDisposable
     [InlineData("time_s,speed\n0,0\n1,5", "trace.csv:1: speed states no unit")]
     [InlineData("time_s,speed_m_s\n0,0\n1,130", "data row 2 is 468 km/h")]
     [InlineData("distance_m,speed_m_s\n0,0\n500,0\n600,3", "jumps by 500 m at no speed in data row 2")]
-    [InlineData("<gpx><trkpt lat='0' lon='0'><time>2026-01-01T00:00:00Z</time></trkpt><trkpt lat='1' lon='0'><time>2026-01-01T00:00:01Z</time></trkpt></gpx>", "point 2 jumps by 111,195 m in 1 s")]
+    [InlineData("<gpx><trkpt lat='0' lon='0'><time>2026-01-01T00:00:00Z</time></trkpt><trkpt lat='1' "
+        + "lon='0'><time>2026-01-01T00:00:01Z</time></trkpt></gpx>", "point 2 jumps by 111,195 m in 1 s")]
     public async Task A_faulty_trace_is_refused_with_its_row(string text, string reason)
     {
         _box.Write("trace.csv", text);
@@ -86,11 +89,14 @@ public sealed class TraceTests : IDisposable
         Assert.Equal("_p~iF~ps|U_ulLnnqC_mqNvxq`@", Polyline.Encode(places));
     }
 
-    /// <summary>Each holds a line along the equator of 0.1 degrees, or 11,119.5 m, which the routers drive at 20 m/s.</summary>
+    /// <summary>
+    /// Each holds a line along the equator of 0.1 degrees, or 11,119.5 m, which the routers drive at 20 m/s.
+    /// </summary>
     [Theory]
     [InlineData("???_pR", 50 / 3.6)]
     [InlineData("""{"type": "Feature", "geometry": {"type": "LineString", "coordinates": [[0, 0], [0.1, 0]]}}""", 50 / 3.6)]
-    [InlineData("<gpx xmlns='http://www.topografix.com/GPX/1/1'><rte><rtept lat='0' lon='0'/><rtept lat='0' lon='0.1'/></rte></gpx>", 50 / 3.6)]
+    [InlineData("<gpx xmlns='http://www.topografix.com/GPX/1/1'><rte><rtept lat='0' lon='0'/><rtept lat='0' "
+        + "lon='0.1'/></rte></gpx>", 50 / 3.6)]
     [InlineData("""{"code": "Ok", "routes": [{"geometry": "???_pR", "distance": 11120, "duration": 556, "legs": []}]}""", 20)]
     [InlineData("""{"code": "Ok", "routes": [{"distance": 11120, "legs": [{"steps": [{"geometry": "???_ibE", "distance": 11120, "duration": 556}]}]}]}""", 20)]
     [InlineData("""{"trip": {"units": "kilometers", "legs": [{"shape": "???_ibE", "maneuvers": [{"length": 11.12, "time": 556}]}]}}""", 20)]
@@ -119,7 +125,8 @@ public sealed class TraceTests : IDisposable
         {
             string text = samples[round % samples.Length];
             text = text.Remove(random.Next(text.Length - 3), random.Next(1, 4));
-            Assert.True(Record.Exception(() => TrackReader.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))) is null or InputException, text);
+            Assert.True(Record.Exception(() => TrackReader.Read(new MemoryStream(Encoding.UTF8.GetBytes(text)))) is null
+                or InputException, text);
         }
     }
 }

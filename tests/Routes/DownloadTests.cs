@@ -18,9 +18,11 @@ public sealed class DownloadTests : IDisposable
     [Fact]
     public async Task A_place_is_looked_up_once_and_fetched_after_Overpass_has_a_free_slot()
     {
-        await using StandIn server = await OpenStreetMapAsync(File.ReadAllText(Repository.Path("examples/maps/synthetic.osm")));
+        await using StandIn server = await OpenStreetMapAsync(
+            File.ReadAllText(Repository.Path("examples/maps/synthetic.osm")));
         (await _box.CommandAsync("map", "get", "Jericho, Oxford & more", "--out", _box.Path("a.osm"))).Ok();
-        (await _box.CommandAsync("map", "get", "Jericho, Oxford & more", "--out", _box.Path("b.osm"), "--margin-km", "0")).Ok();
+        (await _box.CommandAsync("map", "get", "Jericho, Oxford & more", "--out", _box.Path("b.osm"), "--margin-km",
+            "0")).Ok();
 
         Assert.Equal("Jericho, Oxford & more", _asked.First());
         Assert.Equal(4, _asked.Count);
@@ -31,7 +33,8 @@ public sealed class DownloadTests : IDisposable
     [Theory]
     [InlineData("Nowhere", "", "knows no place")]
     [InlineData("France", "", "Download an extract")]
-    [InlineData("Oxford", "<osm><remark> runtime error: Query timed out in \"query\" at line 2 </remark></osm>", "incomplete")]
+    [InlineData("Oxford", "<osm><remark> runtime error: Query timed out in \"query\" at line 2 </remark></osm>",
+        "incomplete")]
     public async Task A_failed_download_says_why_and_writes_nothing(string place, string map, string reason)
     {
         await using StandIn server = await OpenStreetMapAsync(map);
@@ -46,7 +49,8 @@ public sealed class DownloadTests : IDisposable
     {
         string cycles = Repository.Data("cycles");
         await using StandIn server = await StandIn.StartAsync(http =>
-            http.Response.SendFileAsync(Path.Combine(cycles, http.Request.Path == "/us06.csv" ? "us06.csv" : "udds.csv")));
+            http.Response.SendFileAsync(
+                Path.Combine(cycles, http.Request.Path == "/us06.csv" ? "us06.csv" : "udds.csv")));
         _box.Environment["BATTERY_CYCLES_URL"] = server.Url;
 
         Assert.Contains("battery data get us06", (await _box.RunAsync("drive: {trace: US06}")).Refusal().Single());
@@ -54,7 +58,8 @@ public sealed class DownloadTests : IDisposable
         (await _box.CommandAsync("data", "get", "wltc", "--from", cycles)).Ok();
         Assert.Equal(
             [12887.6, 23266.3],
-            (await _box.RunOkAsync("drive: {}\nsweep: {drive.trace: [us06, wltc]}")).Results["drive.distance_m"].Select(metres => Math.Round(metres, 1)));
+            (await _box.RunOkAsync("drive: {}\nsweep: {drive.trace: [us06, wltc]}"))
+                .Results["drive.distance_m"].Select(metres => Math.Round(metres, 1)));
     }
 
     [Fact]
@@ -62,7 +67,8 @@ public sealed class DownloadTests : IDisposable
     {
         await using StandIn server = await GoogleAsync();
         _box.Environment["GOOGLE_MAPS_API_KEY"] = Key;
-        (await _box.CommandAsync("map", "google", "0,0", "0,0.3", "--departure", "2027-03-02T08:00+01:00", "--out", _box.Path("g.json"))).Ok();
+        (await _box.CommandAsync("map", "google", "0,0", "0,0.3", "--departure", "2027-03-02T08:00+01:00", "--out",
+            _box.Path("g.json"))).Ok();
         Outcome drive = await _box.RunOkAsync("drive: {path: g.json}");
 
         Assert.Contains("2027-03-02T07:00:00Z", _asked.First());
@@ -92,14 +98,17 @@ public sealed class DownloadTests : IDisposable
         StandIn server = await StandIn.StartAsync(async http =>
         {
             bool searches = http.Request.Path == "/search";
-            _asked.Enqueue((searches ? http.Request.Query["q"] : (await http.Request.ReadFormAsync())["data"]).ToString());
+            _asked.Enqueue(
+                (searches ? http.Request.Query["q"] : (await http.Request.ReadFormAsync())["data"]).ToString());
             string box = _asked.Last() == "France" ? """["41", "51", "-5", "9"]""" : """["51.75", "51.77", "-1.28", "-1.26"]""";
-            await (!http.Request.Headers.UserAgent.ToString().Contains("BatteryPlatform") ? RefuseAsync(http, 403, "Access blocked")
+            await (!http.Request.Headers.UserAgent.ToString().Contains("BatteryPlatform")
+                ? RefuseAsync(http, 403, "Access blocked")
                 : searches ? http.Response.WriteAsync(_asked.Last() == "Nowhere" ? "[]" : $$"""[{"display_name": "Found", "boundingbox": {{box}}}]""")
                 : _asked.Count == 2 ? RefuseAsync(http, 429, "rate_limited")
                 : http.Response.WriteAsync(map));
         });
-        (_box.Environment["BATTERY_NOMINATIM_URL"], _box.Environment["BATTERY_OVERPASS_URL"]) = (server.Url, $"{server.Url}/api/interpreter");
+        (_box.Environment["BATTERY_NOMINATIM_URL"], _box.Environment["BATTERY_OVERPASS_URL"]) = (server.Url,
+            $"{server.Url}/api/interpreter");
         return server;
     }
 
@@ -118,9 +127,11 @@ public sealed class DownloadTests : IDisposable
                       "steps": [{"distanceMeters": 11120, "staticDuration": "700s"}, {"distanceMeters": 22239, "staticDuration": "800s"}]}]}]}
                     """)
                 : _asked.Count == 3 || places.Count > 512 ? http.Response.WriteAsync("""{"results": [], "status": "OVER_QUERY_LIMIT"}""")
-                : http.Response.WriteAsync(JsonSerializer.Serialize(new { status = "OK", results = places.Select(place => new { elevation = 1000 * place.Lon }) })));
+                : http.Response.WriteAsync(JsonSerializer.Serialize(
+                new { status = "OK", results = places.Select(place => new { elevation = 1000 * place.Lon }) })));
         });
-        (_box.Environment["BATTERY_GOOGLE_ROUTES_URL"], _box.Environment["BATTERY_GOOGLE_ELEVATION_URL"]) = (server.Url, server.Url);
+        (_box.Environment["BATTERY_GOOGLE_ROUTES_URL"], _box.Environment["BATTERY_GOOGLE_ELEVATION_URL"]) = (server.Url,
+            server.Url);
         return server;
     }
 }

@@ -32,7 +32,8 @@ public sealed class GraphTests : IDisposable
     public async Task The_worked_example_has_its_paths_under_both_constraints(string algorithm)
     {
         Csv rows = (await _box.RunAsync(
-            Worked + "sweep: {initial_soc: [0.65, 0.8, 0.6, 0.55, 0.5], route.battery_model: [nominal, linear]}", "--set", $"route.algorithm={algorithm}")).Results;
+            Worked + "sweep: {initial_soc: [0.65, 0.8, 0.6, 0.55, 0.5], route.battery_model: [nominal, linear]}",
+                "--set", $"route.algorithm={algorithm}")).Results;
 
         Assert.Equal([11, 12, 11, 11, 12, 12, 17, 17, double.NaN, double.NaN], rows["route.objective"]);
         Assert.Equal(["S a c F", "S b c F"], rows.Texts("route.path")[..2]);
@@ -45,7 +46,8 @@ public sealed class GraphTests : IDisposable
     [Fact]
     public async Task A_plan_that_the_full_cell_cannot_keep_is_made_again()
     {
-        Outcome outcome = await _box.RunOkAsync(Worked, "--set", "route.battery_model=nominal", "--set", "route.replan=true");
+        Outcome outcome = await _box.RunOkAsync(Worked, "--set", "route.battery_model=nominal", "--set",
+            "route.replan=true");
 
         Assert.Equal(("S b c F", 1), (outcome.Text("route.path"), outcome["route.replans"]));
         Assert.Equal(0.273480, outcome.Table("route")["replayed_soc"][^1], 1e-4);
@@ -56,8 +58,10 @@ public sealed class GraphTests : IDisposable
     {
         Csv rows = (await _box.ExportAsync("run", Repository.Path("examples/papers/grannys-house.yaml"))).Ok().Results;
 
-        Assert.All(rows["route.duration_s"][..4].Zip([9788, 9788, 10076, 10076]), pair => Assert.Equal(pair.Second, pair.First, 0.01));
-        Assert.All(rows["route.cost"][..4].Zip([14.3, 14.3, 13.1, 13.1]), pair => Assert.Equal(pair.Second, pair.First, 1e-4));
+        Assert.All(rows["route.duration_s"][..4].Zip([9788, 9788, 10076, 10076]), pair =>
+            Assert.Equal(pair.Second, pair.First, 0.01));
+        Assert.All(rows["route.cost"][..4].Zip([14.3, 14.3, 13.1, 13.1]), pair =>
+            Assert.Equal(pair.Second, pair.First, 1e-4));
     }
 
     [Theory]
@@ -68,9 +72,11 @@ public sealed class GraphTests : IDisposable
         // The way back is a road of its own, without chargers.
         string scenario = File.ReadAllText(Repository.Path("examples/papers/grannys-house.yaml")).Split("sweep:")[0]
             .Replace("two_way: true", "")
-            .Replace("    nodes:", "      - {from: granny, to: home, distance_m: 115000, time_s: 4600, power_w: 18000}\n    nodes:")
+            .Replace("    nodes:",
+            "      - {from: granny, to: home, distance_m: 115000, time_s: 4600, power_w: 18000}\n    nodes:")
             .Replace($"- {{name: {closed}", "#");
-        Outcome outcome = await _box.RunOkAsync(scenario, "--set", "route.algorithm=metropolis", "--set", "route.metropolis.iterations=20");
+        Outcome outcome = await _box.RunOkAsync(scenario, "--set", "route.algorithm=metropolis", "--set",
+            "route.metropolis.iterations=20");
 
         Assert.Equal([open], outcome.Table("route-stops").Texts("node"));
         Assert.Equal(seconds, outcome["route.duration_s"], 0.01);
@@ -79,7 +85,8 @@ public sealed class GraphTests : IDisposable
     [Fact]
     public async Task Both_algorithms_agree_throughout_the_timing_study()
     {
-        Outcome outcome = await _box.ExportAsync("run", Repository.Path("examples/papers/scott-timing.yaml"), "--set", "sweep.repeats=4");
+        Outcome outcome = await _box.ExportAsync("run", Repository.Path("examples/papers/scott-timing.yaml"), "--set",
+            "sweep.repeats=4");
         double[][] halves = [.. outcome.Results["route.objective"].Chunk(56)];
 
         Assert.InRange(halves[0].Count(double.IsFinite), 45, 56);
@@ -89,7 +96,8 @@ public sealed class GraphTests : IDisposable
     [Fact]
     public async Task The_default_drone_is_the_fit_to_the_Matrice_flights_and_predicts_those_left_out()
     {
-        (int Flight, double Kg)[] flights = [(8, 0), (124, 0), (77, 0), (140, 0.5), (115, 0.5), (86, 0), (278, 0.5), (221, 0)];
+        (int Flight, double Kg)[] flights = [(8, 0), (124, 0), (77, 0), (140, 0.5), (115, 0.5), (86, 0), (278, 0.5),
+            (221, 0)];
         Outcome outcome = await _box.RunOkAsync($$"""
             ambient_c: 21
             route:
@@ -101,7 +109,8 @@ public sealed class GraphTests : IDisposable
 
         Assert.All(outcome.Table("route-flights")["left_out_error_pct"], error => Assert.InRange(error, -8, 8));
         Assert.All(
-            outcome.Table("route-drone").Rows[0].Zip([usual.InducedFactor, usual.ProfileFactor, usual.ClimbFactor, usual.DragAreaM2]),
+            outcome.Table("route-drone")
+                .Rows[0].Zip([usual.InducedFactor, usual.ProfileFactor, usual.ClimbFactor, usual.DragAreaM2]),
             pair => Assert.Equal(pair.Second, double.Parse(pair.First), 0.005));
     }
 

@@ -9,15 +9,18 @@ public sealed class InstanceTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Theory]
-    [InlineData("labeling", new[] { 1, 2, 3, 4, 7, 8, 9, 10, 13, 14, 19, 20, 21, 22, 23, 24 }, new[] { 131, 131, 2, 2, 6, 14, 420, 420, 448, double.NaN, 6, 6, 858, 858, 4, 5 })]
+    [InlineData("labeling", new[] { 1, 2, 3, 4, 7, 8, 9, 10, 13, 14, 19, 20, 21, 22, 23, 24 },
+        new[] { 131, 131, 2, 2, 6, 14, 420, 420, 448, double.NaN, 6, 6, 858, 858, 4, 5 })]
     [InlineData("milp", new[] { 1, 3, 7, 9 }, new double[] { 131, 2, 6, 420 })]
     public async Task The_OR_Library_optima_are_met(string algorithm, int[] numbers, double[] optima)
     {
         Outcome outcome = await _box.RunAsync(
-            $"route: {{algorithm: {algorithm}}}\nsweep: {{route.instance: [{string.Join(", ", numbers.Select(n => Repository.Data($"routing/rcsp/rcsp{n}.txt")))}]}}");
+            $"route: {{algorithm: {algorithm}}}\nsweep: {{route.instance: "
+                + $"[{string.Join(", ", numbers.Select(n => Repository.Data($"routing/rcsp/rcsp{n}.txt")))}]}}");
 
         Assert.Equal(optima, outcome.Results["route.objective"]);
-        Assert.Equal(optima.Select(optimum => double.IsNaN(optimum) ? "infeasible" : "ok"), outcome.Results.Texts("status"));
+        Assert.Equal(optima.Select(optimum => double.IsNaN(optimum) ? "infeasible" : "ok"),
+            outcome.Results.Texts("status"));
     }
 
     [Theory]
@@ -35,7 +38,8 @@ public sealed class InstanceTests : IDisposable
     [InlineData("xml")]
     public async Task The_frvcpy_optima_are_met(string form)
     {
-        JsonNode[] routes = [.. JsonNode.Parse(File.ReadAllText(Repository.Data("routing/frvcp/routes.json")))!.AsObject().Select(pair => pair.Value!)];
+        JsonNode[] routes = [.. JsonNode.Parse(
+            File.ReadAllText(Repository.Data("routing/frvcp/routes.json")))!.AsObject().Select(pair => pair.Value!)];
         Outcome outcome = await _box.RunAsync($"""
             route:
               instance: {Repository.Data($"routing/frvcp/tc0c40s8cf0.{form}")}
@@ -44,7 +48,8 @@ public sealed class InstanceTests : IDisposable
             """);
 
         Assert.Equal(88, routes.Length);
-        Assert.All(routes.Zip(outcome.Results["route.objective"]), pair => Assert.Equal((double)pair.First["obj"]!, pair.Second, 1e-6));
+        Assert.All(routes.Zip(outcome.Results["route.objective"]), pair =>
+            Assert.Equal((double)pair.First["obj"]!, pair.Second, 1e-6));
         Assert.Equal("infeasible", outcome.Results.Texts("status")[^1]);
     }
 

@@ -15,9 +15,11 @@ public sealed class MapTests : IDisposable
     [Fact]
     public async Task The_reproducible_reference_routes_have_their_lengths()
     {
-        string[][] rows = [.. new Csv(Repository.Data("maps/reference-routes.csv")).Rows.Where(row => row[7] is not ("1048" or "25323"))];
+        string[][] rows = [.. new Csv(Repository.Data("maps/reference-routes.csv")).Rows.Where(row =>
+            row[7] is not ("1048" or "25323"))];
         Outcome outcome = await _box.RunAsync("sweep:\n  cases:\n" + string.Concat(rows.Select(row =>
-            $"    - {{route: {{objective: distance, map: {Repository.Data($"maps/{row[0]}")}, from: [{row[1]}, {row[2]}], to: [{row[3]}, {row[4]}]}}}}\n")));
+            $"    - {{route: {{objective: distance, map: {Repository.Data($"maps/{row[0]}")}, from: [{row[1]}, "
+                + $"{row[2]}], to: [{row[3]}, {row[4]}]}}}}\n")));
 
         Assert.Equal(17, rows.Length);
         Assert.True(outcome.Status == 1, outcome.Error);
@@ -32,7 +34,8 @@ public sealed class MapTests : IDisposable
     [InlineData("porto-2015.osm.pbf", 9442, 357)]
     [InlineData("moscow-2013.osm.gz", 86, 106)]
     [InlineData("campo-grande-2013.osm.gz", 1445, 1)]
-    public void A_map_has_its_roads_and_restrictions_less_those_that_are_closed_or_clipped(string name, double km, int turns)
+    public void A_map_has_its_roads_and_restrictions_less_those_that_are_closed_or_clipped(
+        string name, double km, int turns)
     {
         RoadMap map = OsmReader.Read(new DiskFiles(), DiskFiles.At(Repository.Data($"maps/{name}")));
 
@@ -84,8 +87,10 @@ public sealed class MapTests : IDisposable
     [InlineData("bicycle=yes", false)]
     [InlineData("bicycle=yes socket:type2=2", true)]
     [InlineData("bicycle=yes motorcar=yes", true)]
-    public void Only_public_chargers_for_cars_count(string tags, bool counts) => Assert.Equal(counts, ChargerTags.IsPublicForCars(
-        [("amenity", "charging_station"), .. tags.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(tag => (tag.Split('=')[0], tag.Split('=')[1]))]));
+    public void Only_public_chargers_for_cars_count(string tags, bool counts) =>
+        Assert.Equal(counts, ChargerTags.IsPublicForCars(
+        [("amenity", "charging_station"), .. tags.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(tag =>
+            (tag.Split('=')[0], tag.Split('=')[1]))]));
 
     /// <summary>One-way roads 1, 2 and 3 run along the equator, and road 4 goes round road 3 by node 5.</summary>
     [Theory]
@@ -93,10 +98,12 @@ public sealed class MapTests : IDisposable
     [InlineData("no_straight_on", 3, true)]
     [InlineData("only_left_turn", 4, true)]
     [InlineData("no_left_turn", 4, false)]
-    public async Task A_restriction_by_a_via_way_binds_only_those_who_come_by_its_first_way(string rule, int to, bool goesRound)
+    public async Task A_restriction_by_a_via_way_binds_only_those_who_come_by_its_first_way(
+        string rule, int to, bool goesRound)
     {
         static string Way(int id, params int[] nodes) =>
-            $"<way id='{id}'>{string.Concat(nodes.Select(node => $"<nd ref='{node}'/>"))}<tag k='highway' v='primary'/><tag k='oneway' v='yes'/></way>";
+            $"<way id='{id}'>{string.Concat(nodes.Select(node => $"<nd ref='{node}'/>"))}<tag k='highway' "
+                + $"v='primary'/><tag k='oneway' v='yes'/></way>";
         _box.Write("map.osm", $"""
             <osm><relation id='1'><member type='way' ref='1' role='from'/><member type='way' ref='2' role='via'/>
             <member type='way' ref='{to}' role='to'/><tag k='type' v='restriction'/><tag k='restriction' v='{rule}'/></relation>
@@ -104,10 +111,12 @@ public sealed class MapTests : IDisposable
             <node id='6' lat='0.001' lon='0'/><node id='7' lat='0.001' lon='0.001'/>
             {string.Concat(Enumerable.Range(0, 4).Select(node => $"<node id='{node + 1}' lat='0' lon='{node / 100.0}'/>"))}</osm>
             """);
-        Csv rows = (await _box.RunOkAsync("route: {map: map.osm, to: [0, 0.03]}\nsweep: {route.from: [[0, 0], [0, 0.015]]}")).Results;
+        Csv rows = (await _box.RunOkAsync("route: {map: map.osm, to: [0, 0.03]}\nsweep: {route.from: [[0, 0], [0, "
+            + "0.015]]}")).Results;
 
         double stepM = Earth.DistanceM(0, 0, 0, 0.01);
-        Assert.Equal(2 * stepM + (goesRound ? 2 * Earth.DistanceM(0, 0.02, 0.01, 0.025) : stepM), rows["route.distance_m"][0], 0.01);
+        Assert.Equal(2 * stepM + (goesRound ? 2 * Earth.DistanceM(0, 0.02, 0.01, 0.025) : stepM),
+            rows["route.distance_m"][0], 0.01);
         Assert.Equal(1.5 * stepM, rows["route.distance_m"][1], 0.01);
     }
 
@@ -115,13 +124,15 @@ public sealed class MapTests : IDisposable
     public async Task A_place_on_a_stray_island_moves_to_the_road_beside_it_but_a_far_one_is_unreachable()
     {
         static string Road(int id, double lat, int nodes) =>
-            string.Concat(Enumerable.Range(id, 2).Select(node => $"<node id='{node}' lat='{lat}' lon='{(node - id) * nodes / 1000.0}'/>"))
+            string.Concat(Enumerable.Range(id, 2).Select(node =>
+                $"<node id='{node}' lat='{lat}' lon='{(node - id) * nodes / 1000.0}'/>"))
             + $"<way id='{id}'><nd ref='{id}'/><nd ref='{id + 1}'/><tag k='highway' v='service'/></way>";
         _box.Write("map.osm", $"""
             <osm>{Road(10, 0, 10)}{Road(20, 0.001, 1)}{Road(30, 0.008, 1)}<node id='12' lat='0' lon='0.02'/>
             <way id='1'><nd ref='11'/><nd ref='12'/><tag k='highway' v='service'/></way></osm>
             """);
-        Csv rows = (await _box.RunAsync("route: {map: map.osm, to: [0, 0.02]}\nsweep: {route.from: [[0.001, 0], [0.008, 0]]}")).Results;
+        Csv rows = (await _box.RunAsync("route: {map: map.osm, to: [0, 0.02]}\nsweep: {route.from: [[0.001, 0], "
+            + "[0.008, 0]]}")).Results;
 
         Assert.Equal(["ok", "infeasible"], rows.Texts("status"));
         Assert.Contains("cut off from the rest, so one 111 m away", rows.Texts("route.warning")[0]);
@@ -132,7 +143,8 @@ public sealed class MapTests : IDisposable
     [InlineData(42.5463595, 1.4197414, 2302.4)]
     [InlineData(42.4593613, 1.4499846, 1906.6)]
     public void Passes_have_their_known_heights(double lat, double lon, double metres) => Assert.Equal(
-        metres, HeightTile.Read(new DiskFiles(), DiskFiles.At(Repository.Data("maps/N42E001.hgt.zip"))).HeightM(lat, lon), 0.05);
+        metres, HeightTile.Read(new DiskFiles(), DiskFiles.At(Repository.Data("maps/N42E001.hgt.zip")))
+            .HeightM(lat, lon), 0.05);
 
     [Fact]
     public void Smoothing_damps_a_wave_as_its_equation_says()
@@ -157,7 +169,8 @@ public sealed class MapTests : IDisposable
             using var packed = new MemoryStream();
             using (var zip = new ZLibStream(packed, CompressionLevel.Fastest))
             {
-                foreach (byte[] planes in rows.Select(row => Enumerable.Range(0, 12).Select(at => BitConverter.GetBytes(row[at % 3])[3 - at / 3]).ToArray()))
+                foreach (byte[] planes in rows.Select(row =>
+                    Enumerable.Range(0, 12).Select(at => BitConverter.GetBytes(row[at % 3])[3 - at / 3]).ToArray()))
                 {
                     zip.Write([.. planes.Select((value, at) => (byte)(value - (at > 0 ? planes[at - 1] : 0)))]);
                 }
@@ -170,14 +183,19 @@ public sealed class MapTests : IDisposable
         byte[] keys = [.. new short[] { 1, 1, 0, 1, 1024, 0, 1, 2 }.SelectMany(BitConverter.GetBytes), .. "-9999\0"u8];
         (short Tag, short Type, int Count, int Value)[] tags =
         [
-            (256, 3, 1, 3), (257, 3, 1, 2), (258, 3, 1, asCopernicus ? 32 : 16), (259, 3, 1, asCopernicus ? 8 : 1), (262, 3, 1, 1), (273, 4, 1, 102),
-            (279, 4, 1, pixels.Length), (317, 3, 1, asCopernicus ? 3 : 1), (339, 3, 1, asCopernicus ? 3 : 2), (unchecked((short)33550), 12, 3, 8),
-            (unchecked((short)33922), 12, 6, 32), (unchecked((short)34735), 3, 8, 80), (unchecked((short)42113), 2, 6, 96),
+            (256, 3, 1, 3), (257, 3, 1, 2), (258, 3, 1, asCopernicus ? 32 : 16), (259, 3, 1, asCopernicus ? 8 : 1),
+                (262, 3, 1, 1), (273, 4, 1, 102),
+            (279, 4, 1, pixels.Length), (317, 3, 1, asCopernicus ? 3 : 1), (339, 3, 1, asCopernicus ? 3 : 2),
+                (unchecked((short)33550), 12, 3, 8),
+            (unchecked((short)33922), 12, 6, 32), (unchecked((short)34735), 3, 8, 80),
+                (unchecked((short)42113), 2, 6, 96),
         ];
         byte[] file =
         [
-            0x49, 0x49, 42, 0, .. BitConverter.GetBytes(102 + pixels.Length), .. doubles, .. keys, .. pixels, (byte)tags.Length, 0,
-            .. tags.SelectMany(IEnumerable<byte> (tag) => [.. BitConverter.GetBytes(tag.Tag), .. BitConverter.GetBytes(tag.Type), .. BitConverter.GetBytes(tag.Count), .. BitConverter.GetBytes(tag.Value)]),
+            0x49, 0x49, 42, 0, .. BitConverter.GetBytes(102 + pixels.Length), .. doubles, .. keys, .. pixels,
+                (byte)tags.Length, 0,
+            .. tags.SelectMany(IEnumerable<byte> (tag) => [.. BitConverter.GetBytes(tag.Tag), .. BitConverter.GetBytes(
+            tag.Type), .. BitConverter.GetBytes(tag.Count), .. BitConverter.GetBytes(tag.Value)]),
             0, 0, 0, 0,
         ];
         HeightTile tile = GeoTiff.Read(new MemoryStream(file));

@@ -81,9 +81,11 @@ public sealed class RouteTests : IDisposable
     public async Task A_users_own_charger_has_its_wait_and_price_and_the_plan_is_exported()
     {
         WriteLine(pieces: 30);
-        _box.Write("own.csv", "Lat;Lon;Power (kW);price_per_kwh;wait_min\n0,0001;0,055;20;0,2;1\n0;0,105;200;0,9;0\n5;5;50;0;0\n");
+        _box.Write("own.csv",
+            "Lat;Lon;Power (kW);price_per_kwh;wait_min\n0,0001;0,055;20;0,2;1\n0;0,105;200;0,9;0\n5;5;50;0;0\n");
         Outcome outcome = await _box.RunOkAsync(
-            Cart + "initial_soc: 0.5\nroute: {map: line.osm, from: [0, 0], to: [0, 0.3], chargers: own.csv, objective: cost}");
+            Cart + "initial_soc: 0.5\nroute: {map: line.osm, from: [0, 0], to: [0, 0.3], chargers: own.csv, "
+                + "objective: cost}");
 
         // It fills up at 0.2 a kWh, which is cheaper than home, and that is enough.
         double bought = 0.5 + 5.5 * SocPerPiece;
@@ -91,7 +93,8 @@ public sealed class RouteTests : IDisposable
         Assert.Equal(0.2 * bought + 0.25 * (30 * SocPerPiece - bought), outcome["route.objective"], 1e-6);
         Assert.Contains("1 of route.chargers lie off", outcome.Text("route.warning"));
         Assert.All(["route.gpx", "route.geojson"], name => Assert.Equal(
-            30 * PieceM, TrackReader.Read(new DiskFiles(), DiskFiles.At(Path.Combine(outcome.Folder, name))).DistanceM[^1], 0.1));
+            30 * PieceM, TrackReader.Read(new DiskFiles(), DiskFiles.At(Path.Combine(outcome.Folder, name)))
+                .DistanceM[^1], 0.1));
     }
 
     [Fact]
@@ -100,8 +103,10 @@ public sealed class RouteTests : IDisposable
         string[] places = ["[0.31, 0.08]", "[0.40, 0.35]", "[0.16, 0.44]"];
         string route = Examples.SyntheticRoute + "  objective: distance\n";
         Outcome legs = await _box.RunOkAsync(
-            route + $"sweep: {{zip: {{route.from: [{string.Join(',', places)}], route.to: [{string.Join(',', [.. places[1..], places[0]])}]}}}}");
-        Outcome whole = await _box.RunOkAsync(route + $"  via: [{places[1]}]\n  round_trip: true", "--set", $"route.to={places[2]}");
+            route + $"sweep: {{zip: {{route.from: [{string.Join(',', places)}], route.to: "
+                + $"[{string.Join(',', [.. places[1..], places[0]])}]}}}}");
+        Outcome whole = await _box.RunOkAsync(route + $"  via: [{places[1]}]\n  round_trip: true", "--set",
+            $"route.to={places[2]}");
 
         Assert.Equal(legs.Results["route.distance_m"].Sum(), whole["route.objective"], 1e-6);
     }
@@ -110,12 +115,15 @@ public sealed class RouteTests : IDisposable
     public async Task Each_objective_is_least_under_its_own_plan_and_no_other_search_beats_it()
     {
         string trip = Examples.OverThePass.Split("drive:")[0];
-        Csv rows = (await _box.RunOkAsync(trip + "sweep: {route.objective: [time, distance, cost, energy, life]}")).Results;
+        Csv rows = (await _box.RunOkAsync(trip + "sweep: {route.objective: [time, distance, cost, energy, life]}"))
+            .Results;
         Csv others = (await _box.RunOkAsync(
-            trip + "  metropolis: {iterations: 30}\nsweep: {route.algorithm: [labeling, milp, metropolis]}", "--set", "initial_soc=1")).Results;
+            trip + "  metropolis: {iterations: 30}\nsweep: {route.algorithm: [labeling, milp, metropolis]}", "--set",
+                "initial_soc=1")).Results;
 
         string[] measures = ["duration_s", "distance_m", "cost", "energy_wh"];
-        Assert.All(measures.Index(), pair => Assert.Equal(1, rows[$"route.{pair.Item}"][pair.Index] / rows[$"route.{pair.Item}"].Min(), 1e-3));
+        Assert.All(measures.Index(), pair =>
+            Assert.Equal(1, rows[$"route.{pair.Item}"][pair.Index] / rows[$"route.{pair.Item}"].Min(), 1e-3));
         Assert.All(rows["route.replayed_min_soc"], soc => Assert.InRange(soc, 0.1 - 1e-6, 0.2));
         Assert.InRange(rows["route.repetitions"][4], 1000, 10_000);
         Assert.All(others["route.objective"], seconds => Assert.Equal(others["route.objective"][0], seconds, 1e-3));

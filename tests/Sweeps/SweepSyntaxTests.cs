@@ -108,7 +108,9 @@ public sealed class SweepSyntaxTests : IDisposable
         }
 
         Assert.All(["csv", "parquet"], kind => Assert.Equal(
-            0.02, Ask($"""SELECT "simulate.discharged_ah" FROM '@/results.{kind}' WHERE "simulate.load" = 'b.csv'"""), 1e-12));
+            0.02,
+            Ask($"""SELECT "simulate.discharged_ah" FROM '@/results.{kind}' WHERE "simulate.load" = 'b.csv'"""),
+            1e-12));
         Assert.Equal(3, Ask("SELECT COUNT(*) FROM '@/simulate.parquet' WHERE point = 0"));
         Assert.Equal(1 - 0.02 / 2.9, Ask("SELECT MIN(soc) FROM '@/simulate.parquet' WHERE point = 1"), 1e-12);
     }

@@ -51,7 +51,8 @@ internal static class SimulationResults
         point.Outputs = point.KeepsOutputs ? Tables(usage) : null;
         if (point.Scenario.Simulate!.Cycler is { } bench)
         {
-            point.Outputs?.Add("cycler", CyclerExport.Of(point.Outputs.Series, run.Battery.Parallel, bench, point.Warn));
+            point.Outputs?.Add("cycler",
+                CyclerExport.Of(point.Outputs.Series, run.Battery.Parallel, bench, point.Warn));
         }
     }
 

@@ -35,11 +35,17 @@ internal sealed class Usage
             _trip = _trip with
             {
                 AtVoltageLimit = _settings.AtVoltageLimit ?? _trip.AtVoltageLimit,
-                Load = _trip.Load! with { TemperatureC = timeline.Find(StageTables.BatteryCoolingW) is null ? null : timeline[StageTables.TemperatureC] },
+                Load = _trip.Load! with
+                {
+                    TemperatureC = timeline.Find(StageTables.BatteryCoolingW) is null
+                    ? null
+                    : timeline[StageTables.TemperatureC]
+                },
             };
         }
 
-        Battery battery = inputs.Battery(point.Scenario, followsTemperature: (Played?.Load ?? _trip?.Load)?.TemperatureC is not null);
+        Battery battery = inputs.Battery(point.Scenario,
+            followsTemperature: (Played?.Load ?? _trip?.Load)?.TemperatureC is not null);
         Life = _settings.Lifetime is { } lifetime
             ? new LifetimeStudy(lifetime, recharges: _settings.Protocol is null)
             : null;

@@ -17,7 +17,8 @@ internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? dri
         CcCvTrip trip = Run(stops, settings.SetPointSoc);
         for (int round = 0; round < MaxRounds && drive is not null && settings.TargetSoc is null; round++)
         {
-            Stop[] raised = [.. stops.Select((stop, index) => stop.Raised(trip.Sessions[index].End.Soc, trip.LowestSocAfter(index)))];
+            Stop[] raised = [.. stops.Select((stop, index) =>
+                stop.Raised(trip.Sessions[index].End.Soc, trip.LowestSocAfter(index)))];
             if (raised.SequenceEqual(stops))
             {
                 break;
@@ -53,7 +54,8 @@ internal sealed class CcCvPlanner(Scenario scenario, Battery battery, Table? dri
             // Of set points that are equally fast, the earliest is the gentlest.
             best = trips.Append(best).OfType<CcCvTrip>()
                 .Where(trip => trip.Experiment.Failure is null
-                    && trip.Sessions.Zip(stops).All(pair => pair.First.End.Soc >= pair.Second.TargetSoc - Stop.SocTolerance))
+                    && trip.Sessions.Zip(stops)
+                    .All(pair => pair.First.End.Soc >= pair.Second.TargetSoc - Stop.SocTolerance))
                 .MinBy(trip => (Math.Round(trip.ChargingS, 3), trip.SetPointSoc))
                 ?? throw PointException.Infeasible(
                     "No set point reaches the target before the current falls to the cut-off. Lower "

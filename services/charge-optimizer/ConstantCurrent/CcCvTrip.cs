@@ -42,7 +42,8 @@ internal sealed class CcCvTrip
     public IReadOnlyList<Sample> Rows => Experiment.Recorder!.Rows;
 
     /// <summary>The lowest state of charge between a stop and the next, or the goal.</summary>
-    public double LowestSocAfter(int stop) => Rows.Where(row => row.Step == stop + 1).Select(row => row.Soc).DefaultIfEmpty(1).Min();
+    public double LowestSocAfter(int stop) =>
+        Rows.Where(row => row.Step == stop + 1).Select(row => row.Soc).DefaultIfEmpty(1).Min();
 
     /// <summary>
     /// The whole timeline. A row's power is the mean up to the next row, so a replay moves the same energy.
@@ -111,7 +112,8 @@ internal sealed class CcCvTrip
         ChargeSettings settings = _scenario.Charge!;
         return new CcCv(settings.CurrentA ?? (_scenario.Vehicle?.MaxChargeC ?? 1) * battery.CapacityAh, stop.TargetSoc)
         {
-            MaxPower = PowerCurve.Of(PowerCurve.Flat(stop.ChargerKw), PowerCurve.Flat(settings.MaxPowerKw), _scenario.Vehicle?.ChargingCurveKw),
+            MaxPower = PowerCurve.Of(PowerCurve.Flat(stop.ChargerKw), PowerCurve.Flat(settings.MaxPowerKw),
+                _scenario.Vehicle?.ChargingCurveKw),
             CutoffA = settings.CutoffA,
             SetPointSoc = SetPointSoc,
             VoltageV = settings.VoltageV,

@@ -1,7 +1,8 @@
 namespace BatteryPlatform.ChargeOptimizer.Control;
 
 /// <summary>Minimise the sum of the stages' costs, where each stage's state and controls give the next state.</summary>
-/// <remarks>A stage's variables z are its states and then its controls. The stage after the last step has no controls.</remarks>
+/// <remarks>A stage's variables z are its states and then its controls. The stage after the last step has no
+/// controls.</remarks>
 internal interface IControlProblem
 {
     int Steps { get; }
@@ -18,5 +19,7 @@ internal interface IControlProblem
     void Evaluate(int step, ReadOnlySpan<double> costate, Stage stage);
 }
 
-/// <summary>How a solve ended. The residual is the greatest of the optimality conditions', each relative to its terms.</summary>
+/// <summary>
+/// How a solve ended. The residual is the greatest of the optimality conditions', each relative to its terms.
+/// </summary>
 internal readonly record struct Solution(bool Converged, int Iterations, double Objective, double Residual);

@@ -1,6 +1,8 @@
 namespace BatteryPlatform.ChargeOptimizer.Control;
 
-/// <summary>A primal-dual interior-point solver for control problems, with Mehrotra's predictor and corrector.</summary>
+/// <summary>
+/// A primal-dual interior-point solver for control problems, with Mehrotra's predictor and corrector.
+/// </summary>
 /// <remarks>
 /// It knows nothing of batteries, and allocates nothing while it solves. A soft row's slack variable is eliminated,
 /// which leaves its weight only as a bound on the row's stiffness. So weights of any size mix without scaling, provided
@@ -8,19 +10,25 @@ namespace BatteryPlatform.ChargeOptimizer.Control;
 /// </remarks>
 internal sealed class InteriorPoint(int states, int controls, int rows, int maxSteps)
 {
-    /// <summary>An active row's slack stops here, where rounding in the row would begin to swamp its multiplier.</summary>
+    /// <summary>
+    /// An active row's slack stops here, where rounding in the row would begin to swamp its multiplier.
+    /// </summary>
     private const double LeastSlack = 1e-9;
     private const double Tolerance = 1e-6;
 
     private readonly Riccati _riccati = new(states, controls);
-    private readonly double[] _costate = new double[states], _slope = new double[states + controls], _size = new double[states + controls];
-    private readonly Stage[] _stages = [.. Enumerable.Range(0, maxSteps + 1).Select(_ => new Stage(states, controls, rows))];
+    private readonly double[] _costate = new double[states], _slope = new double[states + controls],
+        _size = new double[states + controls];
+    private readonly Stage[] _stages =
+        [.. Enumerable.Range(0, maxSteps + 1).Select(_ => new Stage(states, controls, rows))];
     private int _steps;
 
     /// <summary>The caller puts its guess here, and finds the answer here.</summary>
     public Stage this[int step] => _stages[step];
 
-    /// <summary>Keeps the last answer as the guess for a problem that has lost its first step, or has one more at its end too.</summary>
+    /// <summary>
+    /// Keeps the last answer as the guess for a problem that has lost its first step, or has one more at its end too.
+    /// </summary>
     public void Shift(int steps)
     {
         Stage first = _stages[0];
@@ -39,12 +47,14 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
     /// <param name="warmth">For a warm start, the least that this is at the start, as a share of the cost.</param>
     /// <param name="maxIterations">When to give up.</param>
     /// <param name="caution">The least share of the complementarity that each iteration aims to keep.</param>
-    public Solution Solve(IControlProblem problem, double complementarity, double? warmth = null, int maxIterations = 80, double caution = 0)
+    public Solution Solve(IControlProblem problem, double complementarity, double? warmth = null,
+        int maxIterations = 80, double caution = 0)
     {
         _steps = problem.Steps;
         ReadOnlySpan<Stage> stages = _stages.AsSpan(0, _steps + 1);
         (double objective, double residual) = Evaluate(problem);
-        Start(stages, Math.Max((warmth ?? 0.01) * Math.Abs(objective) / stages.Length, complementarity), isWarm: warmth is not null);
+        Start(stages, Math.Max((warmth ?? 0.01) * Math.Abs(objective) / stages.Length, complementarity),
+            isWarm: warmth is not null);
         for (int iteration = 0; ; iteration++)
         {
             (objective, residual) = Evaluate(problem);
@@ -65,7 +75,9 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
 
             double length = Direction(stages, problem.LastStateIsFree, 0, 0);
             double ratio = count == 0 || mean == 0 ? 0 : Predicted(stages, Math.Min(length, 1)) / count / mean;
-            double aim = Math.Max(mean * Math.Clamp(ratio * ratio * ratio, curvature < 1 ? Math.Max(caution, 0.1) : caution, 1), complementarity / 10);
+            double aim = Math.Max(mean * Math.Clamp(ratio * ratio * ratio, curvature < 1
+                ? Math.Max(caution, 0.1)
+                : caution, 1), complementarity / 10);
             length = Direction(stages, problem.LastStateIsFree, aim, caution > 0 ? 0 : length < 0.3 ? length : 1);
             Move(stages, Math.Min((caution > 0 ? 0.95 : 0.999) * length, 1));
         }
@@ -90,7 +102,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
                 else
                 {
                     row.Slack = Math.Max(row.Value, 0.1);
-                    row.Multiplier = product / row.Slack + (row.Softness > 0 ? Math.Max(-row.Value, 0) / row.Softness : 0);
+                    row.Multiplier = product / row.Slack
+                        + (row.Softness > 0 ? Math.Max(-row.Value, 0) / row.Softness : 0);
                     row.Slack = Math.Max(product / row.Multiplier, row.Softness > 0 && row.Value < 0 ? 1e-3 : 0);
                 }
             }
@@ -114,7 +127,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
                     {
                         for (int other = 0; other <= one; other++)
                         {
-                            stage.Curve(row.Variables[one], row.Variables[other], row.Stiffness * row.Slopes[one] * row.Slopes[other]);
+                            stage.Curve(row.Variables[one], row.Variables[other],
+                                row.Stiffness * row.Slopes[one] * row.Slopes[other]);
                         }
                     }
                 }
@@ -131,7 +145,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
         {
             foreach (ref Row row in stage.Rows.AsSpan())
             {
-                sum += row.Terms == 0 ? 0 : double.MaxNative(row.Slack + length * row.SlackStep - 2 * LeastSlack, 0) * (row.Multiplier + length * row.MultiplierStep);
+                sum += row.Terms == 0 ? 0 : double.MaxNative(row.Slack + length * row.SlackStep - 2 * LeastSlack, 0)
+                    * (row.Multiplier + length * row.MultiplierStep);
             }
         }
 
@@ -151,7 +166,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
             {
                 if (row.Terms > 0)
                 {
-                    (row.Slack, row.Multiplier) = (row.Slack + length * row.SlackStep, row.Multiplier + length * row.MultiplierStep);
+                    (row.Slack, row.Multiplier) = (row.Slack + length * row.SlackStep,
+                        row.Multiplier + length * row.MultiplierStep);
                 }
             }
         }
@@ -194,7 +210,9 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
                     size[row.Variables[term]] += Math.Abs(row.Multiplier * row.Slopes[term]);
                 }
 
-                objective += row is { Terms: > 0, Softness: > 0, Value: < 0 } ? row.Value * row.Value / (2 * row.Softness) : 0;
+                objective += row is { Terms: > 0, Softness: > 0, Value: < 0 }
+                    ? row.Value * row.Value / (2 * row.Softness)
+                    : 0;
                 residual = row.Terms > 0 ? double.MaxNative(residual, Math.Abs(row.Residual)) : residual;
             }
 
@@ -206,7 +224,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
 
             for (int variable = states - (k == 0 && problem.LastStateIsFree ? 1 : 0); variable < stage.Size; variable++)
             {
-                residual = Math.Max(residual, Math.Abs(slope[variable]) / (100 * (size[variable] + 1e-3) + 1e-8 * Math.Abs(objective)));
+                residual = Math.Max(residual,
+                    Math.Abs(slope[variable]) / (100 * (size[variable] + 1e-3) + 1e-8 * Math.Abs(objective)));
             }
         }
 
@@ -227,7 +246,8 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
             {
                 if (row.Terms > 0)
                 {
-                    row.Aim = LeastSlack - row.Slack + (aim - (correction > 0 ? correction * row.SlackStep * row.MultiplierStep : 0)) / row.Multiplier;
+                    row.Aim = LeastSlack - row.Slack + (
+                        aim - (correction > 0 ? correction * row.SlackStep * row.MultiplierStep : 0)) / row.Multiplier;
                     double pull = row.Multiplier + row.Stiffness * (row.Aim - row.Residual);
                     for (int term = 0; term < row.Terms; term++)
                     {

@@ -19,13 +19,15 @@ internal sealed class Riccati(int states, int controls)
         (int n, int width, double[] product) = (states, states + controls, _product);
         for (int k = stages.Length - 2; k >= 0; k--)
         {
-            (double[] h, double[] jacobian, double[] ahead, int size) = (stages[k].Hessian, stages[k].Jacobian, stages[k + 1].Hessian, stages[k].Size);
+            (double[] h, double[] jacobian, double[] ahead, int size) = (stages[k].Hessian, stages[k].Jacobian,
+                stages[k + 1].Hessian, stages[k].Size);
             Array.Clear(product);
             for (int i = 0; i < n; i++)
             {
                 for (int j = 0; j < n; j++)
                 {
-                    AddScaled(product, i * width, ahead[i > j ? i * width + j : j * width + i], jacobian, j * width, size);
+                    AddScaled(product, i * width, ahead[i > j ? i * width + j : j * width + i], jacobian, j * width,
+                        size);
                 }
 
                 for (int row = 0; row < size; row++)
@@ -73,7 +75,8 @@ internal sealed class Riccati(int states, int controls)
 
             for (int pivot = stage.Size - 1; pivot >= n; pivot--)
             {
-                AddScaled(reduced, 0, -reduced[pivot] * stage.Hessian[pivot * width + pivot], stage.Hessian, pivot * width, pivot);
+                AddScaled(reduced, 0, -reduced[pivot] * stage.Hessian[pivot * width + pivot], stage.Hessian,
+                    pivot * width, pivot);
             }
         }
 
@@ -83,7 +86,8 @@ internal sealed class Riccati(int states, int controls)
             Stage stage = stages[k];
             for (int pivot = n - (k == 0 && lastIsFree ? 1 : 0); pivot < stage.Size; pivot++)
             {
-                stage.Step[pivot] = -stage.Hessian[pivot * width + pivot] * (stage.Reduced[pivot] + Dot(stage.Hessian, pivot * width, stage.Step, pivot));
+                stage.Step[pivot] = -stage.Hessian[pivot * width + pivot]
+                    * (stage.Reduced[pivot] + Dot(stage.Hessian, pivot * width, stage.Step, pivot));
             }
 
             for (int i = 0; i < n; i++)

@@ -12,7 +12,9 @@ internal struct Row
     /// <summary>1/(2β) for a row that may be broken at a cost of β·g², and 0 for a hard one.</summary>
     public double Softness;
 
-    /// <summary>The solver's own: the row's weight in the Hessian, the change of complementarity aimed at, and the step.</summary>
+    /// <summary>
+    /// The solver's own: the row's weight in the Hessian, the change of complementarity aimed at, and the step.
+    /// </summary>
     public double Stiffness, Aim, SlackStep, MultiplierStep;
 
     public int Terms;
@@ -47,7 +49,8 @@ internal sealed class Stage(int states, int controls, int rows)
     public readonly double[] Next = new double[states], Jacobian = new double[states * (states + controls)];
 
     /// <summary>The gradient of the cost, and the lower triangle of the Hessian of the Lagrangian.</summary>
-    public readonly double[] Gradient = new double[states + controls], Hessian = new double[(states + controls) * (states + controls)];
+    public readonly double[] Gradient = new double[states + controls],
+        Hessian = new double[(states + controls) * (states + controls)];
 
     /// <summary>A row keeps its place from solve to solve. One with no terms is not in use.</summary>
     public readonly Row[] Rows = new Row[rows];
@@ -95,5 +98,6 @@ internal sealed class Stage(int states, int controls, int rows)
     }
 
     /// <summary>Adds to a second derivative, and so to its mirror image.</summary>
-    public void Curve(int one, int other, double amount) => Hessian[Math.Max(one, other) * Width + Math.Min(one, other)] += amount;
+    public void Curve(int one, int other, double amount) =>
+        Hessian[Math.Max(one, other) * Width + Math.Min(one, other)] += amount;
 }

@@ -8,11 +8,15 @@ namespace BatteryPlatform.ChargeOptimizer.Mpc;
 /// <param name="LimitKw">The charger's power over state of charge.</param>
 /// <param name="UnitS">About how long a step is. The free length is counted in these.</param>
 /// <param name="LongestS">Δt₂,max.</param>
-internal readonly record struct ChargeAhead(int Steps, double TargetSoc, SmoothMap LimitKw, double UnitS, double LongestS);
+internal readonly record struct ChargeAhead(
+    int Steps, double TargetSoc, SmoothMap LimitKw, double UnitS, double LongestS);
 
-/// <summary>Hu et al.'s problem: steps of fixed length while driving or waiting, then steps of one free length while charging.</summary>
+/// <summary>
+/// Hu et al.'s problem: steps of fixed length while driving or waiting, then steps of one free length while charging.
+/// </summary>
 /// <remarks>The free length is a fourth state that never changes, which keeps the stages apart.</remarks>
-internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSettings settings, double baseKw, bool heats) : IControlProblem
+internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSettings settings, double baseKw, bool heats)
+    : IControlProblem
 {
     public const int Soc = 0, BatteryC = 1, CabinC = 2, Length = 3, States = 4, MaxRows = 21;
 
@@ -25,7 +29,9 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     private readonly double _perMoney = 2 * settings.TimeWeight * PricedStepS * 3600 / settings.TimePricePerH;
     private readonly int _charging = heats ? 8 : 6;
 
-    /// <summary>For each step of driving or waiting: its length, and the power for all but heating and cooling.</summary>
+    /// <summary>
+    /// For each step of driving or waiting: its length, and the power for all but heating and cooling.
+    /// </summary>
     public List<(double Seconds, double LoadKw)> Drive { get; } = [];
 
     public ChargeAhead Charge { get; set; }
@@ -43,11 +49,13 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     public int Controls(int step) => MaxControls - (step < Drive.Count ? 1 : 0);
 
     public Inputs InputsOf(int step, double[] z) =>
-        new(z[BatteryCooling], z[CabinCooling], heats ? z[BatteryHeating] : 0, heats ? z[CabinHeating] : 0, step < Drive.Count ? 0 : z[_charging]);
+        new(z[BatteryCooling], z[CabinCooling], heats ? z[BatteryHeating] : 0, heats ? z[CabinHeating] : 0,
+            step < Drive.Count ? 0 : z[_charging]);
 
     public void Put(in Inputs inputs, double[] z)
     {
-        (z[BatteryCooling], z[CabinCooling], z[_charging]) = (inputs.BatteryCooling, inputs.CabinCooling, inputs.Charging);
+        (z[BatteryCooling], z[CabinCooling], z[_charging]) = (inputs.BatteryCooling, inputs.CabinCooling,
+            inputs.Charging);
         if (heats)
         {
             (z[BatteryHeating], z[CabinHeating]) = (inputs.BatteryHeating, inputs.CabinHeating);
@@ -58,10 +66,12 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     {
         if (step > 0)
         {
-            stage.Bound(0, BatteryC, step > Drive.Count ? settings.MinBatteryC : double.NegativeInfinity, double.PositiveInfinity, settings.ColdWeight);
+            stage.Bound(0, BatteryC, step > Drive.Count ? settings.MinBatteryC : double.NegativeInfinity,
+                double.PositiveInfinity, settings.ColdWeight);
             stage.Bound(0, BatteryC, double.NegativeInfinity, settings.MaxBatteryC, settings.BatteryWeight);
             stage.Bound(2, CabinC, settings.MinCabinC, settings.MaxCabinC, CabinWeight);
-            stage.Bound(4, Soc, step <= Drive.Count && LastStateIsFree ? MinSoc : double.NegativeInfinity, double.PositiveInfinity, ReserveWeight);
+            stage.Bound(4, Soc, step <= Drive.Count && LastStateIsFree ? MinSoc : double.NegativeInfinity,
+                double.PositiveInfinity, ReserveWeight);
         }
 
         if (step < Steps)
@@ -93,7 +103,9 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     private void Advance(int step, ReadOnlySpan<double> costate, Stage stage)
     {
         (double[] z, bool charges, int width) = (stage.Z, step >= Drive.Count, stage.Width);
-        (double seconds, double loadKw, double unitS) = charges ? (z[Length] * Charge.UnitS, baseKw, Charge.UnitS) : (Drive[step].Seconds, Drive[step].LoadKw, 0);
+        (double seconds, double loadKw, double unitS) = charges
+            ? (z[Length] * Charge.UnitS, baseKw, Charge.UnitS)
+            : (Drive[step].Seconds, Drive[step].LoadKw, 0);
         Inputs inputs = InputsOf(step, z);
         (Jet restV, Jet ohm) = pack.At(z[Soc], z[BatteryC]);
         Jet amps = PackModel.CurrentA(restV, ohm, loadKw + heat.ElectricKw(inputs) - inputs.Charging);
@@ -102,13 +114,15 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
         Jet lossKw = 1e-3 * (dropV * amps);
 
         // What each control adds to the battery's power.
-        Span<double> power = [0, 0, 0, 0, 1 / heat.CoolingCop, 1 / heat.CoolingCop, 1 / heat.HeatingCop, 1 / heat.HeatingCop, 0];
+        Span<double> power = [0, 0, 0, 0, 1 / heat.CoolingCop, 1 / heat.CoolingCop, 1 / heat.HeatingCop,
+            1 / heat.HeatingCop, 0];
         power[_charging] = -1;
         power = power[..stage.Size];
 
         // Each state moves by a span of time times a rate.
         Span<double> slopes = stackalloc double[stage.Size];
-        void Move(int state, double rate, Span<double> slopes, double multiplier, (double Seconds, double First, double Second) span)
+        void Move(int state, double rate, Span<double> slopes, double multiplier,
+            (double Seconds, double First, double Second) span)
         {
             stage.Next[state] = z[state] + span.Seconds * rate;
             for (int variable = 0; variable < slopes.Length; variable++)
@@ -117,7 +131,8 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
                 stage.Curve(variable, Length, multiplier * span.First * unitS * slopes[variable]);
             }
 
-            (stage.Jacobian[state * width + state], stage.Jacobian[state * width + Length]) = (1 + span.Seconds * slopes[state], span.First * unitS * rate);
+            (stage.Jacobian[state * width + state], stage.Jacobian[state * width + Length]) = (
+                1 + span.Seconds * slopes[state], span.First * unitS * rate);
             stage.Curve(Length, Length, multiplier * span.Second * unitS * unitS * rate);
         }
 
@@ -127,15 +142,20 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
         var batterySpan = Effective(seconds, heat.BatteryKwK / heat.BatteryKjK);
         Spread(1 / heat.BatteryKjK * lossKw, power, slopes);
         Exchange(slopes, BatteryC, BatteryCooling, BatteryHeating, heat.BatteryKwK, heat.BatteryKjK);
-        Move(BatteryC, heat.BatteryGainKw(z[BatteryC], lossKw.Value, inputs) / heat.BatteryKjK, slopes, costate[BatteryC], batterySpan);
+        Move(BatteryC, heat.BatteryGainKw(z[BatteryC], lossKw.Value, inputs) / heat.BatteryKjK, slopes,
+            costate[BatteryC], batterySpan);
 
         slopes.Clear();
         Exchange(slopes, CabinC, CabinCooling, CabinHeating, heat.CabinKwK, heat.CabinKjK);
-        Move(CabinC, heat.CabinGainKw(z[CabinC], inputs) / heat.CabinKjK, slopes, costate[CabinC], Effective(seconds, heat.CabinKwK / heat.CabinKjK));
+        Move(CabinC, heat.CabinGainKw(z[CabinC], inputs) / heat.CabinKjK, slopes, costate[CabinC],
+            Effective(seconds, heat.CabinKwK / heat.CabinKjK));
         (stage.Next[Length], stage.Jacobian[Length * width + Length]) = (z[Length], 1);
 
-        Jet curved = costate[Soc] * seconds * socRate + costate[BatteryC] * batterySpan.Seconds / heat.BatteryKjK * lossKw;
-        Jet wear = settings.WearPrice > 0 ? _perMoney * settings.WearPrice * pack.WearPerS(z[Soc], z[BatteryC], amps) : default;
+        Jet curved = costate[Soc] * seconds * socRate
+            + costate[BatteryC] * batterySpan.Seconds / heat.BatteryKjK * lossKw;
+        Jet wear = settings.WearPrice > 0
+            ? _perMoney * settings.WearPrice * pack.WearPerS(z[Soc], z[BatteryC], amps)
+            : default;
         Spread(wear, power, slopes);
         Spend(stage, wear.Value, slopes, seconds, unitS);
         curved += seconds * wear;
@@ -147,8 +167,11 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
             ref Row charger = ref stage.Keep(18, chargerKw.Value - inputs.Charging);
             charger.Add(Soc, chargerKw.S);
             charger.Add(_charging, -1);
-            curved += -charger.Multiplier * chargerKw + Keep(stage, 19, new Jet(10) + 10 / pack.MaxChargeA * amps, power, slopes);
-            curved += double.IsFinite(pack.MaxV) ? Keep(stage, 20, new Jet(100) + 100 / pack.MaxV * (dropV + -1 * restV), power, slopes) : default;
+            curved += -charger.Multiplier * chargerKw
+                + Keep(stage, 19, new Jet(10) + 10 / pack.MaxChargeA * amps, power, slopes);
+            curved += double.IsFinite(pack.MaxV)
+                ? Keep(stage, 20, new Jet(100) + 100 / pack.MaxV * (dropV + -1 * restV), power, slopes)
+                : default;
         }
 
         Curve(stage, curved, power);
@@ -208,7 +231,9 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     {
         for (int control = States; control < stage.Size; control++)
         {
-            double weight = control == _charging ? 0 : 1 / (control < BatteryHeating ? heat.CoolingCop : heat.HeatingCop);
+            double weight = control == _charging
+                ? 0
+                : 1 / (control < BatteryHeating ? heat.CoolingCop : heat.HeatingCop);
             double price = control == _charging ? _perMoney * settings.PricePerKwh / 3600 : 0;
             rate += (weight * stage.Z[control] + price) * stage.Z[control];
             slopes[control] += 2 * weight * stage.Z[control] + price;

@@ -47,16 +47,23 @@ internal sealed class ClosedLoop : IDisposable
     public ClosedLoop(LoopSetup setup, Stop[] stops, double mostCabinWeight, CancellationToken cancel)
     {
         (_setup, _charge, _mostCabinWeight, _cancel) = (setup, setup.Scenario.Charge!, mostCabinWeight, cancel);
-        (_mpc, _world, _baseKw) = (_charge.Mpc ?? new(), _charge.Plant ?? new(), setup.Scenario.Vehicle!.AuxiliaryW / 1000);
-        (Heat, _loadKj) = (new HeatModel(setup.Scenario.Vehicle, setup.Scenario.AmbientC), new RunningIntegral(setup.TimeS, setup.LoadKw));
-        _plant = new Plant(setup.Battery, Heat, setup.Pack.MaxChargeA, _mpc.InitialCabinC ?? _mpc.MaxCabinC, _world.ResistanceScale);
-        (_thermostat, _controller) = (new Thermostat(Heat, _mpc), new Controller(setup.Pack, Heat, _mpc, _baseKw, _plant.State) { StartsWarm = setup.StartsWarm });
+        (_mpc, _world, _baseKw) = (_charge.Mpc ?? new(), _charge.Plant ?? new(),
+            setup.Scenario.Vehicle!.AuxiliaryW / 1000);
+        (Heat, _loadKj) = (new HeatModel(setup.Scenario.Vehicle, setup.Scenario.AmbientC),
+            new RunningIntegral(setup.TimeS, setup.LoadKw));
+        _plant = new Plant(setup.Battery, Heat, setup.Pack.MaxChargeA, _mpc.InitialCabinC ?? _mpc.MaxCabinC,
+            _world.ResistanceScale);
+        (_thermostat, _controller) = (new Thermostat(Heat, _mpc),
+            new Controller(setup.Pack, Heat, _mpc, _baseKw, _plant.State) { StartsWarm = setup.StartsWarm });
         try
         {
             foreach ((int index, Stop stop) in stops.Index())
             {
-                PowerCurve power = PowerCurve.Of(PowerCurve.Flat(stop.ChargerKw), PowerCurve.Flat(_charge.MaxPowerKw), setup.Scenario.Vehicle.ChargingCurveKw, PowerCurve.Flat(2 * setup.Pack.MaxChargeA * setup.Pack.At(1, 25).RestV.Value / 1000))!;
-                var charger = new Charger(stop, power, new SmoothMap(_ => soc => power.MeanW(soc - 0.02, soc + 0.02) / 1000, variesWithHeat: false));
+                PowerCurve power = PowerCurve.Of(PowerCurve.Flat(stop.ChargerKw), PowerCurve.Flat(_charge.MaxPowerKw),
+                    setup.Scenario.Vehicle.ChargingCurveKw,
+                    PowerCurve.Flat(2 * setup.Pack.MaxChargeA * setup.Pack.At(1, 25).RestV.Value / 1000))!;
+                var charger = new Charger(stop, power,
+                    new SmoothMap(_ => soc => power.MeanW(soc - 0.02, soc + 0.02) / 1000, variesWithHeat: false));
                 Approach(index == 0 ? 0 : stops[index - 1].TimeS, stop.TimeS, charger);
                 Charge(charger);
             }
@@ -89,18 +96,22 @@ internal sealed class ClosedLoop : IDisposable
         double readyS = toS + (charger?.Stop.OverheadS ?? 0);
         double endS = readyS + (charger is null ? 0 : _world.QueueS);
         double MeanKw(double from, double to) =>
-            (_loadKj.At(Math.Min(to, toS)) - _loadKj.At(Math.Min(from, toS)) + _baseKw * (Math.Max(to, toS) - Math.Max(from, toS))) / (to - from);
+            (_loadKj.At(Math.Min(to, toS)) - _loadKj.At(Math.Min(from, toS))
+                + _baseKw * (Math.Max(to, toS) - Math.Max(from, toS))) / (to - from);
         for (double nowS = fromS; nowS < endS - 1e-6; nowS += _mpc.StepS)
         {
-            // Until it has arrived, the controller may be wrong about when it will; and a queue always seems about to end.
+            // Until it has arrived, the controller may be wrong about when it will; and a queue always seems about to
+            // end.
             double errorS = nowS < toS && charger is not null ? _world.ArrivalErrorS : 0;
             double believedS = Math.Max(readyS + errorS, Math.Min(nowS + _mpc.StepS, endS));
             int steps = (int)Math.Ceiling((believedS - nowS) / _mpc.StepS - 1e-6);
             _controller.Problem.Drive.Clear();
             for (int step = 0; step < Math.Clamp(steps, 1, _mpc.DrivingSteps); step++)
             {
-                (double from, double to) = (nowS + step * _mpc.StepS, Math.Min(nowS + (step + 1) * _mpc.StepS, believedS));
-                _controller.Problem.Drive.Add((to - from, from >= toS && from < toS + errorS ? MeanKw(fromS, toS) : MeanKw(from, to)));
+                (double from, double to) = (nowS + step * _mpc.StepS,
+                    Math.Min(nowS + (step + 1) * _mpc.StepS, believedS));
+                _controller.Problem.Drive.Add(
+                    (to - from, from >= toS && from < toS + errorS ? MeanKw(fromS, toS) : MeanKw(from, to)));
             }
 
             bool sees = charger is not null && steps <= _mpc.DrivingSteps && (_charge.Preview || nowS >= toS);
@@ -116,7 +127,8 @@ internal sealed class ClosedLoop : IDisposable
 
     private void Charge(Charger charger)
     {
-        (int firstRow, double startS, double arrivalSoc, double target) = (Rows.Count, _plant.TimeS, _plant.State.Soc, charger.Stop.TargetSoc);
+        (int firstRow, double startS, double arrivalSoc, double target) = (Rows.Count, _plant.TimeS, _plant.State.Soc,
+            charger.Stop.TargetSoc);
         _controller.Problem.Drive.Clear();
 
         // A horizon that recedes could put the charge off for ever, if limits cannot be kept. From here on it shrinks.
@@ -125,18 +137,24 @@ internal sealed class ClosedLoop : IDisposable
         {
             if (_plant.TimeS - startS > LongestChargeS)
             {
-                throw PointException.Infeasible($"After three days the battery has only an SOC of {_plant.State.Soc:0.###}. Lower target_soc, or give it more power.");
+                throw PointException.Infeasible($"After three days the battery has only an SOC of "
+                    + $"{_plant.State.Soc:0.###}. Lower target_soc, or give it more power.");
             }
 
             double progress = Math.Clamp((_plant.State.Soc - arrivalSoc) / (target - arrivalSoc), 0, 1);
             Inputs inputs = Decide(charger, steps, progress, charger.Exact.PeakW / 1000, out double? stepS);
-            bool shrinks = stepS is not null && (steps < _mpc.ChargingSteps || stepS <= _mpc.StepS || _plant.TimeS - startS > patienceS);
-            double holdS = !shrinks ? Math.Max(_mpc.StepS, (stepS ?? 0) / 4) : steps > 1 ? stepS!.Value : Math.Max(2 * stepS!.Value, _mpc.StepS);
+            bool shrinks = stepS is not null
+                && (steps < _mpc.ChargingSteps || stepS <= _mpc.StepS || _plant.TimeS - startS > patienceS);
+            double holdS = !shrinks ? Math.Max(_mpc.StepS, (stepS ?? 0) / 4) : steps > 1
+                ? stepS!.Value
+                : Math.Max(2 * stepS!.Value, _mpc.StepS);
             steps -= shrinks && steps > 1 ? 1 : 0;
-            for (int part = 0, parts = (int)Math.Ceiling(holdS); part < parts && _plant.State.Soc < target - 1e-9; part++)
+            for (int part = 0,
+                parts = (int)Math.Ceiling(holdS); part < parts && _plant.State.Soc < target - 1e-9; part++)
             {
                 double mostKw = charger.Exact.MeanW(_plant.State.Soc, _plant.State.Soc) / 1000;
-                _plant.Step(inputs with { Charging = Math.Min(inputs.Charging, mostKw) }, _baseKw, holdS / parts, target);
+                _plant.Step(inputs with { Charging = Math.Min(inputs.Charging, mostKw) }, _baseKw, holdS / parts,
+                    target);
             }
         }
 
@@ -152,10 +170,13 @@ internal sealed class ClosedLoop : IDisposable
             return _thermostat.At(now, chargerKw);
         }
 
-        double weight = double.TryParse(_charge.CabinWeight, out double constant) ? constant : chargerKw > 0 ? double.Exp10(1 + 10 * progress) : DrivingCabinWeight;
+        double weight = double.TryParse(_charge.CabinWeight, out double constant) ? constant : chargerKw > 0
+            ? double.Exp10(1 + 10 * progress)
+            : DrivingCabinWeight;
         _controller.Problem.CabinWeight = steps == 0 ? DrivingCabinWeight : Math.Min(weight, _mostCabinWeight);
         long started = Stopwatch.GetTimestamp();
-        Solution solution = _controller.Solve(now, steps, charger?.Stop.TargetSoc ?? 0, charger?.Smooth!, _mpc.MinSoc ?? charger?.Stop.ReserveSoc ?? 0);
+        Solution solution = _controller.Solve(now, steps, charger?.Stop.TargetSoc ?? 0, charger?.Smooth!,
+            _mpc.MinSoc ?? charger?.Stop.ReserveSoc ?? 0);
         _setup.OnSolve?.Invoke(_controller.Problem, now, solution, Stopwatch.GetElapsedTime(started));
         Solutions.Add(solution);
         stepS = solution.Converged ? _controller.ChargingStepS : null;

@@ -2,7 +2,9 @@ using BatteryPlatform.ChargeOptimizer.Control;
 
 namespace BatteryPlatform.ChargeOptimizer.Mpc;
 
-/// <summary>Solves the problem at each step: from the last answer if it can, and else from a thermostat's inputs.</summary>
+/// <summary>
+/// Solves the problem at each step: from the last answer if it can, and else from a thermostat's inputs.
+/// </summary>
 internal sealed class Controller
 {
     /// <summary>Δt₂,max. A charge too slow for it gets this many times its own least length.</summary>
@@ -17,9 +19,12 @@ internal sealed class Controller
 
     public Controller(PackModel pack, HeatModel heat, MpcSettings settings, double baseKw, VehicleState start)
     {
-        bool heats = heat.CabinGainKw(settings.MinCabinC, default) < 0 || start.CabinC < settings.MinCabinC || Math.Min(start.BatteryC, heat.AmbientC) < settings.MinBatteryC;
-        (_pack, _heat, _baseKw, _thermostat, Problem) = (pack, heat, baseKw, new Thermostat(heat, settings), new ChargingProblem(pack, heat, settings, baseKw, heats));
-        _solver = new InteriorPoint(ChargingProblem.States, Problem.MaxControls, ChargingProblem.MaxRows, settings.DrivingSteps + settings.ChargingSteps);
+        bool heats = heat.CabinGainKw(settings.MinCabinC, default) < 0 || start.CabinC < settings.MinCabinC
+            || Math.Min(start.BatteryC, heat.AmbientC) < settings.MinBatteryC;
+        (_pack, _heat, _baseKw, _thermostat, Problem) = (pack, heat, baseKw, new Thermostat(heat, settings),
+            new ChargingProblem(pack, heat, settings, baseKw, heats));
+        _solver = new InteriorPoint(ChargingProblem.States, Problem.MaxControls, ChargingProblem.MaxRows,
+            settings.DrivingSteps + settings.ChargingSteps);
     }
 
     /// <summary>The caller sets its drive and its weights before each solve.</summary>
@@ -32,7 +37,9 @@ internal sealed class Controller
 
     public Inputs FirstInputs => _heat.Clip(Problem.InputsOf(0, _solver[0].Z));
 
-    /// <summary>The time of a charge at the greatest power, if the battery kept its temperature and a thermostat ran.</summary>
+    /// <summary>
+    /// The time of a charge at the greatest power, if the battery kept its temperature and a thermostat ran.
+    /// </summary>
     public double LeastSeconds(VehicleState start, double targetSoc, SmoothMap limitKw)
     {
         const int Parts = 12;
@@ -40,7 +47,8 @@ internal sealed class Controller
         for (int part = 0; part < Parts; part++)
         {
             double soc = double.Lerp(start.Soc, targetSoc, (part + 0.5) / Parts);
-            seconds += _pack.Coulombs * (targetSoc - start.Soc) / Parts / Math.Max(MostChargeA(start with { Soc = soc }, limitKw), 1e-3 * _pack.MaxChargeA);
+            seconds += _pack.Coulombs * (targetSoc - start.Soc) / Parts
+                / Math.Max(MostChargeA(start with { Soc = soc }, limitKw), 1e-3 * _pack.MaxChargeA);
         }
 
         return seconds;
@@ -69,7 +77,8 @@ internal sealed class Controller
         for (int attempt = 0; attempt < 3 && !solution.Converged; attempt++)
         {
             Guess(now);
-            Solution cold = _solver.Solve(Problem, complementarity, maxIterations: 80 << attempt, caution: 0.25 * attempt);
+            Solution cold = _solver.Solve(Problem, complementarity, maxIterations: 80 << attempt,
+                caution: 0.25 * attempt);
             solution = cold with { Iterations = cold.Iterations + solution.Iterations };
         }
 
@@ -78,7 +87,8 @@ internal sealed class Controller
     }
 
     private double MostChargeA(VehicleState at, SmoothMap limitKw) =>
-        _pack.MostChargeA(at.Soc, at.BatteryC, limitKw.At(at.Soc, 25).Value - _baseKw - _heat.ElectricKw(_thermostat.At(at, 0)));
+        _pack.MostChargeA(at.Soc, at.BatteryC,
+            limitKw.At(at.Soc, 25).Value - _baseKw - _heat.ElectricKw(_thermostat.At(at, 0)));
 
     /// <summary>The state of charge at the end of the drive and at its lowest, under a thermostat.</summary>
     private (double Arrival, double Lowest) Coast(VehicleState now)
@@ -97,7 +107,8 @@ internal sealed class Controller
     /// <returns>False if the last answer has not the shape of this problem, give or take its first step.</returns>
     private bool Resume(VehicleState now)
     {
-        if (_last is not var (driving, charging, unitS) || charging > 0 != Problem.LastStateIsFree || driving + charging - Problem.Steps is not (0 or 1))
+        if (_last is not var (driving, charging, unitS) || charging > 0 != Problem.LastStateIsFree
+            || driving + charging - Problem.Steps is not (0 or 1))
         {
             return false;
         }
@@ -134,16 +145,25 @@ internal sealed class Controller
             stage.Z[ChargingProblem.Length] = Slowness;
             if (step < Problem.Steps)
             {
-                Inputs plain = _thermostat.At(state, step < Problem.Drive.Count ? 0 : 1, Slowness * Problem.Charge.UnitS);
+                Inputs plain = _thermostat.At(state, step < Problem.Drive.Count ? 0 : 1,
+                    Slowness * Problem.Charge.UnitS);
                 double Within(double kilowatts, double most) => double.Lerp(kilowatts, most / 3, Inside);
-                plain = new(Within(plain.BatteryCooling, _heat.BranchKw), Within(plain.CabinCooling, _heat.BranchKw), Within(plain.BatteryHeating, _heat.HeatingKw), Within(plain.CabinHeating, _heat.HeatingKw));
-                double amps = step < Problem.Drive.Count || state.Soc > Problem.Charge.TargetSoc ? 0 : Math.Max(MostChargeA(state, Problem.Charge.LimitKw), 0) / Slowness;
+                plain = new(Within(plain.BatteryCooling, _heat.BranchKw), Within(plain.CabinCooling, _heat.BranchKw),
+                    Within(plain.BatteryHeating, _heat.HeatingKw), Within(plain.CabinHeating, _heat.HeatingKw));
+                double amps = step < Problem.Drive.Count || state.Soc > Problem.Charge.TargetSoc
+                    ? 0
+                    : Math.Max(MostChargeA(state, Problem.Charge.LimitKw), 0) / Slowness;
                 (Jet restV, Jet ohm) = _pack.At(state.Soc, state.BatteryC);
-                Problem.Put(plain with { Charging = amps * (restV.Value + ohm.Value * amps) / 1000 + _baseKw + _heat.ElectricKw(plain) }, stage.Z);
+                Problem.Put(plain with
+                {
+                    Charging = amps * (restV.Value + ohm.Value * amps) / 1000 + _baseKw
+                    + _heat.ElectricKw(plain)
+                }, stage.Z);
                 stage.Size = ChargingProblem.States + Problem.Controls(step);
                 stage.Clear();
                 Problem.Evaluate(step, noCostate, stage);
-                state = new(stage.Next[ChargingProblem.Soc], stage.Next[ChargingProblem.BatteryC], stage.Next[ChargingProblem.CabinC]);
+                state = new(stage.Next[ChargingProblem.Soc], stage.Next[ChargingProblem.BatteryC],
+                    stage.Next[ChargingProblem.CabinC]);
             }
         }
     }

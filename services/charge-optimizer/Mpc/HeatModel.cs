@@ -4,9 +4,12 @@ namespace BatteryPlatform.ChargeOptimizer.Mpc;
 internal readonly record struct VehicleState(double Soc, double BatteryC, double CabinC);
 
 /// <summary>What a controller sets, in kW. Cooling and heating are flows of heat.</summary>
-internal readonly record struct Inputs(double BatteryCooling, double CabinCooling, double BatteryHeating = 0, double CabinHeating = 0, double Charging = 0);
+internal readonly record struct Inputs(double BatteryCooling, double CabinCooling, double BatteryHeating = 0,
+    double CabinHeating = 0, double Charging = 0);
 
-/// <summary>The heat balances of battery and cabin (Hu et al., eqs. 2 to 5), in kW and kJ. Plant and controller share them.</summary>
+/// <summary>
+/// The heat balances of battery and cabin (Hu et al., eqs. 2 to 5), in kW and kJ. Plant and controller share them.
+/// </summary>
 internal sealed class HeatModel(Vehicle vehicle, double ambientC)
 {
     private readonly Thermal _spec = vehicle.Thermal ?? new();
@@ -36,10 +39,12 @@ internal sealed class HeatModel(Vehicle vehicle, double ambientC)
         lossKw + BatteryKwK * (ambientC - batteryC) - inputs.BatteryCooling + inputs.BatteryHeating;
 
     public double CabinGainKw(double cabinC, in Inputs inputs) =>
-        (_spec.CabinGainW + _spec.CabinWK * (ambientC - cabinC) + _spec.TrimWK * (_spec.TrimC - cabinC)) / 1000 - inputs.CabinCooling + inputs.CabinHeating;
+        (_spec.CabinGainW + _spec.CabinWK * (ambientC - cabinC) + _spec.TrimWK * (_spec.TrimC - cabinC)) / 1000
+            - inputs.CabinCooling + inputs.CabinHeating;
 
     public double ElectricKw(in Inputs inputs) =>
-        (inputs.BatteryCooling + inputs.CabinCooling) / CoolingCop + (inputs.BatteryHeating + inputs.CabinHeating) / HeatingCop;
+        (inputs.BatteryCooling + inputs.CabinCooling) / CoolingCop
+            + (inputs.BatteryHeating + inputs.CabinHeating) / HeatingCop;
 
     /// <summary>The nearest inputs that the chiller and the heaters can give. The cabin has the first claim.</summary>
     public Inputs Clip(in Inputs wanted)

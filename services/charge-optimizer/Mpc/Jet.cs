@@ -3,15 +3,20 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace BatteryPlatform.ChargeOptimizer.Mpc;
 
-/// <summary>A number with its first and second derivatives by state of charge (S), temperature (T) and power (P).</summary>
-internal readonly record struct Jet(double Value, double S = 0, double T = 0, double P = 0, double SS = 0, double ST = 0, double SP = 0, double TT = 0, double TP = 0, double PP = 0)
+/// <summary>
+/// A number with its first and second derivatives by state of charge (S), temperature (T) and power (P).
+/// </summary>
+internal readonly record struct Jet(double Value, double S = 0, double T = 0, double P = 0, double SS = 0,
+    double ST = 0, double SP = 0, double TT = 0, double TP = 0, double PP = 0)
 {
     [MethodImpl(AggressiveInlining)]
     public static Jet operator +(in Jet a, in Jet b) =>
-        new(a.Value + b.Value, a.S + b.S, a.T + b.T, a.P + b.P, a.SS + b.SS, a.ST + b.ST, a.SP + b.SP, a.TT + b.TT, a.TP + b.TP, a.PP + b.PP);
+        new(a.Value + b.Value, a.S + b.S, a.T + b.T, a.P + b.P, a.SS + b.SS, a.ST + b.ST, a.SP + b.SP, a.TT + b.TT,
+            a.TP + b.TP, a.PP + b.PP);
 
     [MethodImpl(AggressiveInlining)]
-    public static Jet operator *(double a, in Jet b) => new(a * b.Value, a * b.S, a * b.T, a * b.P, a * b.SS, a * b.ST, a * b.SP, a * b.TT, a * b.TP, a * b.PP);
+    public static Jet operator *(double a, in Jet b) =>
+        new(a * b.Value, a * b.S, a * b.T, a * b.P, a * b.SS, a * b.ST, a * b.SP, a * b.TT, a * b.TP, a * b.PP);
 
     [MethodImpl(AggressiveInlining)]
     public static Jet operator *(in Jet a, in Jet b) => new(

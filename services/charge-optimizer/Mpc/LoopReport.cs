@@ -19,19 +19,22 @@ internal static class LoopReport
         double Integral(Func<PlantRow, double> value, int first, int end) =>
             Enumerable.Range(first, end - first).Sum(row => value(rows[row]) * (rows[row + 1].TimeS - rows[row].TimeS));
         double Whole(Func<PlantRow, double> value) => Integral(value, 0, rows.Count - 1);
-        double BoughtWh(LoopSession session) => Integral(row => row.Inputs.Charging, session.FirstRow, session.EndRow) / 3.6;
+        double BoughtWh(LoopSession session) =>
+            Integral(row => row.Inputs.Charging, session.FirstRow, session.EndRow) / 3.6;
         int failed = loop.Solutions.Count(solution => !solution.Converged);
         point.Set("duration_s", loop.ChargingS);
         point.Set("final_cabin_c", rows[loop.Sessions is [.., var final] ? final.EndRow : ^1].State.CabinC);
         point.Set("max_battery_c", rows.Max(row => row.State.BatteryC));
         point.Set("energy_wh", loop.Sessions.Sum(BoughtWh));
         point.Set("climate_wh", Whole(row => loop.Heat.ElectricKw(row.Inputs)) / 3.6);
-        point.Set("cabin_violation_k_s", Whole(row => Math.Abs(row.State.CabinC - Math.Clamp(row.State.CabinC, limits.MinCabinC, limits.MaxCabinC))));
+        point.Set("cabin_violation_k_s", Whole(row =>
+            Math.Abs(row.State.CabinC - Math.Clamp(row.State.CabinC, limits.MinCabinC, limits.MaxCabinC))));
         point.Set("battery_violation_k_s", Whole(row => Math.Max(row.State.BatteryC - limits.MaxBatteryC, 0)));
         point.Set("solves", loop.Solutions.Count);
         point.Set("failed_solves", failed);
         point.Set("iterations", loop.Solutions.Sum(solution => solution.Iterations));
-        point.Set("max_residual", loop.Solutions.Select(solution => solution.Residual).DefaultIfEmpty(double.NaN).Max());
+        point.Set("max_residual",
+            loop.Solutions.Select(solution => solution.Residual).DefaultIfEmpty(double.NaN).Max());
         if (loop.Sessions is [.., var last])
         {
             point.Set("final_soc", rows[last.EndRow].State.Soc);
@@ -40,7 +43,8 @@ internal static class LoopReport
 
         if (failed > 0)
         {
-            point.Warn($"{failed} of {loop.Solutions.Count} solves did not converge. A thermostat took over for those steps, so the charge is not optimal.");
+            point.Warn($"{failed} of {loop.Solutions.Count} solves did not converge. A thermostat took over for "
+                + $"those steps, so the charge is not optimal.");
         }
 
         double[] Column(Func<PlantRow, double> pick) => [.. rows.Select(pick)];

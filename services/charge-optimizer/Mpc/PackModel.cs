@@ -5,7 +5,9 @@ using BatteryPlatform.Physics.Simulation;
 
 namespace BatteryPlatform.ChargeOptimizer.Mpc;
 
-/// <summary>The battery as the controller sees it: a voltage behind a resistance, both smooth in charge and temperature.</summary>
+/// <summary>
+/// The battery as the controller sees it: a voltage behind a resistance, both smooth in charge and temperature.
+/// </summary>
 internal sealed class PackModel : ISized
 {
     /// <summary>The resistance is that of a charge that has gone on for this long.</summary>
@@ -17,7 +19,8 @@ internal sealed class PackModel : ISized
     public PackModel(Battery battery, double maxChargeA)
     {
         (CellModel cell, double health) = (battery.Cell, battery.Start.Health);
-        (Coulombs, MaxChargeA, MaxV) = (3600 * battery.CapacityAh * health, maxChargeA, battery.Series * cell.MaxVoltageV);
+        (Coulombs, MaxChargeA, MaxV) = (3600 * battery.CapacityAh * health, maxChargeA,
+            battery.Series * cell.MaxVoltageV);
         List<CellProbe> probes = [];
         SmoothMap Map(Func<CellProbe, double, double> sample) => new(celsius =>
         {
@@ -26,11 +29,13 @@ internal sealed class PackModel : ISized
             return soc => sample(probe, soc);
         });
 
-        _restV = Map((probe, soc) => battery.Series * probe.RestVoltageV(Math.Max(soc, 0.005 * (cell.Spec.Tremblay is null ? 0 : 1))));
+        _restV = Map((probe, soc) =>
+            battery.Series * probe.RestVoltageV(Math.Max(soc, 0.005 * (cell.Spec.Tremblay is null ? 0 : 1))));
         _logOhm = Map((probe, soc) =>
         {
             // A real cell's resistance falls with current, so it is taken at the current that the voltage allows.
-            (double roomV, double amps, double ohm) = (Math.Max(cell.MaxVoltageV - probe.RestVoltageV(soc), 0.02), maxChargeA / battery.Parallel, 0);
+            (double roomV, double amps, double ohm) = (Math.Max(cell.MaxVoltageV - probe.RestVoltageV(soc), 0.02),
+                maxChargeA / battery.Parallel, 0);
             for (int round = 0; round < 3 && (round == 0 || amps * ohm > 1.05 * roomV); round++)
             {
                 amps = round == 0 ? amps : roomV / ohm;
@@ -41,11 +46,15 @@ internal sealed class PackModel : ISized
         });
         probes.ForEach(probe => probe.Dispose());
 
-        (Ageing a, double newAh) = (cell.Spec.Ageing ?? AgeingEquations.Assumed(cell.Spec.CapacityAh), cell.Spec.CapacityAh);
-        static double Warmth(double celsius) => -CellEquations.Coldness<Scalar>(celsius).Value / CellEquations.GasConstant;
+        (Ageing a, double newAh) = (cell.Spec.Ageing ?? AgeingEquations.Assumed(cell.Spec.CapacityAh),
+            cell.Spec.CapacityAh);
+        static double Warmth(double celsius) =>
+            -CellEquations.Coldness<Scalar>(celsius).Value / CellEquations.GasConstant;
         _wear = new(() => (
-            new(celsius => soc => AgeingEquations.CalendarAhPerS<Scalar>(a.A9, a.A10, a.A11, soc, a.CalendarActivationJMol * Warmth(celsius)).Value / newAh),
-            new(celsius => _ => AgeingEquations.AhPerCycle<Scalar>(a.A1, a.A2, a.A3, a.A4, a.A5, a.A6, a.A7, a.A8, 0, newAh, a.CycleActivationJMol * Warmth(celsius)).Value
+            new(celsius => soc => AgeingEquations.CalendarAhPerS<Scalar>(a.A9, a.A10, a.A11, soc,
+                a.CalendarActivationJMol * Warmth(celsius)).Value / newAh),
+            new(celsius => _ => AgeingEquations.AhPerCycle<Scalar>(a.A1, a.A2, a.A3, a.A4, a.A5, a.A6, a.A7, a.A8, 0,
+                newAh, a.CycleActivationJMol * Warmth(celsius)).Value
                 / (newAh * 3600 * battery.CapacityAh))));
     }
 
@@ -64,13 +73,17 @@ internal sealed class PackModel : ISized
         return (_restV.At(soc, celsius), logOhm.Through(ohm, ohm, ohm));
     }
 
-    /// <summary>The root of P = (U − R·I)·I, with derivatives. It goes on smoothly where the battery cannot give P.</summary>
+    /// <summary>
+    /// The root of P = (U − R·I)·I, with derivatives. It goes on smoothly where the battery cannot give P.
+    /// </summary>
     public static Jet CurrentA(in Jet restV, in Jet ohm, double powerKw)
     {
         var watts = new Jet(1000 * powerKw, P: 1000);
         Jet headroom = restV * restV + -4 * (ohm * watts);
         double least = 0.04 * restV.Value * restV.Value;
-        double root = headroom.Value > least ? Math.Sqrt(headroom.Value) : Math.Sqrt(least) * Math.Exp((headroom.Value / least - 1) / 2);
+        double root = headroom.Value > least
+            ? Math.Sqrt(headroom.Value)
+            : Math.Sqrt(least) * Math.Exp((headroom.Value / least - 1) / 2);
         Jet sum = restV + (headroom.Value > least
             ? headroom.Through(root, 0.5 / root, -0.25 / (root * headroom.Value))
             : headroom.Through(root, root / (2 * least), root / (4 * least * least)));
@@ -78,9 +91,13 @@ internal sealed class PackModel : ISized
         return 2 * (watts * sum.Through(inverse, -inverse * inverse, 2 * inverse * inverse * inverse));
     }
 
-    /// <summary>The share of its capacity that it loses in a second. Cycling wears as the cell's ageing says at 1C, and with the square of the current.</summary>
+    /// <summary>
+    /// The share of its capacity that it loses in a second. Cycling wears as the cell's ageing says at 1C, and with the
+    /// square of the current.
+    /// </summary>
     public Jet WearPerS(double soc, double celsius, in Jet currentA) =>
-        _wear.Value.Calendar.At(soc, celsius) + 3600 / Coulombs * (_wear.Value.PerAmpSecond.At(soc, celsius) * (currentA * currentA));
+        _wear.Value.Calendar.At(soc, celsius)
+            + 3600 / Coulombs * (_wear.Value.PerAmpSecond.At(soc, celsius) * (currentA * currentA));
 
     /// <summary>The greatest charging current under its own limits and a power at its terminals.</summary>
     public double MostChargeA(double soc, double celsius, double powerKw)

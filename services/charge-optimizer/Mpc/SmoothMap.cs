@@ -16,8 +16,10 @@ internal sealed class SmoothMap
 
     public SmoothMap(Func<double, Func<double, double>> atCelsius, bool variesWithHeat = true)
     {
-        _rows = [.. Enumerable.Range(0, variesWithHeat ? CelsiusKnots : 1).Select(knot => Row(atCelsius(variesWithHeat ? ColdestC + StepK * knot : 25)))];
-        _rows = _rows.All(row => row.Zip(_rows[0]).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-12 * Math.Abs(pair.First))) ? _rows[..1] : _rows;
+        _rows = [.. Enumerable.Range(0, variesWithHeat ? CelsiusKnots : 1).Select(knot =>
+            Row(atCelsius(variesWithHeat ? ColdestC + StepK * knot : 25)))];
+        _rows = _rows.All(row => row.Zip(_rows[0])
+            .All(pair => Math.Abs(pair.First - pair.Second) <= 1e-12 * Math.Abs(pair.First))) ? _rows[..1] : _rows;
     }
 
     public Jet At(double soc, double celsius)
@@ -35,25 +37,29 @@ internal sealed class SmoothMap
         Span<double> along = stackalloc double[12];
         for (int row = 0; row < 4; row++)
         {
-            (along[row], along[4 + row], along[8 + row]) = Blend(_rows[Math.Clamp((int)Math.Floor(y) - 1 + row, 0, CelsiusKnots - 1)].AsSpan(column, 4), u);
+            (along[row], along[4 + row], along[8 + row]) = Blend(
+                _rows[Math.Clamp((int)Math.Floor(y) - 1 + row, 0, CelsiusKnots - 1)].AsSpan(column, 4), u);
         }
 
         double v = y - Math.Floor(y);
         var (plain, bySoc, twice) = (Blend(along, v), Blend(along[4..], v), Blend(along[8..], v));
         return new Jet(
-            plain.Value, PerSoc * bySoc.Value, plain.First / StepK, SS: PerSoc * PerSoc * twice.Value, ST: PerSoc * bySoc.First / StepK, TT: plain.Second / (StepK * StepK));
+            plain.Value, PerSoc * bySoc.Value, plain.First / StepK, SS: PerSoc * PerSoc * twice.Value,
+                ST: PerSoc * bySoc.First / StepK, TT: plain.Second / (StepK * StepK));
     }
 
     /// <summary>The samples go on straight for one knot at each end, and are level after that.</summary>
     private static double[] Row(Func<double, double> atSoc)
     {
         double[] samples = [.. Parameter.EvenKnots(SocKnots).Select(atSoc)];
-        return [.. Enumerable.Repeat(2 * samples[0] - samples[1], Margin), .. samples, .. Enumerable.Repeat(2 * samples[^1] - samples[^2], Margin)];
+        return [.. Enumerable.Repeat(2 * samples[0] - samples[1], Margin), .. samples,
+            .. Enumerable.Repeat(2 * samples[^1] - samples[^2], Margin)];
     }
 
     private static (double Value, double First, double Second) Blend(ReadOnlySpan<double> p, double u)
     {
-        (double b, double c, double d) = ((p[2] - p[0]) / 2, (p[0] + p[2]) / 2 - p[1], (p[3] - p[0]) / 6 + (p[1] - p[2]) / 2);
+        (double b, double c, double d) = ((p[2] - p[0]) / 2, (p[0] + p[2]) / 2 - p[1],
+            (p[3] - p[0]) / 6 + (p[1] - p[2]) / 2);
         return (p[1] + c / 3 + u * (b + u * (c + u * d)), b + u * (2 * c + 3 * u * d), 2 * c + 6 * u * d);
     }
 }

@@ -24,7 +24,9 @@ internal sealed class LocalFiles(string folder, Func<string, bool> typedHere, st
         }
 
         FileRef file = Named.TryGetValue(path, out FileRef? known) ? known : Named[path] = Locate(path);
-        return file.Sha256 is null && !StandardCycles.Has(path) ? throw new InputException($"there is no readable file {path}.") : file;
+        return file.Sha256 is null && !StandardCycles.Has(path)
+            ? throw new InputException($"there is no readable file {path}.")
+            : file;
     }
 
     public Stream Open(FileRef file) =>
@@ -40,7 +42,8 @@ internal sealed class LocalFiles(string folder, Func<string, bool> typedHere, st
                 ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), path[2..])
                 : Path.GetFullPath(path, folder);
             full = !File.Exists(full) && typedHere(path) ? Path.GetFullPath(path) : full;
-            full = !File.Exists(full) && home is not null && StandardCycles.Has(path) && File.Exists(StandardCycles.PathOf(path, home))
+            full = !File.Exists(full) && home is not null && StandardCycles.Has(path)
+                && File.Exists(StandardCycles.PathOf(path, home))
                 ? StandardCycles.PathOf(path, home)
                 : full;
             using FileStream stream = File.OpenRead(full);

@@ -13,8 +13,10 @@ internal static class CellCommand
         var name = new Argument<string>("CELL") { Description = "A built-in or a file." };
         var folder = new Argument<string>("DIR") { Description = "A folder for the new files." };
         var list = new Command("list", "Lists the built-in cells. Example: battery cell list");
-        var show = new Command("show", "Prints all keys of a cell, as a file to edit. Example: battery cell show example-18650") { name };
-        var export = new Command("export", "Writes a cell as PyBaMM's equivalent-circuit CSVs. Example: battery cell export example-18650 tables") { name, folder };
+        var show = new Command("show",
+            "Prints all keys of a cell, as a file to edit. Example: battery cell show example-18650") { name };
+        var export = new Command("export", "Writes a cell as PyBaMM's equivalent-circuit CSVs. Example: battery cell "
+            + "export example-18650 tables") { name, folder };
         list.SetAction(_ => shell.Out.WriteLine(string.Join('\n', BuiltIns.Names("cell"))));
         show.SetAction(parsed =>
             shell.Out.Write(ScenarioWriter.Yaml(ScenarioWriter.ToNode(Read(parsed.GetRequiredValue(name)))!)));

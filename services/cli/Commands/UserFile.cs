@@ -8,14 +8,20 @@ namespace BatteryPlatform.Cli.Commands;
 /// <summary>A file that is named on the command line.</summary>
 internal static class UserFile
 {
-    public static string New(string path) => Path.Exists(path) ? throw new CommandException($"{path} exists already. Name a new file.") : path;
+    public static string New(string path) =>
+        Path.Exists(path) ? throw new CommandException($"{path} exists already. Name a new file.") : path;
 
     /// <summary>A scenario that holds the cell or vehicle of a name or a file.</summary>
     public static Scenario Definition(string key, string name)
     {
         string stage = key == "cell" ? "charge: {}" : "drive: {dataset_hours: 1}";
-        var submission = new Submission { Text = $"{{{key}: '{name.Replace("'", "''")}', {stage}}}", FileName = key.ToUpperInvariant() };
-        var (plan, problems) = ScenarioReader.Read(submission, new LocalFiles(Environment.CurrentDirectory, _ => false));
+        var submission = new Submission
+        {
+            Text = $"{{{key}: '{name.Replace("'", "''")}', {stage}}}",
+            FileName = key.ToUpperInvariant()
+        };
+        var (plan, problems) = ScenarioReader.Read(submission,
+            new LocalFiles(Environment.CurrentDirectory, _ => false));
         return plan?.Base ?? throw new CommandException(string.Join('\n', problems));
     }
 

@@ -16,7 +16,8 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Submits, lists, follows and cancels runs.</summary>
-internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers, Settings settings)
+internal sealed class RunsApi(
+    RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers, Settings settings)
 {
     public const string Root = "/api/v1/runs";
     private static readonly JsonSerializerOptions Strict =
@@ -88,7 +89,8 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, Artifac
         Submission submission = await ReadSubmissionAsync(http);
         (RunPlan? plan, IReadOnlyList<Problem> problems) = await Task.Factory.StartNew(
             () =>
-                ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home)), TaskCreationOptions.LongRunning);
+                ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home)),
+                    TaskCreationOptions.LongRunning);
         if (plan is null)
         {
             return Problems.Result(400, string.Join('\n', problems), problems);

@@ -36,8 +36,10 @@ internal static class RunFiles
 
         if (outputs.GetValueOrDefault("route") is { } route && route.Series.Find(StageTables.Lat) is not null)
         {
-            files["route.geojson"] = Text("application/geo+json", () => RouteExport.GeoJson(route.Series, route[StageTables.Stops]));
-            files["route.gpx"] = Text("application/gpx+xml", () => RouteExport.Gpx(run.Name, route.Series, route[StageTables.Stops]));
+            files["route.geojson"] = Text("application/geo+json", () =>
+                RouteExport.GeoJson(route.Series, route[StageTables.Stops]));
+            files["route.gpx"] = Text("application/gpx+xml", () =>
+                RouteExport.Gpx(run.Name, route.Series, route[StageTables.Stops]));
         }
 
         if (outputs.GetValueOrDefault("fit")?.Cell is { } cell)

@@ -15,12 +15,16 @@ internal static class Dataset
 {
     private const double LowestShare = 0.25;
 
-    /// <summary>Kinds of road: the limit, the length of a stretch, the steepest grade and the distance between junctions.</summary>
+    /// <summary>
+    /// Kinds of road: the limit, the length of a stretch, the steepest grade and the distance between junctions.
+    /// </summary>
     private static readonly (double KmH, double LengthM, double Grade, double JunctionM)[] Roads =
-        [(30, 800, 0.04, 150), (50, 2500, 0.03, 300), (50, 2500, 0.05, 400), (70, 4000, 0.06, 1500), (100, 8000, 0.04, 4000), (130, 15000, 0.02, 1e9)];
+        [(30, 800, 0.04, 150), (50, 2500, 0.03, 300), (50, 2500, 0.05, 400), (70, 4000, 0.06, 1500),
+            (100, 8000, 0.04, 4000), (130, 15000, 0.02, 1e9)];
 
     /// <returns>The trace, and for each row that is parked the battery's power, or else NaN.</returns>
-    public static (SpeedTrace Trace, double[] ParkedW) Chain(RoadLoad vehicle, DriveSettings settings, long seed, CancellationToken cancel)
+    public static (SpeedTrace Trace, double[] ParkedW) Chain(
+        RoadLoad vehicle, DriveSettings settings, long seed, CancellationToken cancel)
     {
         var random = new SeededRandom(seed, "dataset");
         double Between(double low, double high) => double.Lerp(low, high, random.Uniform());
@@ -32,12 +36,19 @@ internal static class Dataset
         for (double reach = 1; rows.Count < wanted;)
         {
             cancel.ThrowIfCancellationRequested();
-            DriveSettings mood = settings with { Traffic = settings.Traffic * Between(1, 1.5), Driver = (Driver)(int)Between(0, 3) };
-            SpeedTrace trip = new Drive(RandomRoad(random, reach), [], vehicle, mood, (long)(random.NextBits() >> 1)).Trace;
+            DriveSettings mood = settings with
+            {
+                Traffic = settings.Traffic * Between(1, 1.5),
+                Driver = (Driver)(int)Between(0, 3)
+            };
+            SpeedTrace trip = new Drive(RandomRoad(random, reach), [], vehicle, mood, (long)(random.NextBits() >> 1))
+                .Trace;
             double used = 1.1 * Traction.Follow(vehicle, trip).NetJ / fullJ;
             if (used > 0.4)
             {
-                reach = reach > 0.01 ? reach / 2 : throw PointException.Infeasible("The battery is too small for a trip of a few hundred metres.");
+                reach = reach > 0.01
+                    ? reach / 2
+                    : throw PointException.Infeasible("The battery is too small for a trip of a few hundred metres.");
                 continue;
             }
 
@@ -58,7 +69,8 @@ internal static class Dataset
 
         rows = rows[..wanted];
         return (
-            new SpeedTrace([.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.Speed)], [.. rows.Select(row => row.Grade)]),
+            new SpeedTrace([.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.Speed)],
+                [.. rows.Select(row => row.Grade)]),
             [.. rows.Select(row => row.ParkedW)]);
     }
 
@@ -75,12 +87,16 @@ internal static class Dataset
                 grade = Math.Clamp(0.8 * grade + 0.3 * steepest * random.Normal(), -steepest, steepest);
                 heights.Add(heights[^1] + grade * PieceM);
                 limits.Add(kmH / 3.6);
-                junctions.AddRange(random.Uniform() < PieceM / junctionM ? [(PieceM * limits.Count, random.Uniform() < 0.6)] : []);
+                junctions.AddRange(random.Uniform() < PieceM / junctionM
+                    ? [(PieceM * limits.Count, random.Uniform() < 0.6)]
+                    : []);
             }
 
             kind = Math.Clamp(kind - 1 + (int)(4 * random.Uniform()), 0, Roads.Length - 1);
         }
 
-        return new([.. heights.Select((_, point) => PieceM * point)], [.. heights], [.. limits, 0]) { Junctions = [.. junctions] };
+        return new([.. heights.Select((_, point) => PieceM * point)], [.. heights],
+            [.. limits, 0])
+        { Junctions = [.. junctions] };
     }
 }

@@ -25,10 +25,13 @@ internal sealed class Drive
     /// <param name="settings">The driver and the traffic.</param>
     /// <param name="seed">The source of its noise and its stops.</param>
     /// <param name="measured">The times that the road's segments took.</param>
-    public Drive(RoadProfile road, double[] chargersM, RoadLoad vehicle, DriveSettings settings, long seed, SegmentTimes? measured = null)
+    public Drive(RoadProfile road, double[] chargersM, RoadLoad vehicle, DriveSettings settings, long seed,
+        SegmentTimes? measured = null)
     {
-        (_road, _grid) = (road, new SpeedGrid(road, vehicle, settings.Driver, settings.Noise ? new SeededRandom(seed, "noise") : null));
-        _edges = [.. Enumerable.Range(0, _grid.Segments + 1).Select(segment => _grid.PointAt(segment * SpeedGrid.SegmentM))];
+        (_road, _grid) = (road,
+            new SpeedGrid(road, vehicle, settings.Driver, settings.Noise ? new SeededRandom(seed, "noise") : null));
+        _edges = [.. Enumerable.Range(0, _grid.Segments + 1).Select(segment =>
+            _grid.PointAt(segment * SpeedGrid.SegmentM))];
         Halts? chances = settings.RandomStops ? new Halts(road, new SeededRandom(seed, "stops")) : null;
         double[] free = [.. Enumerable.Repeat(1.0, _grid.Segments)];
         Rest(chargersM, chances?.In(_ => 1));
@@ -37,7 +40,8 @@ internal sealed class Drive
         if (traffic.Any(factor => factor > 1))
         {
             Rest(chargersM, chances?.In(atM => traffic[(int)(atM / SpeedGrid.SegmentM)]));
-            Slow(free, [.. freeS.Zip(traffic, (seconds, factor) => seconds * factor)], isEven: traffic.All(factor => factor == traffic[0]));
+            Slow(free, [.. freeS.Zip(traffic, (seconds, factor) => seconds * factor)],
+                isEven: traffic.All(factor => factor == traffic[0]));
         }
 
         (Trace, ChargingTimesS) = Sample(chargersM);
@@ -66,7 +70,8 @@ internal sealed class Drive
             (double fromM, double toM) = (_edges[segment] * _grid.StepM, _edges[segment + 1] * _grid.StepM);
             double own = toM <= fromM ? factors[Math.Max(segment - 1, 0)] / settings.Traffic
                 : measured is not null && fromM < measured.DistanceM[^1]
-                    ? (RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, toM) - RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, fromM)
+                    ? (RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, toM)
+                    - RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, fromM)
                         + freeS[segment] * Math.Max(toM - measured.DistanceM[^1], 0) / (toM - fromM)) / freeS[segment]
                 : hour is { } now ? WeeklyTraffic.At(now)
                 : Math.Round(stated?.Means([fromM, toM])[0] ?? 1, 9);
@@ -85,7 +90,8 @@ internal sealed class Drive
         const int Apart = 10;
         int[] fixedPoints = [0, .. chargersM.Select(_grid.PointAt), _edges[^1]];
         List<(int Point, double WaitS)> halts = [(0, 0)];
-        foreach ((int point, double waitS) in (chances ?? []).Select(halt => (Point: _grid.PointAt(halt.AtM), halt.WaitS))
+        foreach (
+            (int point, double waitS) in (chances ?? []).Select(halt => (Point: _grid.PointAt(halt.AtM), halt.WaitS))
             .Where(halt => fixedPoints.All(point => Math.Abs(point - halt.Point) > Apart))
             .Concat(fixedPoints.Where(point => point < _edges[^1] - 1).Select(point => (point, 0.0))).Order()
             .Where(halt => halt.Item1 > halts[^1].Point + 1))
@@ -96,7 +102,8 @@ internal sealed class Drive
         _halts = [.. halts, (_edges[^1], 0)];
     }
 
-    /// <returns>The time of each segment. Each leg ends on a whole second, which takes half a second on average.</returns>
+    /// <returns>The time of each segment. Each leg ends on a whole second, which takes half a second on
+    /// average.</returns>
     private double[] Seconds(double[] shares)
     {
         _grid.Drive([.. _halts.Select(halt => halt.Point)], shares);
@@ -113,10 +120,12 @@ internal sealed class Drive
     {
         for (int round = 0; round < (isEven ? 0 : SegmentRounds); round++)
         {
-            shares = [.. Seconds(shares).Select((seconds, segment) => seconds > 0 ? Math.Clamp(shares[segment] * seconds / wantedS[segment], 0.01, 1) : 1)];
+            shares = [.. Seconds(shares).Select((seconds, segment) =>
+                seconds > 0 ? Math.Clamp(shares[segment] * seconds / wantedS[segment], 0.01, 1) : 1)];
         }
 
-        double Excess(double slowness) => Seconds([.. shares.Select(share => Math.Min(share / slowness, 1))]).Sum() / wantedS.Sum() - 1;
+        double Excess(double slowness) =>
+            Seconds([.. shares.Select(share => Math.Min(share / slowness, 1))]).Sum() / wantedS.Sum() - 1;
         double least = isEven ? 1 : shares.Min();
         if (Excess(least) is >= 0 and var excess)
         {
@@ -146,19 +155,23 @@ internal sealed class Drive
         {
             int seconds = (int)Math.Ceiling(_grid.TimeS(to) - _grid.TimeS(from));
             int waits = (int)Math.Round(owedS += waitS);
-            rows.AddRange(Enumerable.Range(1, Math.Max(seconds - 1, 0)).Select(second => _grid.At(_grid.TimeS(from) + second)));
-            rows.AddRange(Enumerable.Repeat((to == _edges[^1] ? _road.LengthM : to * _grid.StepM, 0.0), Math.Min(seconds, 1) + waits));
+            rows.AddRange(
+                Enumerable.Range(1, Math.Max(seconds - 1, 0)).Select(second => _grid.At(_grid.TimeS(from) + second)));
+            rows.AddRange(Enumerable.Repeat((to == _edges[^1] ? _road.LengthM : to * _grid.StepM, 0.0),
+                Math.Min(seconds, 1) + waits));
             owedS -= waits;
             arrivals.Add((to, rows.Count - 1));
         }
 
         double[] distance = [.. rows.Select(row => row.DistanceM)];
         var trace = new SpeedTrace(
-            [.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.SpeedMS)], [.. distance.Zip(distance.Skip(1), _road.Grade), 0])
+            [.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.SpeedMS)],
+                [.. distance.Zip(distance.Skip(1), _road.Grade), 0])
         {
             DistanceM = distance,
             HeightM = [.. distance.Select(_road.HeightAt)],
         };
-        return (trace, [.. chargersM.Select(atM => arrivals.MinBy(arrival => Math.Abs(arrival.Point - _grid.PointAt(atM))).TimeS)]);
+        return (trace, [.. chargersM.Select(atM =>
+            arrivals.MinBy(arrival => Math.Abs(arrival.Point - _grid.PointAt(atM))).TimeS)]);
     }
 }

@@ -30,7 +30,8 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
         double[] distance = route[StageTables.DistanceM];
         return new(distance, route[StageTables.HeightM], route[StageTables.LimitMS])
         {
-            Junctions = [.. distance.Zip(route[StageTables.Junction]).Where(point => point.Second > 0).Select(point => (point.First, point.Second == (int)PointKind.Signal))],
+            Junctions = [.. distance.Zip(route[StageTables.Junction]).Where(point => point.Second > 0).Select(point =>
+                (point.First, point.Second == (int)PointKind.Signal))],
             Bends = BendsOf(distance, route[StageTables.Lat], route[StageTables.Lon]),
         };
     }
@@ -38,20 +39,28 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
     public static RoadProfile Of(Track track, HeightTile[] tiles, double? limitMS, Action<string> warn)
     {
         const double HeightStepM = 50;
-        (double[] own, double[] lat, double[] lon) = (track.DistanceM, [.. track.Points.Select(p => p.Lat)], [.. track.Points.Select(p => p.Lon)]);
+        (double[] own, double[] lat, double[] lon) = (track.DistanceM, [.. track.Points.Select(p => p.Lat)],
+            [.. track.Points.Select(p => p.Lon)]);
         double scale = own[^1] / track.Sections.Sum(section => section.LengthM);
         List<double> starts = [0];
         Array.ForEach(track.Sections, section => starts.Add(starts[^1] + scale * section.LengthM));
         double[] sectionsM = [.. starts.SkipLast(1)];
-        double[] distance = [.. own.Union(sectionsM).Union(Enumerable.Range(0, (int)(own[^1] / HeightStepM)).Select(step => step * HeightStepM)).Order()];
+        double[] distance = [.. own.Union(sectionsM)
+            .Union(Enumerable.Range(0, (int)(own[^1] / HeightStepM)).Select(step => step * HeightStepM)).Order()];
 
         double[] heights = [.. track.Points.Select(point => point.HeightM)];
         double[] ground = [.. distance.Select(at => tiles.Length == 0
             ? RunningIntegral.Interpolate(own, heights, at)
-            : HeightTile.HeightM(tiles, RunningIntegral.Interpolate(own, lat, at), RunningIntegral.Interpolate(own, lon, at)))];
-        double Recorded(int point) => point + 1 < own.Length ? (own[point + 1] - own[point]) / (track.Points[point + 1].TimeS - track.Points[point].TimeS) : 0;
-        Section? SectionAt(double at) => sectionsM.Length > 0 ? track.Sections[RunningIntegral.Before(sectionsM, at)] : null;
-        double[] speeds = [.. distance.Select(at => limitMS ?? (SectionAt(at) is { } part ? part.LengthM / part.Seconds : Recorded(RunningIntegral.Before(own, at))))];
+            : HeightTile.HeightM(tiles, RunningIntegral.Interpolate(own, lat, at),
+            RunningIntegral.Interpolate(own, lon, at)))];
+        double Recorded(int point) => point + 1 < own.Length
+            ? (own[point + 1] - own[point]) / (track.Points[point + 1].TimeS - track.Points[point].TimeS)
+            : 0;
+        Section? SectionAt(double at) => sectionsM.Length > 0
+            ? track.Sections[RunningIntegral.Before(sectionsM, at)]
+            : null;
+        double[] speeds = [.. distance.Select(at => limitMS
+            ?? (SectionAt(at) is { } part ? part.LengthM / part.Seconds : Recorded(RunningIntegral.Before(own, at))))];
         if (!ground.Any(double.IsFinite) || !double.IsFinite(speeds[0]))
         {
             warn(!double.IsFinite(speeds[0])
@@ -59,7 +68,8 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
                 : "The path has no heights, so it is level. Give drive.elevation the tiles that it lies on.");
         }
 
-        return new(distance, HeightChain.Smooth(distance, ground), [.. speeds.Select(speed => double.IsFinite(speed) ? Math.Clamp(speed, 2, 70) : TownMS)])
+        return new(distance, HeightChain.Smooth(distance, ground),
+            [.. speeds.Select(speed => double.IsFinite(speed) ? Math.Clamp(speed, 2, 70) : TownMS)])
         {
             Junctions = [.. sectionsM.Skip(1).Select(at => (at, false))],
             Bends = BendsOf(own, lat, lon),
@@ -70,24 +80,29 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
     public double HeightAt(double atM) => RunningIntegral.Interpolate(DistanceM, HeightM, atM);
 
     /// <summary>Rise over run.</summary>
-    public double Grade(double fromM, double toM) => toM - fromM > 1e-6 ? (HeightAt(toM) - HeightAt(fromM)) / (toM - fromM) : 0;
+    public double Grade(double fromM, double toM) =>
+        toM - fromM > 1e-6 ? (HeightAt(toM) - HeightAt(fromM)) / (toM - fromM) : 0;
 
     /// <summary>A corner of the line stands for an arc about as long as the pieces beside it.</summary>
     private static (double, double, double)[] BendsOf(double[] distance, double[] lat, double[] lon)
     {
         const double ShortestM = 10, LongestM = 50, NoiseM = 3;
         List<int> kept = [0];
-        foreach (int point in Enumerable.Range(1, distance.Length - 1).Where(point => distance[point] - distance[kept[^1]] >= NoiseM))
+        foreach (int point in Enumerable.Range(1, distance.Length - 1).Where(point =>
+            distance[point] - distance[kept[^1]] >= NoiseM))
         {
             kept.Add(point);
         }
 
-        double Heading(int from, int to) => Math.Atan2((lon[to] - lon[from]) * double.CosPi(lat[from] / 180), lat[to] - lat[from]);
+        double Heading(int from, int to) =>
+            Math.Atan2((lon[to] - lon[from]) * double.CosPi(lat[from] / 180), lat[to] - lat[from]);
         return
         [
             .. from corner in Enumerable.Range(1, Math.Max(kept.Count - 2, 0))
-               let turn = Math.IEEERemainder(Heading(kept[corner], kept[corner + 1]) - Heading(kept[corner - 1], kept[corner]), Math.Tau)
-               let lengthM = Math.Clamp((distance[kept[corner + 1]] - distance[kept[corner - 1]]) / 2, ShortestM, LongestM)
+               let turn = Math.IEEERemainder(
+                   Heading(kept[corner], kept[corner + 1]) - Heading(kept[corner - 1], kept[corner]), Math.Tau)
+               let lengthM = Math.Clamp((distance[kept[corner + 1]] - distance[kept[corner - 1]]) / 2, ShortestM,
+                   LongestM)
                select (distance[kept[corner]], lengthM, lengthM / Math.Abs(turn)),
         ];
     }

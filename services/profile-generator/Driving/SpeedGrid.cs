@@ -22,10 +22,12 @@ internal sealed class SpeedGrid
     public SpeedGrid(RoadProfile road, RoadLoad vehicle, Driver driver, SeededRandom? noise)
     {
         int steps = road.LengthM > 0 ? (int)Math.Clamp(Math.Ceiling(road.LengthM), 2, 2e6) : 0;
-        (_vehicle, _vigour, StepM) = (vehicle, driver switch { Driver.Calm => 0.7, Driver.Brisk => 1.4, _ => 1 }, road.LengthM / Math.Max(steps, 1));
+        (_vehicle, _vigour, StepM) = (vehicle, driver switch { Driver.Calm => 0.7, Driver.Brisk => 1.4, _ => 1 },
+            road.LengthM / Math.Max(steps, 1));
         Segments = (int)(road.LengthM / SegmentM) + 1;
         _noise = noise is null ? null : [.. Enumerable.Range(0, Segments).Select(_ => new SpeedNoise(noise))];
-        (_limitMS, _ceilingMS, _grade, _speedMS, _timeS) = (new double[steps + 1], new double[steps + 1], new double[steps], new double[steps + 1], new double[steps + 1]);
+        (_limitMS, _ceilingMS, _grade, _speedMS, _timeS) = (new double[steps + 1], new double[steps + 1],
+            new double[steps], new double[steps + 1], new double[steps + 1]);
         Array.Fill(_ceilingMS, vehicle.MaxSpeedMS);
         double heightM = road.HeightAt(0);
         for (int step = 0; step < steps; step++)
@@ -40,7 +42,8 @@ internal sealed class SpeedGrid
         {
             for (int point = PointAt(atM - lengthM / 2); point <= PointAt(atM + lengthM / 2); point++)
             {
-                _ceilingMS[point] = Math.Min(_ceilingMS[point], Math.Max(Math.Sqrt(_vigour * CorneringMS2 * radiusM), SlowestBendMS));
+                _ceilingMS[point] = Math.Min(_ceilingMS[point],
+                    Math.Max(Math.Sqrt(_vigour * CorneringMS2 * radiusM), SlowestBendMS));
             }
         }
     }
@@ -54,7 +57,9 @@ internal sealed class SpeedGrid
     /// <summary>The time spent moving up to a point.</summary>
     public double TimeS(int point) => _timeS[point];
 
-    /// <summary>Works out the speeds between points of rest, for a driver who aims at a share of the limit in each segment.</summary>
+    /// <summary>
+    /// Works out the speeds between points of rest, for a driver who aims at a share of the limit in each segment.
+    /// </summary>
     public void Drive(int[] rests, double[] shares)
     {
         foreach ((int first, int last) in rests.Zip(rests.Skip(1)))
@@ -81,14 +86,21 @@ internal sealed class SpeedGrid
         double clockS = 0;
         for (int point = first; point < last; point++)
         {
-            (double speed, double grade, int segment) = (_speedMS[point], _grade[point], (int)(point * StepM / SegmentM));
+            (double speed, double grade, int segment) = (_speedMS[point], _grade[point],
+                (int)(point * StepM / SegmentM));
             double aim = shares[segment] * _limitMS[point + 1];
-            aim = Math.Min(aim + (_noise is not null && aim > SpeedNoise.AboveMS + 0.01 ? _noise[segment].At(clockS) : 0), _ceilingMS[point + 1]);
-            double Rate(double at) => Math.Min(_vigour * DriverLaws.Accelerate(at), _vehicle.MaxAccelerationMS2(at, grade));
-            double reached = aim <= speed && _vehicle.MaxAccelerationMS2(speed, grade) > 0 ? speed : After(speed, Rate(After(speed, Rate(speed) / 2)));
+            aim = Math.Min(aim + (_noise is not null && aim > SpeedNoise.AboveMS + 0.01
+                ? _noise[segment].At(clockS)
+                : 0), _ceilingMS[point + 1]);
+            double Rate(double at) =>
+                Math.Min(_vigour * DriverLaws.Accelerate(at), _vehicle.MaxAccelerationMS2(at, grade));
+            double reached = aim <= speed && _vehicle.MaxAccelerationMS2(speed, grade) > 0
+                ? speed
+                : After(speed, Rate(After(speed, Rate(speed) / 2)));
             _speedMS[point + 1] = reached > 0
                 ? Math.Min(reached, aim)
-                : throw PointException.Infeasible($"The vehicle cannot climb the slope of {grade:P0} at {point * StepM:0} m.");
+                : throw PointException.Infeasible(
+                $"The vehicle cannot climb the slope of {grade:P0} at {point * StepM:0} m.");
             clockS += 2 * StepM / (speed + _speedMS[point + 1]);
         }
     }
@@ -108,5 +120,6 @@ internal sealed class SpeedGrid
     }
 
     /// <summary>The speed one grid step on, from d(v²)/dx = 2a. Its callers take a at the step's middle.</summary>
-    private double After(double speed, double acceleration) => Math.Sqrt(Math.Max(speed * speed + 2 * acceleration * StepM, 0));
+    private double After(double speed, double acceleration) =>
+        Math.Sqrt(Math.Max(speed * speed + 2 * acceleration * StepM, 0));
 }

@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace BatteryPlatform.ProfileGenerator.Optimal;
 
-/// <summary>The case study's driving behaviour: the acceleration over distance that is best for time + weight × energy.</summary>
+/// <summary>
+/// The case study's driving behaviour: the acceleration over distance that is best for time + weight × energy.
+/// </summary>
 /// <remarks>
 /// The squared speed w is linear in the Chebyshev coefficients, and the problem is convex in it. It is solved by
 /// Newton's method under a logarithmic barrier, which also rounds the corner between driving and recuperating.
@@ -20,20 +22,24 @@ internal sealed class ChebyshevDrive
     private readonly double _stepM;
 
     // Each node's w and acceleration, as linear in the coefficients after the first, which brings the vehicle to rest.
-    private readonly Vector<double>[] _square = new Vector<double>[Pieces + 1], _acceleration = new Vector<double>[Pieces + 1];
+    private readonly Vector<double>[] _square = new Vector<double>[Pieces + 1],
+        _acceleration = new Vector<double>[Pieces + 1];
 
     public ChebyshevDrive(Behaviour spec, RoadLoad vehicle)
     {
         (_spec, _vehicle, _stepM) = (spec, vehicle, spec.DistanceM / Pieces);
         static double Chebyshev(int k, double x) => Math.Cos(k * Math.Acos(x));
-        static double Primitive(int k, double x) => k == 1 ? x * x / 2 : (Chebyshev(k + 1, x) / (k + 1) - Chebyshev(k - 1, x) / (k - 1)) / 2;
+        static double Primitive(int k, double x) =>
+            k == 1 ? x * x / 2 : (Chebyshev(k + 1, x) / (k + 1) - Chebyshev(k - 1, x) / (k - 1)) / 2;
         static double Mean(int k) => (Primitive(k, 1) - Primitive(k, -1)) / 2;
         for (int node = 0; node <= Pieces; node++)
         {
             double x = 2.0 * node / Pieces - 1;
             _acceleration[node] = Vector<double>.Build.Dense(spec.Order, k => Chebyshev(k + 1, x) - Mean(k + 1));
             _square[node] = Vector<double>.Build.Dense(
-                spec.Order, k => node % Pieces == 0 ? 0 : spec.DistanceM * (Primitive(k + 1, x) - Primitive(k + 1, -1) - Mean(k + 1) * (x + 1)));
+                spec.Order, k => node % Pieces == 0
+                    ? 0
+                    : spec.DistanceM * (Primitive(k + 1, x) - Primitive(k + 1, -1) - Mean(k + 1) * (x + 1)));
         }
 
         Vector<double> best = Start();
@@ -45,7 +51,8 @@ internal sealed class ChebyshevDrive
         ObjectiveS = Evaluate(best, 0, null, null);
         double[] speeds = [.. _square.Select(row => Math.Sqrt(row * best))];
         List<double> times = [0];
-        speeds.Zip(speeds.Skip(1)).ToList().ForEach(pair => times.Add(times[^1] + 2 * _stepM / (pair.First + pair.Second)));
+        speeds.Zip(speeds.Skip(1)).ToList().ForEach(pair =>
+            times.Add(times[^1] + 2 * _stepM / (pair.First + pair.Second)));
         Trace = new SpeedTrace([.. times], speeds, new double[speeds.Length]);
     }
 
@@ -57,10 +64,12 @@ internal sealed class ChebyshevDrive
     private Vector<double> Start()
     {
         double least = SlowestMS * SlowestMS / -_square[1][0];
-        double most = Math.Min(_spec.MaxSpeedMS * _spec.MaxSpeedMS / -_square[Pieces / 2][0], Math.Min(_spec.MaxAccelerationMS2, _spec.MaxBrakingMS2));
+        double most = Math.Min(_spec.MaxSpeedMS * _spec.MaxSpeedMS / -_square[Pieces / 2][0],
+            Math.Min(_spec.MaxAccelerationMS2, _spec.MaxBrakingMS2));
         return least < most
             ? Vector<double>.Build.Dense(_spec.Order, k => k == 0 ? -Math.Sqrt(least * most) : 0)
-            : throw PointException.Infeasible("Within these limits the vehicle is below 1 m/s after a hundredth of the stretch. Raise them.");
+            : throw PointException.Infeasible("Within these limits the vehicle is below 1 m/s after a hundredth of "
+            + "the stretch. Raise them.");
     }
 
     private Vector<double> Centre(Vector<double> at, double barrier)
@@ -70,7 +79,8 @@ internal sealed class ChebyshevDrive
             (Vector<double> slope, Matrix<double> curvature) = (0 * at, Matrix<double>.Build.Dense(at.Count, at.Count));
             double value = Evaluate(at, barrier, slope, curvature);
             Vector<double> step = curvature.Solve(slope);
-            for (; step * slope > 1e-13 * value && !(Evaluate(at - step, barrier, null, null) < value - 0.1 * (step * slope)); step /= 2)
+            for (; step * slope > 1e-13 * value
+                && !(Evaluate(at - step, barrier, null, null) < value - 0.1 * (step * slope)); step /= 2)
             {
                 // A shorter step stays inside the limits.
             }
@@ -100,11 +110,13 @@ internal sealed class ChebyshevDrive
         void Keep(Vector<double> along, double least, double most)
         {
             (double above, double below) = (along * at - least, most - along * at);
-            Add(-barrier * (Math.Log(above) + Math.Log(below)), along, barrier * (1 / below - 1 / above), barrier * (1 / (above * above) + 1 / (below * below)));
+            Add(-barrier * (Math.Log(above) + Math.Log(below)), along, barrier * (1 / below - 1 / above),
+                barrier * (1 / (above * above) + 1 / (below * below)));
         }
 
         (double driving, double braking) = (1 / _vehicle.Vehicle.DriveEfficiency, _vehicle.Vehicle.RegenEfficiency);
-        (double perN, double perS) = (_spec.EnergyWeightSJ * _stepM / 2, 2 * _stepM * (1 + _spec.EnergyWeightSJ * _vehicle.HotelW));
+        (double perN, double perS) = (_spec.EnergyWeightSJ * _stepM / 2,
+            2 * _stepM * (1 + _spec.EnergyWeightSJ * _vehicle.HotelW));
         for (int node = 0; node <= Pieces; node++)
         {
             Keep(_acceleration[node], -_spec.MaxBrakingMS2, _spec.MaxAccelerationMS2);
@@ -119,12 +131,15 @@ internal sealed class ChebyshevDrive
             }
 
             // The time is perS / (v₁ + v₂). The speeds' own curvature comes second.
-            (double V, Vector<double> Row)[] ends = [.. _square[node..(node + 2)].Select(row => (Math.Sqrt(row * at), row)).Where(end => end.Item1 != 0)];
+            (double V, Vector<double> Row)[] ends =
+                [.. _square[node..(node + 2)].Select(row => (Math.Sqrt(row * at), row)).Where(end => end.Item1 != 0)];
             double sum = ends.Sum(end => end.V);
-            Add(perS / sum, ends.Aggregate(0 * at, (all, end) => all + end.Row / (2 * end.V)), -perS / (sum * sum), 2 * perS / (sum * sum * sum));
+            Add(perS / sum, ends.Aggregate(0 * at, (all, end) => all + end.Row / (2 * end.V)), -perS / (sum * sum),
+                2 * perS / (sum * sum * sum));
             Array.ForEach(ends, end => Add(0, end.Row, 0, perS / (4 * sum * sum * end.V * end.V * end.V)));
 
-            Vector<double> force = _vehicle.InertiaKg * (_square[node + 1] - _square[node]) / (2 * _stepM) + _vehicle.DragNS2M2 * (_square[node + 1] + _square[node]) / 2;
+            Vector<double> force = _vehicle.InertiaKg * (_square[node + 1] - _square[node]) / (2 * _stepM)
+                + _vehicle.DragNS2M2 * (_square[node + 1] + _square[node]) / 2;
             (double forceN, double roundingN) = (force * at + _vehicle.RollingN, 1e3 * barrier);
             double size = double.Hypot(forceN, roundingN);
             Add(

@@ -11,17 +11,29 @@ internal sealed class DroneFit
     public DroneFit(Drone drone, IInputFiles files, double ambientC)
     {
         double density = RoadLoad.AirDensityKgM3(ambientC);
-        (Flight Flight, FlightLog Log)[] flights = [.. drone.Flights!.Select(flight => (flight, FlightLog.Read(files, flight.Log!)))];
+        (Flight Flight, FlightLog Log)[] flights =
+            [.. drone.Flights!.Select(flight => (flight, FlightLog.Read(files, flight.Log!)))];
         Drone Fit(int without)
         {
-            double[] factors = LeastSquares.NotNegative(flights.Where((_, index) => index != without).SelectMany(each => each.Log.Means.Select(mean =>
-                (Multirotor.Terms(drone with { PayloadKg = each.Flight.PayloadKg }, density, mean.AirspeedMS, mean.ClimbMS), mean.PowerW))));
-            return drone with { InducedFactor = factors[0], ProfileFactor = factors[1], ClimbFactor = factors[2], DragAreaM2 = factors[3] };
+            double[] factors = LeastSquares.NotNegative(
+                flights.Where((_, index) => index != without).SelectMany(each => each.Log.Means.Select(mean =>
+                (Multirotor.Terms(drone with { PayloadKg = each.Flight.PayloadKg }, density, mean.AirspeedMS,
+                    mean.ClimbMS), mean.PowerW))));
+            return drone with
+            {
+                InducedFactor = factors[0],
+                ProfileFactor = factors[1],
+                ClimbFactor = factors[2],
+                DragAreaM2 = factors[3]
+            };
         }
 
-        double[] measured = [.. flights.Select(each => each.Log.Means.Sum(mean => mean.PowerW) * FlightLog.StepS / 3600)];
-        double[] predicted = [.. flights.Select((each, index) => flights.Length > 1 && Fit(index) with { PayloadKg = each.Flight.PayloadKg } is var others
-            ? each.Log.Means.Sum(mean => Multirotor.PowerW(others, density, mean.AirspeedMS, mean.ClimbMS)) * FlightLog.StepS / 3600
+        double[] measured =
+            [.. flights.Select(each => each.Log.Means.Sum(mean => mean.PowerW) * FlightLog.StepS / 3600)];
+        double[] predicted = [.. flights.Select((each, index) =>
+            flights.Length > 1 && Fit(index) with { PayloadKg = each.Flight.PayloadKg } is var others
+            ? each.Log.Means.Sum(mean => Multirotor.PowerW(others, density, mean.AirspeedMS, mean.ClimbMS))
+            * FlightLog.StepS / 3600
             : double.NaN)];
         Drone = Fit(without: -1);
         Flights = new Table(flights.Length,
@@ -38,5 +50,6 @@ internal sealed class DroneFit
     public Table Flights { get; }
 
     public Table Factors => new(
-        ("induced_factor", [Drone.InducedFactor]), ("profile_factor", [Drone.ProfileFactor]), ("climb_factor", [Drone.ClimbFactor]), ("drag_area_m2", [Drone.DragAreaM2]));
+        ("induced_factor", [Drone.InducedFactor]), ("profile_factor", [Drone.ProfileFactor]),
+            ("climb_factor", [Drone.ClimbFactor]), ("drag_area_m2", [Drone.DragAreaM2]));
 }

@@ -11,7 +11,8 @@ internal static class RandomGraphs
     {
         var random = new SeededRandom(seed, "graph");
         double Along(int node) => spec.SizeM * (node == 0 ? 0 : node + 1 == spec.Nodes ? 1 : random.Uniform());
-        Position[] at = [.. Enumerable.Range(0, spec.Nodes).Select(node => new Position(Along(node), Along(node), spec.HeightM * random.Uniform(), 0))];
+        Position[] at = [.. Enumerable.Range(0, spec.Nodes).Select(node =>
+            new Position(Along(node), Along(node), spec.HeightM * random.Uniform(), 0))];
         int[] all = [.. Enumerable.Range(0, spec.Nodes)];
         SortedSet<(int Low, int High)> pairs = [];
         int[] part = [.. all];
@@ -23,18 +24,21 @@ internal static class RandomGraphs
 
         foreach (int node in all)
         {
-            all.Where(other => other != node).OrderBy(other => at[node].DistanceM(at[other])).Take(spec.Neighbours).ToList().ForEach(other => Join(node, other));
+            all.Where(other => other != node).OrderBy(other => at[node].DistanceM(at[other])).Take(spec.Neighbours)
+                .ToList().ForEach(other => Join(node, other));
         }
 
         while (Array.FindIndex(part, id => id != part[0]) is >= 0 and var apart)
         {
             (_, int a, int b) = all.Where(node => part[node] == part[apart])
-                .SelectMany(node => all.Where(other => part[other] != part[apart]), (node, other) => (at[node].DistanceM(at[other]), node, other)).Min();
+                .SelectMany(node => all.Where(other => part[other] != part[apart]), (node, other) =>
+                (at[node].DistanceM(at[other]), node, other)).Min();
             Join(a, b);
         }
 
         return (
-            [.. at.Select((place, node) => new GraphNode { Name = $"{node}", XM = place.X, YM = place.Y, ZM = place.Z })],
+            [.. at.Select((place, node) =>
+                new GraphNode { Name = $"{node}", XM = place.X, YM = place.Y, ZM = place.Z })],
             [.. pairs.SelectMany(pair => new[] { pair, (pair.High, pair.Low) }).Select(pair => new GraphEdge
             {
                 From = $"{pair.Item1}",

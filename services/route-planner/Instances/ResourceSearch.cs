@@ -23,7 +23,8 @@ internal sealed class ResourceSearch
     public ResourceSearch(ResourceInstance instance)
     {
         (_instance, _width) = (instance, instance.Upper.Length + 1);
-        (_limits, _toGo, _used) = ([double.MaxValue, .. instance.Upper], new double[instance.Vertices * _width], new double[64 * _width]);
+        (_limits, _toGo, _used) = ([double.MaxValue, .. instance.Upper], new double[instance.Vertices * _width],
+            new double[64 * _width]);
         var entering = new Adjacency(instance.Vertices, instance.Heads);
         for (int resource = 0; resource < _width; resource++)
         {
@@ -63,7 +64,8 @@ internal sealed class ResourceSearch
 
     private void Backwards(Adjacency entering, int resource)
     {
-        (double[] least, double[] amounts, int[] tails) = (new double[_instance.Vertices], _instance.Amounts, _instance.Tails);
+        (double[] least, double[] amounts, int[] tails) = (new double[_instance.Vertices], _instance.Amounts,
+            _instance.Tails);
         for (int vertex = 0; vertex < least.Length; vertex++)
         {
             least[vertex] = Math.BitIncrement(_limits[resource]);
@@ -96,7 +98,8 @@ internal sealed class ResourceSearch
         int ahead = _instance.Heads[arc] * _width;
         for (int resource = _width - 1; resource >= 0; resource--)
         {
-            double used = _used[Labels * _width + resource] = _used[parent * _width + resource] + _instance.Amounts[arc * _width + resource];
+            double used = _used[Labels * _width + resource] = _used[parent * _width + resource]
+                + _instance.Amounts[arc * _width + resource];
             if (used + _toGo[ahead + resource] > _limits[resource])
             {
                 return;

@@ -20,7 +20,8 @@ internal sealed class JourneyBounds
         double low = Math.Min(journey.HomePrice, network.LeastPrice);
         _journey = journey;
         _cheap = new Market(journey, network.LeastPerM(low) >= 0 ? low : 0);
-        _dear = double.IsFinite(network.LeastPrice) && network.LeastPrice > _cheap.Price && network.LeastPerM(network.LeastPrice) >= 0
+        _dear = double.IsFinite(network.LeastPrice) && network.LeastPrice > _cheap.Price
+            && network.LeastPerM(network.LeastPrice) >= 0
             ? new Market(journey, network.LeastPrice)
             : null;
         Market first = _dear ?? _cheap;
@@ -52,7 +53,8 @@ internal sealed class JourneyBounds
     public void Sharpen(in Label label)
     {
         CostToGo? dear = label.Node < 0 ? null : _dear?.Legs[label.Leg];
-        bool lacks = dear is not null && label.High - _journey.Floor < dear.Loss(label.Node) + _dear!.After[label.Leg].Loss;
+        bool lacks = dear is not null
+            && label.High - _journey.Floor < dear.Loss(label.Node) + _dear!.After[label.Leg].Loss;
         CostToGo search = dear is not null && (lacks || !dear.Knows(label.Node)) ? dear : _cheap.Legs[label.Leg];
         if (label.Node >= 0)
         {
@@ -76,7 +78,8 @@ internal sealed class JourneyBounds
                 After[leg - 1] = (After[leg].Weight + weight, After[leg].Loss + loss);
             }
 
-            _atEnd = (price - journey.HomePrice) * (price < journey.HomePrice ? 1 : Math.Min(journey.Floor, journey.Start));
+            _atEnd = (price - journey.HomePrice)
+                * (price < journey.HomePrice ? 1 : Math.Min(journey.Floor, journey.Start));
         }
 
         public double Price { get; }

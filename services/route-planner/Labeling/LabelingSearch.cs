@@ -3,7 +3,9 @@ using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Labeling;
 
-/// <summary>The best journey that keeps the reserve: A* over labels of cost and charge, with partial charging.</summary>
+/// <summary>
+/// The best journey that keeps the reserve: A* over labels of cost and charge, with partial charging.
+/// </summary>
 /// <remarks>
 /// It is exact. A search that outgrows its budget starts again, and merges labels whose charge differs by less than a
 /// resolution. Its plan is then feasible, but not proved optimal.
@@ -40,7 +42,8 @@ internal sealed class LabelingSearch
         while (!search.Finishes(cancel))
         {
             labels += search._count;
-            search = new(journey, bounds, Math.Max(8 * search._resolution, 2e-4), search._least ?? new LeastCharge(journey, cancel));
+            search = new(journey, bounds, Math.Max(8 * search._resolution, 2e-4),
+                search._least ?? new LeastCharge(journey, cancel));
         }
 
         return new Found(search._best.Label < 0 ? null : search.Plan(), labels == 0, labels + search._count);
@@ -58,7 +61,9 @@ internal sealed class LabelingSearch
             }
 
             // Knowing which labels are doomed takes a pass over the whole graph, so it waits until it has paid off.
-            _least ??= _count > 2L * _journey.Network.Links.Length * _journey.Legs.Length ? new LeastCharge(_journey, cancel) : null;
+            _least ??= _count > 2L * _journey.Network.Links.Length * _journey.Legs.Length
+                ? new LeastCharge(_journey, cancel)
+                : null;
             ref Label label = ref _labels[index];
             if (!Survives(ref label))
             {
@@ -110,7 +115,8 @@ internal sealed class LabelingSearch
             return;
         }
 
-        (label.Low, label.High, label.Slope) = (drain.After(label.Low), drain.After(label.High), label.Slope / drain.Slope);
+        (label.Low, label.High, label.Slope) = (drain.After(label.Low), drain.After(label.High),
+            label.Slope / drain.Slope);
         (label.Cost, label.Node, label.Link, label.Parent) = (label.Cost + link.Cost, link.Head, number, parent);
         label.Leg += link.Head == Link.Outside ? 1 : 0;
         if (label.Leg < _journey.Legs.Length)
@@ -134,7 +140,8 @@ internal sealed class LabelingSearch
     {
         double[] knots = site.Curve.Levels;
         (double Offset, int Label) from = (double.PositiveInfinity, -1);
-        double[] levels = [.. knots.Append(arrival.Low).Append(arrival.High).Where(level => level >= arrival.Low && level <= site.MostLevel).Distinct().Order()];
+        double[] levels = [.. knots.Append(arrival.Low).Append(arrival.High).Where(level =>
+            level >= arrival.Low && level <= site.MostLevel).Distinct().Order()];
         for (int piece = 0; piece + 1 < levels.Length; piece++)
         {
             (double low, double high) = (levels[piece], levels[piece + 1]);
@@ -211,7 +218,8 @@ internal sealed class LabelingSearch
             }
 
             moves.Add(new Move(parent.Leg, label.Link, stop.Site, stop.Level));
-            (stop, level) = (default, Math.Clamp(_journey.LinkOf(moves[^1]).Drain.Before(level, _journey.Margin), parent.Low, parent.High));
+            (stop, level) = (default,
+                Math.Clamp(_journey.LinkOf(moves[^1]).Drain.Before(level, _journey.Margin), parent.Low, parent.High));
         }
 
         moves.Reverse();

@@ -10,7 +10,8 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
     private readonly int[] _chargers = [.. journey.Network.Sites.Keys.Order()];
 
     /// <summary>The A* route, which takes no heed of the battery.</summary>
-    public List<Move> Plain() => [.. Enumerable.Range(0, journey.Legs.Length).SelectMany(leg => Path(leg, Link.Outside, Link.Outside)!)];
+    public List<Move> Plain() =>
+        [.. Enumerable.Range(0, journey.Legs.Length).SelectMany(leg => Path(leg, Link.Outside, Link.Outside)!)];
 
     public List<Move> Change(List<Move> plan)
     {
@@ -25,7 +26,12 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
             case 1:
                 return AddStop(moves);
             case 2:
-                moves[stop] = moves[stop] with { ChargeTo = random.Uniform() < 0.3 ? double.NaN : Resolve(moves)[stop].ChargeTo + 0.1 * random.Normal() };
+                moves[stop] = moves[stop] with
+                {
+                    ChargeTo = random.Uniform() < 0.3
+                    ? double.NaN
+                    : Resolve(moves)[stop].ChargeTo + 0.1 * random.Normal()
+                };
                 return moves;
             case var kind:
                 moves[stop] = moves[stop] with { Site = null, ChargeTo = 0 };
@@ -43,7 +49,8 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
         {
             if (moves[index] is { Site: { } site, ChargeTo: var level })
             {
-                moves[index] = moves[index] with { ChargeTo = Math.Clamp(double.IsNaN(level) ? need : level, 0, site.MostLevel) };
+                moves[index] =
+                    moves[index] with { ChargeTo = Math.Clamp(double.IsNaN(level) ? need : level, 0, site.MostLevel) };
                 need = journey.Floor + Math.Max(need - site.MostLevel, 0);
             }
 
@@ -62,8 +69,11 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
         int leg = Pick(journey.Legs.Length);
         (double Metres, int Move, int Node) Nearest(int node) => moves.Index().Where(pair => pair.Item.Leg == leg)
             .Select(pair => (Head: journey.LinkOf(pair.Item).Head, pair.Index))
-            .Min(pair => (pair.Head < 0 ? 1e12 : pair.Head == node ? -1 : positions[pair.Head].DistanceM(positions[node]), pair.Index, node));
-        (_, int near, int charger) = Enumerable.Range(0, _chargers.Length > 8 ? 2 : 1).Min(_ => Nearest(_chargers[Pick(_chargers.Length)]));
+            .Min(pair => (pair.Head < 0 ? 1e12 : pair.Head == node
+            ? -1
+            : positions[pair.Head].DistanceM(positions[node]), pair.Index, node));
+        (_, int near, int charger) = Enumerable.Range(0, _chargers.Length > 8 ? 2 : 1)
+            .Min(_ => Nearest(_chargers[Pick(_chargers.Length)]));
         Site[] sites = journey.Network.Sites[charger];
         return Reroute(moves, near, charger, sites[Pick(sites.Length)]);
     }
@@ -71,7 +81,8 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
     private int? Wander(Link from)
     {
         int node = Math.Max(from.Tail, from.Head);
-        for (int steps = 1 + Pick(1 << Pick(8)); steps > 0 && node >= 0 && journey.Network.Out[node] is { Length: > 0 } links; steps--)
+        for (int steps = 1 + Pick(1 << Pick(8)); steps > 0 && node >= 0
+            && journey.Network.Out[node] is { Length: > 0 } links; steps--)
         {
             node = journey.Network.Links[links[Pick(links.Length)]].Head;
         }
@@ -79,7 +90,9 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
         return node < 0 ? null : node;
     }
 
-    /// <summary>Replaces a section around a move, within its leg and between stops, by best paths through a node.</summary>
+    /// <summary>
+    /// Replaces a section around a move, within its leg and between stops, by best paths through a node.
+    /// </summary>
     private List<Move> Reroute(List<Move> moves, int near, int? via, Site? site)
     {
         (int first, int last, int leg) = (near, near, moves[near].Leg);
@@ -90,8 +103,11 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
         }
 
         (int from, int to) = (journey.LinkOf(moves[first]).Tail, journey.LinkOf(moves[last]).Head);
-        (List<Move>? there, List<Move>? onward) = via is { } node ? (Path(leg, from, node), Path(leg, node, to)) : ([], Path(leg, from, to));
-        if (there is null || onward is null || (site is not null && (there.Count == 0 || onward.Count == 0 && moves[last].Site is not null)))
+        (List<Move>? there, List<Move>? onward) = via is { } node
+            ? (Path(leg, from, node), Path(leg, node, to))
+            : ([], Path(leg, from, to));
+        if (there is null || onward is null
+            || (site is not null && (there.Count == 0 || onward.Count == 0 && moves[last].Site is not null)))
         {
             return moves;
         }
@@ -102,7 +118,9 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
             changed[first + there.Count - 1] = there[^1] with { Site = site, ChargeTo = double.NaN };
         }
 
-        changed[^1] = moves[last].Site is null ? changed[^1] : changed[^1] with { Site = moves[last].Site, ChargeTo = moves[last].ChargeTo };
+        changed[^1] = moves[last].Site is null
+            ? changed[^1]
+            : changed[^1] with { Site = moves[last].Site, ChargeTo = moves[last].ChargeTo };
         return [.. changed, .. moves[(last + 1)..]];
     }
 
@@ -116,8 +134,10 @@ internal sealed class Proposals(Journey journey, SeededRandom random)
         Link[] ends =
         [
             .. own.Select(link => Serves(link) ? link : new Link(0, 0, double.PositiveInfinity, Drain.None)),
-            .. new[] { new Link(Link.Outside, from, 0, Drain.None), new Link(to, Link.Outside, 0, Drain.None) }.Where(link => link.Tail != link.Head),
+            .. new[] { new Link(Link.Outside, from, 0, Drain.None),
+            new Link(to, Link.Outside, 0, Drain.None) }.Where(link => link.Tail != link.Head),
         ];
-        return new CostToGo(journey.Network, ends, _price).Path()?.Where(link => ~link < own.Length).Select(link => new Move(leg, link)).ToList();
+        return new CostToGo(journey.Network, ends, _price).Path()?.Where(link => ~link < own.Length).Select(link =>
+            new Move(leg, link)).ToList();
     }
 }

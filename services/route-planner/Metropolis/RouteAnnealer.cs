@@ -22,22 +22,29 @@ internal sealed class RouteAnnealer(Course course, Battery battery, long seed, C
         (Itinerary Plan, Score Score) best = Try(present);
         Score score = best.Score;
         double first = settings.Temperature ?? Math.Max(0.02 * Math.Abs(score.Objective), 1e-300);
-        List<(Score Score, bool Accepted, Score Best, double Temperature, string? Line)> trials = [(score, true, score, first, Line(best.Plan))];
+        List<(Score Score, bool Accepted, Score Best, double Temperature,
+            string? Line)> trials = [(score, true, score, first, Line(best.Plan))];
         for (int iteration = 1; iteration <= settings.Iterations; iteration++)
         {
-            double temperature = first * Math.Pow((settings.FinalTemperature ?? first) / first, (double)iteration / settings.Iterations);
+            double temperature = first
+                * Math.Pow((settings.FinalTemperature ?? first) / first, (double)iteration / settings.Iterations);
             List<Move> moves = proposals.Change(present);
-            (Itinerary? plan, Score tried) = moves.SequenceEqual(present) ? (null, score) : Try(proposals.Resolve(moves));
+            (Itinerary? plan, Score tried) = moves.SequenceEqual(present)
+                ? (null, score)
+                : Try(proposals.Resolve(moves));
             bool accepted = tried.Replaces(score, temperature, _random);
             (present, score) = accepted ? (moves, tried) : (present, score);
             best = tried.Beats(best.Score) ? (plan!, tried) : best;
-            trials.Add((tried, accepted, best.Score, temperature, iteration < DrawnTrials && plan is not null ? Line(plan) : null));
+            trials.Add((tried, accepted, best.Score, temperature, iteration < DrawnTrials && plan is not null
+                ? Line(plan)
+                : null));
         }
 
         static double Feasible(Score score) => score.Shortfall > 0 ? double.NaN : score.Objective;
         return best.Score.Shortfall > 0
             ? throw PointException.Infeasible(
-                $"None of the {trials.Count} routes that were tried keeps the reserve. Raise metropolis.iterations, or use labeling, which can tell whether any does.")
+                $"None of the {trials.Count} routes that were tried keeps the reserve. Raise metropolis.iterations, "
+                    + $"or use labeling, which can tell whether any does.")
             : new Planned(best.Plan, IsProved: false, 0, 0, new Table(trials.Count,
             [
                 Column.Of("iteration", [.. trials.Select((_, index) => (double)index)]),
@@ -57,13 +64,15 @@ internal sealed class RouteAnnealer(Course course, Battery battery, long seed, C
         // As in the labeling search, a little of the time breaks ties.
         (Totals totals, RouteObjective objective) = (plan.Replay.Totals, course.Pricing.Objective);
         double lacking = plan.Shortfall > 0 ? plan.Replay.LowestSoc.Sum(soc => Math.Max(plan.ReserveSoc - soc, 0)) : 0;
-        return (plan, new Score(lacking, totals[objective] * (1 + (objective == RouteObjective.Time ? 0 : 1e-11 * totals.DurationS))));
+        return (plan, new Score(lacking,
+            totals[objective] * (1 + (objective == RouteObjective.Time ? 0 : 1e-11 * totals.DurationS))));
     }
 
     private string? Line(Itinerary plan)
     {
         Place[] places = [course.Start, .. plan.Stretches.SelectMany(pieces => pieces).Select(piece => piece.End)];
         return course.Names is not null ? null : Polyline.Encode(
-            places.Chunk(places.Length / DrawnPoints + 1).Select(few => few[0]).Append(places[^1]).Select(place => (place.Lat, place.Lon)));
+            places.Chunk(places.Length / DrawnPoints + 1).Select(few => few[0]).Append(places[^1]).Select(place =>
+                (place.Lat, place.Lon)));
     }
 }

@@ -4,7 +4,9 @@ using Google.OrTools.LinearSolver;
 
 namespace BatteryPlatform.RoutePlanner.Milp;
 
-/// <summary>Scott et al.'s program: a path, and a level at each node that its link from the node before bounds.</summary>
+/// <summary>
+/// Scott et al.'s program: a path, and a level at each node that its link from the node before bounds.
+/// </summary>
 /// <remarks>
 /// A large graph is first cut to the links that lie on nearly the best path. The cut is widened until the answer is
 /// no worse than anything that it left out, so the answer is still proved.
@@ -17,18 +19,23 @@ internal static class BatteryProgram
     {
         int stride = journey.Network.Nodes + 1;
         Arc[] all = [.. from leg in Enumerable.Range(0, journey.Legs.Length)
-                        from number in Enumerable.Range(-journey.Legs[leg].Length, journey.Legs[leg].Length + journey.Network.Links.Length)
+                        from number in Enumerable.Range(-journey.Legs[leg].Length,
+                            journey.Legs[leg].Length + journey.Network.Links.Length)
                         let link = journey.LinkOf(new Move(leg, number))
                         where double.IsFinite(link.Cost) && link.Drain.Need + journey.Margin <= 1
-                        select new Arc(leg * stride + link.Tail + 1, leg * stride + (link.Head < 0 ? stride : link.Head + 1), new Move(leg, number), link)];
+                        select new Arc(leg * stride + link.Tail + 1,
+                            leg * stride + (link.Head < 0 ? stride : link.Head + 1), new Move(leg, number), link)];
         int goal = journey.Legs.Length * stride;
         double price = journey.Network.LeastPerM(journey.HomePrice) >= 0 ? journey.HomePrice : double.NaN;
-        double[] through = all.Length > SmallGraph && !double.IsNaN(price) ? Through(all, goal, price) : new double[all.Length];
+        double[] through = all.Length > SmallGraph && !double.IsNaN(price)
+            ? Through(all, goal, price)
+            : new double[all.Length];
         double[] sorted = [.. through.Where(double.IsFinite).Order().DefaultIfEmpty()];
         for (long kept = SmallGraph / 4; ; kept *= 2)
         {
             double widest = sorted[Math.Min(kept, sorted.Length - 1)];
-            (List<Move>? moves, double objective) = Solve([.. all.Where((_, arc) => through[arc] <= widest)], goal, journey, cancel);
+            (List<Move>? moves, double objective) = Solve([.. all.Where((_, arc) => through[arc] <= widest)], goal,
+                journey, cancel);
             if (widest == sorted[^1] || objective + price * journey.Start <= widest)
             {
                 return new Found(moves, IsProved: true);
@@ -36,11 +43,13 @@ internal static class BatteryProgram
         }
     }
 
-    private static (List<Move>?, double Objective) Solve(Arc[] arcs, int goal, Journey journey, CancellationToken cancel)
+    private static (List<Move>?, double Objective) Solve(
+        Arc[] arcs, int goal, Journey journey, CancellationToken cancel)
     {
         using var program = new PathProgram([.. arcs.Select(arc => (arc.Tail, arc.Head))], 0, goal);
         double least = Math.Min(journey.Floor, journey.Start);
-        Dictionary<int, Variable> levels = arcs.SelectMany(arc => new[] { arc.Tail, arc.Head }).Append(0).Append(goal).Distinct()
+        Dictionary<int,
+            Variable> levels = arcs.SelectMany(arc => new[] { arc.Tail, arc.Head }).Append(0).Append(goal).Distinct()
             .ToDictionary(node => node, node => program.Solver.MakeNumVar(least, node == 0 ? journey.Start : 1, ""));
         foreach ((Arc arc, Variable used) in arcs.Zip(program.Uses))
         {
@@ -60,10 +69,13 @@ internal static class BatteryProgram
         }
 
         // The sum of those rows along any path. It adds no rule, but the relaxation is useless without it.
-        program.Add(double.NegativeInfinity, journey.Start, [(levels[goal], 1), .. program.Uses.Zip(arcs, (used, arc) => (used, arc.Link.Drain.LeastLoss))]);
-        double scale = 1 / Math.Max(arcs.Select(arc => arc.Link.Weight(journey.HomePrice)).DefaultIfEmpty().Max(), 1e-300);
+        program.Add(double.NegativeInfinity, journey.Start,
+            [(levels[goal], 1), .. program.Uses.Zip(arcs, (used, arc) => (used, arc.Link.Drain.LeastLoss))]);
+        double scale = 1
+            / Math.Max(arcs.Select(arc => arc.Link.Weight(journey.HomePrice)).DefaultIfEmpty().Max(), 1e-300);
         List<int>? path = program.Solve(
-            [(levels[goal], -scale * journey.HomePrice), .. program.Uses.Zip(arcs, (used, arc) => (used, scale * arc.Link.Cost))], cancel);
+            [(levels[goal], -scale * journey.HomePrice),
+                .. program.Uses.Zip(arcs, (used, arc) => (used, scale * arc.Link.Cost))], cancel);
         return path is null
             ? (null, double.PositiveInfinity)
             : ([.. path.Select(arc => arcs[arc].Move)], program.Solver.Objective().Value() / scale);
@@ -80,7 +92,8 @@ internal static class BatteryProgram
             {
                 foreach (int arc in weight > least[node] ? [] : adjacent[node])
                 {
-                    if (weight + arcs[arc].Link.Weight(price) is var next && next < least[far(arcs[arc])] - Drain.Rounding * price)
+                    if (weight + arcs[arc].Link.Weight(price) is var next
+                        && next < least[far(arcs[arc])] - Drain.Rounding * price)
                     {
                         open.Push(least[far(arcs[arc])] = next, far(arcs[arc]));
                     }
@@ -90,7 +103,8 @@ internal static class BatteryProgram
             return least;
         }
 
-        (double[] before, double[] after) = (Weights(0, arc => arc.Tail, arc => arc.Head), Weights(goal, arc => arc.Head, arc => arc.Tail));
+        (double[] before, double[] after) = (Weights(0, arc => arc.Tail, arc => arc.Head),
+            Weights(goal, arc => arc.Head, arc => arc.Tail));
         return [.. arcs.Select(arc => before[arc.Tail] + arc.Link.Weight(price) + after[arc.Head])];
     }
 

@@ -18,7 +18,9 @@ internal sealed class PathProgram : IDisposable
         {
             // Net flow, since a loop at each end would satisfy the paper's eqs. 14 and 15.
             int net = (node == from ? 1 : 0) - (node == to ? 1 : 0);
-            return rows.TryGetValue(node, out var known) ? known : rows[node] = (Solver.MakeConstraint(net, net), Solver.MakeConstraint(0, node == from ? 0 : 1));
+            return rows.TryGetValue(node, out var known)
+                ? known
+                : rows[node] = (Solver.MakeConstraint(net, net), Solver.MakeConstraint(0, node == from ? 0 : 1));
         }
 
         (_, _) = (Rows(from), Rows(to));
@@ -68,10 +70,13 @@ internal sealed class PathProgram : IDisposable
         cancel.ThrowIfCancellationRequested();
         if (status != Solver.ResultStatus.OPTIMAL)
         {
-            return status == Solver.ResultStatus.INFEASIBLE ? null : throw PointException.Failed($"The MILP solver ended as {status}. Use labeling.");
+            return status == Solver.ResultStatus.INFEASIBLE
+                ? null
+                : throw PointException.Failed($"The MILP solver ended as {status}. Use labeling.");
         }
 
-        var leaving = Enumerable.Range(0, _arcs.Length).Where(arc => Uses[arc].SolutionValue() > 0.5).ToDictionary(arc => _arcs[arc].Tail);
+        var leaving = Enumerable.Range(0, _arcs.Length).Where(arc => Uses[arc].SolutionValue() > 0.5)
+            .ToDictionary(arc => _arcs[arc].Tail);
         List<int> path = [];
         for (int node = _from; node != _to; node = _arcs[path[^1]].Head)
         {

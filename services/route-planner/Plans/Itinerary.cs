@@ -66,17 +66,21 @@ internal sealed class Itinerary
             {
                 double cellA = battery.CellA(piece.PowerW);
                 level = battery.Step(piece.PowerW, piece.Seconds, cellA, 0).After(level);
-                totals = new(totals.DistanceM + piece.LengthM, totals.DurationS + piece.Seconds, 0, totals.Cost + piece.Fee, totals.Wear + _pricing.Wear(cellA, piece.Seconds));
+                totals = new(totals.DistanceM + piece.LengthM, totals.DurationS + piece.Seconds, 0,
+                    totals.Cost + piece.Fee, totals.Wear + _pricing.Wear(cellA, piece.Seconds));
                 rows.Add(new(totals.DistanceM, totals.DurationS, battery.Soc(level), piece, null));
             }
 
             if (Stops.ElementAtOrDefault(stretch) is ({ } station, var targetSoc))
             {
                 double target = Math.Max(battery.Level(targetSoc), level);
-                (double seconds, double kwh) = (station.IdleS + station.Exact.SecondsTo(target) - station.Exact.SecondsTo(level), (target - level) * battery.FullKwh);
-                (totals.DurationS, totals.Wear) = (totals.DurationS + seconds, totals.Wear + _pricing.WearPerS * seconds);
+                (double seconds, double kwh) = (station.IdleS + station.Exact.SecondsTo(target)
+                    - station.Exact.SecondsTo(level), (target - level) * battery.FullKwh);
+                (totals.DurationS, totals.Wear) = (totals.DurationS + seconds,
+                    totals.Wear + _pricing.WearPerS * seconds);
                 (totals.Cost, boughtKwh, level) = (totals.Cost + kwh * station.PricePerKwh, boughtKwh + kwh, target);
-                rows.Add(new(totals.DistanceM, totals.DurationS, battery.Soc(level), new Piece(0, seconds, 0, rows[^1].Piece.End), station));
+                rows.Add(new(totals.DistanceM, totals.DurationS, battery.Soc(level),
+                    new Piece(0, seconds, 0, rows[^1].Piece.End), station));
             }
         }
 
@@ -87,7 +91,11 @@ internal sealed class Itinerary
     public Totals Close(Totals totals, double boughtKwh, double finalLevel)
     {
         double refillKwh = (Course.Journey.Start - finalLevel) * _pricing.Battery.FullKwh;
-        return totals with { EnergyWh = 1000 * (boughtKwh + refillKwh), Cost = totals.Cost + refillKwh * _pricing.HomePricePerKwh };
+        return totals with
+        {
+            EnergyWh = 1000 * (boughtKwh + refillKwh),
+            Cost = totals.Cost + refillKwh * _pricing.HomePricePerKwh
+        };
     }
 
     private bool TopUp()
@@ -95,9 +103,11 @@ internal sealed class Itinerary
         bool raised = false;
         for (int stop = 0; stop < Stops.Length; stop++)
         {
-            if (ReserveSoc - Replay.LowestSoc[stop + 1] is > SocTolerance and var lacking && Stops[stop].TargetSoc + lacking < 1)
+            if (ReserveSoc - Replay.LowestSoc[stop + 1] is > SocTolerance and var lacking
+                && Stops[stop].TargetSoc + lacking < 1)
             {
-                (Stops[stop].TargetSoc, raised) = (Math.Max(Stops[stop].TargetSoc, Replay.LeavingSoc[stop]) + lacking + 10 * SocTolerance, true);
+                (Stops[stop].TargetSoc, raised) = (Math.Max(Stops[stop].TargetSoc, Replay.LeavingSoc[stop]) + lacking
+                    + 10 * SocTolerance, true);
             }
         }
 

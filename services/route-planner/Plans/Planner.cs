@@ -11,14 +11,17 @@ namespace BatteryPlatform.RoutePlanner.Plans;
 /// <summary>A plan that holds under the full cell, unless the user has asked for the search's own.</summary>
 internal sealed record Planned(Itinerary Itinerary, bool IsProved, long Labels, int Replans, Table? Trials = null);
 
-/// <summary>Searches, replays with the full cell, and searches again with a margin if that breaks the reserve.</summary>
+/// <summary>
+/// Searches, replays with the full cell, and searches again with a margin if that breaks the reserve.
+/// </summary>
 internal static class Planner
 {
     private const int MaxReplans = 8;
 
     public static Planned Plan(Course course, Scenario scenario, Battery battery, CancellationToken cancel)
     {
-        (RouteSettings route, Journey journey, PlanningBattery model) = (scenario.Route!, course.Journey, course.Pricing.Battery);
+        (RouteSettings route, Journey journey, PlanningBattery model) = (scenario.Route!, course.Journey,
+            course.Pricing.Battery);
         if (!course.Bounds.IsConnected)
         {
             throw PointException.Infeasible(course.Names is null
@@ -34,7 +37,9 @@ internal static class Planner
         (long labels, double shortfall) = (0, 0);
         for (int replans = 0; replans <= MaxReplans; replans++)
         {
-            Found found = route.Algorithm == RouteAlgorithm.Milp ? BatteryProgram.Run(journey, cancel) : LabelingSearch.Run(journey, course.Bounds, cancel);
+            Found found = route.Algorithm == RouteAlgorithm.Milp
+                ? BatteryProgram.Run(journey, cancel)
+                : LabelingSearch.Run(journey, course.Bounds, cancel);
             if (found.Moves is null)
             {
                 _ = replans > 0 ? 0 : throw WhyNot(journey, route.Algorithm, model.Soc, cancel);
@@ -46,18 +51,25 @@ internal static class Planner
             if (plan.Shortfall == 0 || !route.Replan)
             {
                 bool ignoresStops = route.Algorithm == RouteAlgorithm.Milp && journey.Network.Sites.Count > 0;
-                return new Planned(plan, found.IsProved && !(ignoresStops && StopsMayPay(course, plan)), labels, replans);
+                return new Planned(plan, found.IsProved && !(ignoresStops && StopsMayPay(course, plan)), labels,
+                    replans);
             }
 
             double lowest = model.Level(plan.Forecast().Rows.Skip(1).Min(row => row.Soc));
-            journey = journey with { Margin = Math.Max(lowest - model.Level(plan.Replay.LowestSoc.Min()), journey.Margin) + 1e-4 * (1 << replans) };
+            journey = journey with
+            {
+                Margin = Math.Max(lowest - model.Level(plan.Replay.LowestSoc.Min()),
+                journey.Margin) + 1e-4 * (1 << replans)
+            };
         }
 
         throw PointException.Infeasible(
-            $"With the full cell, the best plan falls {shortfall:0.####} short of the reserve, and no plan has that much to spare.");
+            $"With the full cell, the best plan falls {shortfall:0.####} short of the reserve, and no plan has that "
+                + $"much to spare.");
     }
 
-    public static PointException WhyNot(Journey journey, RouteAlgorithm algorithm, Func<double, double> soc, CancellationToken cancel)
+    public static PointException WhyNot(
+        Journey journey, RouteAlgorithm algorithm, Func<double, double> soc, CancellationToken cancel)
     {
         double need = new LeastCharge(journey, cancel).At(0, Link.Outside);
         string reserve = $"with a reserve of {soc(journey.Floor):0.###}";
@@ -65,7 +77,8 @@ internal static class Planner
         return need <= journey.Start && algorithm == RouteAlgorithm.Milp
             ? PointException.Failed("The trip needs a charging stop, and the MILP plans none. Use labeling.")
             : PointException.Infeasible(need <= 1
-                ? $"Reaching {(hasChargers ? "a charger or " : "")}the goal {reserve} needs an SOC of {soc(need):0.###}, but the trip starts at {soc(journey.Start):0.###}."
+                ? $"Reaching {(hasChargers ? "a charger or " : "")}the goal {reserve} needs an SOC of "
+                + $"{soc(need):0.###}, but the trip starts at {soc(journey.Start):0.###}."
                 : hasChargers ? $"The chargers lie too far apart for this battery {reserve}."
                 : $"There is no charger, and reaching the goal {reserve} needs more than the battery can give.");
     }
@@ -76,6 +89,7 @@ internal static class Planner
         Journey journey = course.Journey;
         return journey.HomePrice > journey.Network.LeastPrice || journey.Network.LeastPerM(journey.HomePrice) < 0
             || plan.Forecast().Totals[course.Pricing.Objective]
-                > (1 + 1e-9) * journey.Legs.Sum(leg => new CostToGo(journey.Network, leg, journey.HomePrice).Whole().Weight);
+                > (1 + 1e-9)
+                    * journey.Legs.Sum(leg => new CostToGo(journey.Network, leg, journey.HomePrice).Whole().Weight);
     }
 }

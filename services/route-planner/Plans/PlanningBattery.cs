@@ -29,13 +29,18 @@ internal sealed class PlanningBattery
         double[] volts = new double[Knots];
         for (int knot = 1; knot < Knots; knot++)
         {
-            volts[knot] = volts[knot - 1] + Math.Max(probe.RestVoltageV((socs[knot - 1] + socs[knot]) / 2), 1e-6) / (Knots - 1);
+            volts[knot] = volts[knot - 1] + Math.Max(probe.RestVoltageV((socs[knot - 1] + socs[knot]) / 2), 1e-6)
+                / (Knots - 1);
         }
 
-        (_meanV, _ohm, _cellCoulombs) = (volts[^1], probe.SteadyOhm(0.5), battery.Cell.CapacityC * battery.Start.Health);
+        (_meanV, _ohm, _cellCoulombs) = (volts[^1], probe.SteadyOhm(0.5),
+            battery.Cell.CapacityC * battery.Start.Health);
         double[] levels = model == RouteBattery.Energy ? [.. volts.Select(sum => sum / _meanV)] : socs;
-        (_levelAtSoc, _socAtLevel) = (LinearSpline.InterpolateSorted(socs, levels), LinearSpline.InterpolateSorted(levels, socs));
-        _inverseVolts = model == RouteBattery.Linear ? LinearCoefficients.Of(battery.Cell) : new(0, 0, 1 / battery.Cell.NominalVoltageV);
+        (_levelAtSoc, _socAtLevel) = (LinearSpline.InterpolateSorted(socs, levels),
+            LinearSpline.InterpolateSorted(levels, socs));
+        _inverseVolts = model == RouteBattery.Linear
+            ? LinearCoefficients.Of(battery.Cell)
+            : new(0, 0, 1 / battery.Cell.NominalVoltageV);
     }
 
     public Battery Battery { get; }
@@ -55,7 +60,8 @@ internal sealed class PlanningBattery
 
     public Drain Step(double powerW, double seconds, double cellA, double floor)
     {
-        (double cellW, double perCoulomb, (double a, double b, double c)) = (powerW / _cells, seconds / _cellCoulombs, _inverseVolts);
+        (double cellW, double perCoulomb, (double a, double b, double c)) = (powerW / _cells, seconds / _cellCoulombs,
+            _inverseVolts);
         return seconds == 0 ? Drain.None
             : _model == RouteBattery.Energy ? Drain.Step(1, cellA * perCoulomb, floor)
             : Drain.Step(Math.Max(1 - cellW * perCoulomb * a, 1e-9), cellW * perCoulomb * (b * cellW + c), floor);
@@ -65,12 +71,14 @@ internal sealed class PlanningBattery
     public ChargingCurve? Curve(CcCv charge)
     {
         var run = new Experiment(
-            Battery with { Start = Battery.Start with { Soc = 0 } }, run => charge.Segments(run).Select(phase => phase with { PeriodS = CurveStepS }))
+            Battery with { Start = Battery.Start with { Soc = 0 } }, run =>
+                charge.Segments(run).Select(phase => phase with { PeriodS = CurveStepS }))
         {
             MaxStepS = CurveStepS,
             Recorder = new SeriesRecorder(2000),
         };
         Sample[] rows = [.. Simulator.Run(run).Recorder!.Rows.DistinctBy(row => Math.Round(row.Soc, 7))];
-        return rows.Length < 2 ? null : new([.. rows.Select(row => Level(row.Soc > 1 - 1e-9 ? 1 : row.Soc))], [.. rows.Select(row => row.TimeS)]);
+        return rows.Length < 2 ? null : new([.. rows.Select(row => Level(row.Soc > 1 - 1e-9 ? 1 : row.Soc))],
+            [.. rows.Select(row => row.TimeS)]);
     }
 }

@@ -9,9 +9,12 @@ using BatteryPlatform.RoutePlanner.Search;
 namespace BatteryPlatform.RoutePlanner.Plans;
 
 /// <summary>A charger as a plan uses it: with its exact curve, and its terms in seconds and money.</summary>
-internal sealed record Station(Site Terms, ChargingCurve Exact, CcCv Charge, double ChargerKw, double IdleS, double PricePerKwh) : Site(Terms);
+internal sealed record Station(
+    Site Terms, ChargingCurve Exact, CcCv Charge, double ChargerKw, double IdleS, double PricePerKwh) : Site(Terms);
 
-/// <summary>What a trip comes to. Energy is stored energy, and wear is the share of its capacity that the battery loses.</summary>
+/// <summary>
+/// What a trip comes to. Energy is stored energy, and wear is the share of its capacity that the battery loses.
+/// </summary>
 internal record struct Totals(double DistanceM, double DurationS, double EnergyWh, double Cost, double Wear)
 {
     public readonly double this[RouteObjective objective] => objective switch
@@ -42,14 +45,17 @@ internal sealed class Pricing
         Cell cell = scenario.Cell ?? scenario.Vehicle!.Cell!;
         _ageing = cell.Ageing ?? AgeingEquations.Assumed(cell.CapacityAh);
         AssumesAgeing = Objective == RouteObjective.Life && cell.Ageing is null;
-        Battery battery = Physics.Simulation.Battery.Of(AssumesAgeing ? scenario with { Cell = cell with { Ageing = _ageing } } : scenario);
+        Battery battery = Physics.Simulation.Battery.Of(AssumesAgeing
+            ? scenario with { Cell = cell with { Ageing = _ageing } }
+            : scenario);
         Battery = new PlanningBattery(battery with { Spread = null }, route.BatteryModel);
         Floor = Battery.Level(route.ReserveSoc);
 
         // More charge must never be worse for a label, so the search takes calendar loss at half charge.
         double warmth = -CellEquations.Coldness<Scalar>(battery.Start.Celsius).Value / CellEquations.GasConstant;
         _cycleHeat = _ageing.CycleActivationJMol * warmth;
-        WearPerS = AgeingEquations.CalendarAhPerS<Scalar>(_ageing.A9, _ageing.A10, _ageing.A11, 0.5, _ageing.CalendarActivationJMol * warmth).Value / cell.CapacityAh;
+        WearPerS = AgeingEquations.CalendarAhPerS<Scalar>(_ageing.A9, _ageing.A10, _ageing.A11, 0.5,
+            _ageing.CalendarActivationJMol * warmth).Value / cell.CapacityAh;
     }
 
     public RouteObjective Objective { get; }
@@ -71,11 +77,20 @@ internal sealed class Pricing
             Seed = 0,
             InitialSoc = null,
             InitialVoltageV = null,
-            Route = s.Route! with { From = null, To = null, Via = [], RoundTrip = false, Algorithm = default, Metropolis = null },
+            Route = s.Route! with
+            {
+                From = null,
+                To = null,
+                Via = [],
+                RoundTrip = false,
+                Algorithm = default,
+                Metropolis = null
+            },
         },
         ContractJson.Options)));
 
-    public Journey Journey(Network network, Link[][] legs, double startSoc) => new(network, legs, Battery.Level(startSoc), Floor, PerLevel(HomePricePerKwh));
+    public Journey Journey(Network network, Link[][] legs, double startSoc) =>
+        new(network, legs, Battery.Level(startSoc), Floor, PerLevel(HomePricePerKwh));
 
     public Link Link(int tail, int head, List<Piece> pieces)
     {
@@ -104,8 +119,10 @@ internal sealed class Pricing
 
     public double Wear(double cellA, double seconds)
     {
-        (Ageing a, double capacityAh, double amps) = (_ageing, Battery.Battery.Cell.Spec.CapacityAh, Math.Max(cellA, 0));
-        double ahPerCycle = AgeingEquations.AhPerCycle<Scalar>(a.A1, a.A2, a.A3, a.A4, a.A5, a.A6, a.A7, a.A8, 0, amps, _cycleHeat).Value;
+        (Ageing a, double capacityAh, double amps) = (_ageing, Battery.Battery.Cell.Spec.CapacityAh,
+            Math.Max(cellA, 0));
+        double ahPerCycle = AgeingEquations.AhPerCycle<Scalar>(a.A1, a.A2, a.A3, a.A4, a.A5, a.A6, a.A7, a.A8, 0, amps,
+            _cycleHeat).Value;
         return seconds * (WearPerS + ahPerCycle * amps / (3600 * capacityAh * capacityAh));
     }
 
@@ -119,7 +136,8 @@ internal sealed class Pricing
         string key = JsonSerializer.Serialize(kilowatts, ContractJson.Options);
         if (!_curves.TryGetValue(key, out var curves))
         {
-            var charge = new CcCv((_scenario.Vehicle?.MaxChargeC ?? UnboundC) * Battery.Battery.CapacityAh, TargetSoc: 1)
+            var charge = new CcCv((_scenario.Vehicle?.MaxChargeC ?? UnboundC) * Battery.Battery.CapacityAh,
+                TargetSoc: 1)
             {
                 MaxPower = PowerCurve.Of(kilowatts, _scenario.Vehicle?.ChargingCurveKw),
             };
@@ -136,12 +154,15 @@ internal sealed class Pricing
             RouteObjective.Cost => 1e-9,
             _ => 1e-6,
         };
-        (double idleS, double price) = (_scenario.Route!.StopOverheadS + waitS, pricePerKwh ?? _scenario.Route.DefaultPricePerKwh);
+        (double idleS, double price) = (_scenario.Route!.StopOverheadS + waitS,
+            pricePerKwh ?? _scenario.Route.DefaultPricePerKwh);
         return curves is var (cccv, fine, plain)
-            ? [new Station(new Site(plain, perSecond * idleS, perSecond, PerLevel(price)), fine, cccv, kilowatts.Values?.Max() ?? cccv.MaxPower!.PeakW / 1000, idleS, price)]
+            ? [new Station(new Site(plain, perSecond * idleS, perSecond, PerLevel(price)), fine, cccv,
+            kilowatts.Values?.Max() ?? cccv.MaxPower!.PeakW / 1000, idleS, price)]
             : [];
     }
 
     private double PerLevel(double pricePerKwh) =>
-        Battery.FullKwh * (Objective == RouteObjective.Cost ? pricePerKwh : Objective == RouteObjective.Energy ? 1000 : 0);
+        Battery.FullKwh
+            * (Objective == RouteObjective.Cost ? pricePerKwh : Objective == RouteObjective.Energy ? 1000 : 0);
 }

@@ -14,7 +14,8 @@ internal sealed class Replay
     public Replay(Itinerary plan, Battery battery, CancellationToken cancel)
     {
         (_plan, Soc) = (plan, [battery.Start.Soc]);
-        double stepS = Math.Clamp(Math.Floor(plan.Stretches.Sum(pieces => pieces.Sum(piece => piece.Seconds)) / Steps), 1, LongestStepS);
+        double stepS = Math.Clamp(Math.Floor(plan.Stretches.Sum(pieces => pieces.Sum(piece => piece.Seconds)) / Steps),
+            1, LongestStepS);
         var run = new Experiment(battery, Segments) { MaxStepS = stepS, Recorder = new SeriesRecorder(int.MaxValue) };
         Simulator.Run([run], cancel);
 
@@ -46,7 +47,8 @@ internal sealed class Replay
         PlanningBattery model = _plan.Course.Pricing.Battery;
         foreach ((int stretch, List<Piece> pieces) in _plan.Stretches.Index())
         {
-            (List<double> times, List<double> watts, double fromS, int row) = ([0], [], run.Now.TimeS, run.Recorder!.Rows.Count);
+            (List<double> times, List<double> watts, double fromS, int row) = ([0], [], run.Now.TimeS,
+                run.Recorder!.Rows.Count);
             foreach (Piece piece in pieces)
             {
                 times.Add(times[^1] + piece.Seconds);
@@ -57,7 +59,11 @@ internal sealed class Replay
             if (times[^1] > 0)
             {
                 // Lowering the current at the voltage limit would hide what the stretch takes.
-                yield return Trip.Playing([.. times], [.. watts, 0]) with { EndsWhenEmpty = false, AtVoltageLimit = LimitAction.Report };
+                yield return Trip.Playing([.. times], [.. watts, 0]) with
+                {
+                    EndsWhenEmpty = false,
+                    AtVoltageLimit = LimitAction.Report
+                };
             }
 
             (IReadOnlyList<Sample> samples, double lowest) = (run.Recorder.Rows, double.PositiveInfinity);

@@ -24,7 +24,8 @@ internal static class RouteReport
         point.Set("objective", totals[course.Pricing.Objective]);
         point.Set("distance_m", totals.DistanceM);
         point.Set("duration_s", totals.DurationS);
-        point.Set("ascent_m", rows.Zip(rows.Skip(1), (from, to) => Math.Max(to.Piece.End.HeightM - from.Piece.End.HeightM, 0)).Sum());
+        point.Set("ascent_m",
+            rows.Zip(rows.Skip(1), (from, to) => Math.Max(to.Piece.End.HeightM - from.Piece.End.HeightM, 0)).Sum());
         point.Set("charge_stops", stops.Rows);
         point.Set("charging_s", stops["duration_s"].Sum());
         point.Set("energy_wh", totals.EnergyWh);
@@ -35,17 +36,25 @@ internal static class RouteReport
         point.Set("replans", planned.Replans);
         point.Set("labels", planned.Labels > 0 ? planned.Labels : double.NaN);
         point.Set("optimality", Optimality(planned.IsProved));
-        point.Set("path", course.Names is { } names ? string.Join(' ', rows.Where(row => row.Station is null).Select(row => names[row.Piece.End.Node])) : null);
+        point.Set("path", course.Names is { } names ? string.Join(' ',
+            rows.Where(row => row.Station is null).Select(row => names[row.Piece.End.Node])) : null);
         if (course.Pricing.Objective == RouteObjective.Life)
         {
-            point.Set("repetitions", Math.Floor(Math.Max(point.Scenario.InitialHealth - WornHealth, 0) / plan.Replay.Totals.Wear));
+            point.Set("repetitions",
+                Math.Floor(Math.Max(point.Scenario.InitialHealth - WornHealth, 0) / plan.Replay.Totals.Wear));
         }
 
         string?[] warnings =
         [
-            course.Pricing.AssumesAgeing ? "The cell states no ageing, so the case study's assumed values are used." : null,
-            plan.Shortfall > 0 ? $"With the full cell, the plan falls {plan.Shortfall:0.####} short of the reserve." : null,
-            plan.Replay.MeetsVoltageLimit ? "On the way the cell's voltage falls to its limit, so it may not give the power." : null,
+            course.Pricing.AssumesAgeing
+                ? "The cell states no ageing, so the case study's assumed values are used."
+                : null,
+            plan.Shortfall > 0
+                ? $"With the full cell, the plan falls {plan.Shortfall:0.####} short of the reserve."
+                : null,
+            plan.Replay.MeetsVoltageLimit
+                ? "On the way the cell's voltage falls to its limit, so it may not give the power."
+                : null,
         ];
         warnings.OfType<string>().ToList().ForEach(point.Warn);
         point.Outputs = new() { [Series] = path, [Stops] = stops };
@@ -58,20 +67,25 @@ internal static class RouteReport
     private static Table Path(Itinerary plan, List<Itinerary.Row> rows)
     {
         Column Of(string name, Func<Itinerary.Row, double> pick) => Column.Of(name, [.. rows.Select(pick)]);
-        Column Onward(string name, Func<Piece, double> pick) => Column.Of(name, [.. rows.Skip(1).Select(row => pick(row.Piece)), 0]);
-        Column[] socs = [Of(Soc, row => row.Soc), Column.Of("replayed_soc", [.. plan.Replay.Soc]), Of(HeightM, row => row.Piece.End.HeightM)];
+        Column Onward(string name, Func<Piece, double> pick) =>
+            Column.Of(name, [.. rows.Skip(1).Select(row => pick(row.Piece)), 0]);
+        Column[] socs = [Of(Soc, row => row.Soc), Column.Of("replayed_soc", [.. plan.Replay.Soc]),
+            Of(HeightM, row => row.Piece.End.HeightM)];
         return new Table(rows.Count, plan.Course.Names is null
             ?
             [
                 Of(DistanceM, row => row.DistanceM), Of(TimeS, row => row.TimeS), .. Where(plan.Course, rows), .. socs,
-                Onward(LimitMS, piece => piece.LimitMS), Of(Junction, row => (int)row.Piece.End.Kind % (int)PointKind.Barrier),
+                Onward(LimitMS, piece => piece.LimitMS),
+                    Of(Junction, row => (int)row.Piece.End.Kind % (int)PointKind.Barrier),
             ]
-            : [Of(TimeS, row => row.TimeS), .. Where(plan.Course, rows), .. socs, Onward(PowerW, piece => piece.PowerW)]);
+            : [Of(TimeS, row => row.TimeS), .. Where(plan.Course, rows), .. socs,
+            Onward(PowerW, piece => piece.PowerW)]);
     }
 
     private static Column[] Where(Course course, List<Itinerary.Row> rows) => course.Names is { } names
         ? [Column.OfText("node", [.. rows.Select(row => names[row.Piece.End.Node])])]
-        : [Column.Of(Lat, [.. rows.Select(row => row.Piece.End.Lat)]), Column.Of(Lon, [.. rows.Select(row => row.Piece.End.Lon)])];
+        : [Column.Of(Lat, [.. rows.Select(row => row.Piece.End.Lat)]),
+        Column.Of(Lon, [.. rows.Select(row => row.Piece.End.Lon)])];
 
     private static Table StopTable(Itinerary plan, List<Itinerary.Row> rows)
     {

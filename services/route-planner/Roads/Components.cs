@@ -56,7 +56,8 @@ internal static class Components
                 {
                     finished.Push(path.Pop());
                 }
-                else if (around[node][tried[node]++ - 1] is var directed && map.Edges[directed / 2].SpeedMS(directed) > 0 && tried[tails[directed ^ 1]] == 0)
+                else if (around[node][tried[node]++ - 1] is var directed
+                    && map.Edges[directed / 2].SpeedMS(directed) > 0 && tried[tails[directed ^ 1]] == 0)
                 {
                     tried[tails[directed ^ 1]] = 1;
                     path.Push(tails[directed ^ 1]);

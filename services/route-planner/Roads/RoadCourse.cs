@@ -20,21 +20,25 @@ internal sealed class RoadCourse : ISized
     public RoadCourse(RoadGraph graph, Scenario scenario)
     {
         (RouteSettings route, Vehicle vehicle) = (scenario.Route!, scenario.Vehicle!);
-        (Graph, Pricing, _road, _signalDelayS) = (graph, new Pricing(scenario), new RoadLoad(vehicle, scenario.AmbientC), route.SignalDelayS);
+        (Graph, Pricing, _road, _signalDelayS) = (graph, new Pricing(scenario),
+            new RoadLoad(vehicle, scenario.AmbientC), route.SignalDelayS);
         Dictionary<(double, double, double), Site[]> made = [];
         Site[] Stations(Charger charger)
         {
             (double kilowatts, double price, double waitS) key = (charger.PowerKw, charger.PricePerKwh, charger.WaitS);
             return made.TryGetValue(key, out Site[]? known) ? known : made[key] = Pricing.Stations(
-                CellParameter.Constant(double.IsNaN(key.kilowatts) ? route.DefaultChargerKw : key.kilowatts), double.IsNaN(key.price) ? null : key.price, key.waitS);
+                CellParameter.Constant(double.IsNaN(key.kilowatts) ? route.DefaultChargerKw : key.kilowatts),
+                    double.IsNaN(key.price) ? null : key.price, key.waitS);
         }
 
         // Climbing takes more than this for each metre, and falling gives back less.
-        double liftJ = vehicle.MassKg * RoadLoad.GravityMS2 * Math.Sqrt(vehicle.RegenEfficiency / vehicle.DriveEfficiency);
+        double liftJ = vehicle.MassKg * RoadLoad.GravityMS2
+            * Math.Sqrt(vehicle.RegenEfficiency / vehicle.DriveEfficiency);
         Network = new Network(
             graph.Positions,
             Price(graph.Arcs),
-            graph.Chargers.Select(node => (node.Node, Sites: node.All.SelectMany(Stations).Distinct().ToArray())).Where(node => node.Sites.Length > 0).ToDictionary(),
+            graph.Chargers.Select(node => (node.Node, Sites: node.All.SelectMany(Stations).Distinct().ToArray()))
+                .Where(node => node.Sites.Length > 0).ToDictionary(),
             liftJ / (3.6e6 * Pricing.Battery.FullKwh));
     }
 
@@ -49,10 +53,13 @@ internal sealed class RoadCourse : ISized
     public static RoadCourse Load(IInputFiles files, Scenario scenario) =>
         files.Cached(Pricing.Key(scenario), () => new RoadCourse(RoadGraph.Load(files, scenario.Route!), scenario));
 
-    /// <summary>The trip between the nearest points of the roads. Only if there is none do places leave stray islands.</summary>
+    /// <summary>
+    /// The trip between the nearest points of the roads. Only if there is none do places leave stray islands.
+    /// </summary>
     public Course Between(RouteSettings route, double startSoc, Action<string> warn)
     {
-        var places = RouteRules.Places(route).Select(each => (each.Key, each.Place!.Lat, each.Place.Lon, Nearest: Graph.Map.OffMap(each.Place, route.MaxSnapM) is { } reason
+        var places = RouteRules.Places(route).Select(each => (each.Key, each.Place!.Lat, each.Place.Lon,
+            Nearest: Graph.Map.OffMap(each.Place, route.MaxSnapM) is { } reason
             ? throw PointException.Failed($"{each.Key} {reason}")
             : Graph.Map.Index.Nearest(each.Place.Lat, each.Place.Lon))).ToList();
         Course course = Through([.. places.Select(place => place.Nearest.Spot)], route.RoundTrip, startSoc);
@@ -100,15 +107,19 @@ internal sealed class RoadCourse : ISized
             next = forward ? Math.Min(Math.Floor(at) + 1, arc.To) : Math.Max(Math.Ceiling(at) - 1, arc.To);
             int point = (int)Math.Ceiling(Math.Max(at, next));
             double stepM = Graph.Map.Points[point].StepM;
-            double grade = (forward ? 1 : -1) * ((double)Graph.Heights[point] - Graph.Heights[point - 1]) / Math.Max(stepM, 1);
+            double grade = (forward ? 1 : -1) * ((double)Graph.Heights[point] - Graph.Heights[point - 1])
+                / Math.Max(stepM, 1);
             (double lengthM, double speedMS) = (stepM * Math.Abs(next - at), limitMS);
             while (speedMS > 1 && _road.MaxAccelerationMS2(speedMS, grade) < 0)
             {
                 speedMS *= 0.95;
             }
 
-            bool isJunction = (next == edge.Last && Graph.Degrees[edge.To] > 2) || (next == edge.First && Graph.Degrees[edge.From] > 2);
-            PointKind kind = next % 1 == 0 && Graph.Map.Points[(int)next].Kind == PointKind.Signal ? PointKind.Signal : isJunction ? PointKind.Junction : default;
+            bool isJunction = (next == edge.Last && Graph.Degrees[edge.To] > 2)
+                || (next == edge.First && Graph.Degrees[edge.From] > 2);
+            PointKind kind = next % 1 == 0 && Graph.Map.Points[(int)next].Kind == PointKind.Signal
+                ? PointKind.Signal
+                : isJunction ? PointKind.Junction : default;
             Place end = Graph.PlaceAt(next) with { Kind = kind };
             pieces.Add(new Piece(lengthM, lengthM / speedMS, _road.SteadyW(speedMS, grade), end, limitMS));
             if (kind == PointKind.Signal && _signalDelayS > 0)

@@ -22,13 +22,15 @@ internal sealed class RoadGraph : ISized
 
     public RoadGraph(RoadMap map, float[] heights, Charger[] listed, RouteSettings route)
     {
-        (Map, Heights, _turns, _isMain) = (map, heights, new TurnStates(map, route.TurnRestrictions ? map.Turns : []), Components.Largest(map));
+        (Map, Heights, _turns, _isMain) = (map, heights, new TurnStates(map, route.TurnRestrictions ? map.Turns : []),
+            Components.Largest(map));
         var snapped = (route.MapChargers ? map.Chargers : []).Select(charger => (charger, ReachM: MapChargerReachM))
             .Concat(listed.Select(charger => (charger, ReachM: route.MaxSnapM)))
             .Select(pair => (pair.charger, pair.ReachM, At: NearestConnected(pair.charger.Lat, pair.charger.Lon)))
             .ToList();
         StrayChargers = snapped.TakeLast(listed.Length).Count(each => each.At.DistanceM > each.ReachM);
-        Chargers = [.. snapped.Where(each => each.At.DistanceM <= each.ReachM).GroupBy(each => each.At.Spot, each => each.charger)
+        Chargers = [.. snapped.Where(each => each.At.DistanceM <= each.ReachM).GroupBy(each => each.At.Spot, each =>
+            each.charger)
             .Select((group, index) => (_turns.Nodes + index, group.Key, group.ToArray()))];
         _chargersOnEdge = Chargers.ToLookup(each => each.Spot.Edge, each => (each.Spot, each.Node));
 
@@ -38,7 +40,9 @@ internal sealed class RoadGraph : ISized
         for (int directed = 0; directed < 2 * map.Edges.Length; directed++)
         {
             RoadEdge edge = map.Edges[directed / 2];
-            (int tail, (int from, int to)) = (edge.Tail(directed), directed % 2 == 0 ? (edge.First, edge.Last) : (edge.Last, edge.First));
+            (int tail, (int from, int to)) = (edge.Tail(directed), directed % 2 == 0
+                ? (edge.First, edge.Last)
+                : (edge.Last, edge.First));
             Positions[tail] = Degrees[tail]++ == 0 ? PositionAt(from) : Positions[tail];
             foreach (int node in edge.SpeedMS(directed) > 0 ? _turns.CopiesOf(tail).Prepend(tail) : [])
             {
@@ -83,8 +87,11 @@ internal sealed class RoadGraph : ISized
 
     public static RoadGraph Load(IInputFiles files, RouteSettings route)
     {
-        string ground = string.Join(' ', route.Elevation.Prepend(route.Map!).Select(file => $"{file.Sha256}/{file.Name}"));
-        string rules = $"{route.Chargers?.Sha256} {(route.Chargers is null ? "" : LogReader.Variant(route.Chargers))} {route.MapChargers} {route.TurnRestrictions} {route.MaxSnapM}";
+        string ground = string.Join(' ',
+            route.Elevation.Prepend(route.Map!).Select(file => $"{file.Sha256}/{file.Name}"));
+        string rules = $"{route.Chargers?.Sha256} "
+            + $"{(route.Chargers is null ? "" : LogReader.Variant(route.Chargers))} {route.MapChargers} "
+            + $"{route.TurnRestrictions} {route.MaxSnapM}";
         return files.Cached($"{ground} {rules}", () =>
         {
             RoadMap map = OsmReader.Read(files, route.Map!);
@@ -93,13 +100,15 @@ internal sealed class RoadGraph : ISized
                 () => RoadHeights.Of(map, [.. route.Elevation.Select(tile => HeightTile.Read(files, tile))]),
                 (made, stream) => stream.WriteArray(made),
                 RawArrays.ReadArray<float>);
-            return new RoadGraph(map, heights, route.Chargers is { } list ? ChargerList.Read(files, list).Chargers : [], route);
+            return new RoadGraph(map, heights, route.Chargers is { } list ? ChargerList.Read(files, list).Chargers : [],
+                route);
         });
     }
 
     /// <summary>The nearest point of the largest set of roads that can all be reached from each other.</summary>
     public (Spot Spot, double DistanceM) NearestConnected(double lat, double lon) =>
-        Map.Index.Nearest(lat, lon, edge => _isMain[edge.From] && _isMain[edge.To]) is { DistanceM: < double.PositiveInfinity } found
+        Map.Index.Nearest(lat, lon, edge =>
+            _isMain[edge.From] && _isMain[edge.To]) is { DistanceM: < double.PositiveInfinity } found
             ? found
             : Map.Index.Nearest(lat, lon);
 
@@ -127,12 +136,15 @@ internal sealed class RoadGraph : ISized
 
     /// <summary>The arc from a spot to a place on its edge, if a car may go that way.</summary>
     private Arc[] Along(int tail, int head, Spot from, double to) =>
-        from.At == to || Map.Edges[from.Edge].SpeedMS(to > from.At ? 0 : 1) > 0 ? [new Arc(tail, head, from.Edge, from.At, to)] : [];
+        from.At == to || Map.Edges[from.Edge].SpeedMS(to > from.At ? 0 : 1) > 0
+            ? [new Arc(tail, head, from.Edge, from.At, to)]
+            : [];
 
     private IEnumerable<Arc> Leaving(Spot spot, int node)
     {
         RoadEdge edge = Map.Edges[spot.Edge];
-        int Reached(int directed, int end) => spot.At == end ? edge.Tail(directed ^ 1) : _turns.After(edge.Tail(directed), directed);
+        int Reached(int directed, int end) =>
+            spot.At == end ? edge.Tail(directed ^ 1) : _turns.After(edge.Tail(directed), directed);
         return
         [
             .. Along(node, Reached(2 * spot.Edge, edge.Last), spot, edge.Last),

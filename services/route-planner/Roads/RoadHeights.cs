@@ -21,11 +21,13 @@ internal static class RoadHeights
             point => edge.OffGround ? double.NaN : heights[edge.First + point],
             mean);
 
-        (double[] diagonal, double[] pull, double[] coupling) = (new double[map.Junctions], new double[map.Junctions], new double[map.Edges.Length]);
+        (double[] diagonal, double[] pull, double[] coupling) = (new double[map.Junctions], new double[map.Junctions],
+            new double[map.Edges.Length]);
         foreach ((int index, RoadEdge edge) in map.Edges.Index())
         {
             Reduce(edge);
-            (diagonal[edge.From], pull[edge.From]) = (diagonal[edge.From] + chain.FirstWeight, pull[edge.From] + chain.FirstPull);
+            (diagonal[edge.From], pull[edge.From]) = (diagonal[edge.From] + chain.FirstWeight,
+                pull[edge.From] + chain.FirstPull);
             (diagonal[edge.To], pull[edge.To]) = (diagonal[edge.To] + chain.LastWeight, pull[edge.To] + chain.LastPull);
             coupling[index] = chain.Coupling;
         }
@@ -33,14 +35,16 @@ internal static class RoadHeights
         double[] junctions = new double[map.Junctions];
         foreach (RoadEdge edge in map.Edges)
         {
-            (junctions[edge.From], junctions[edge.To]) = (Known(heights[edge.First], mean), Known(heights[edge.Last], mean));
+            (junctions[edge.From], junctions[edge.To]) = (Known(heights[edge.First], mean),
+                Known(heights[edge.Last], mean));
         }
 
         Solve(map.Edges, coupling, diagonal, pull, junctions);
         foreach (RoadEdge edge in map.Edges)
         {
             Reduce(edge);
-            chain.Expand(junctions[edge.From], junctions[edge.To], (point, metres) => heights[edge.First + point] = (float)metres);
+            chain.Expand(junctions[edge.From], junctions[edge.To], (point, metres) =>
+                heights[edge.First + point] = (float)metres);
         }
 
         return heights;
@@ -49,9 +53,11 @@ internal static class RoadHeights
     private static double Known(double height, double otherwise) => double.IsNaN(height) ? otherwise : height;
 
     /// <summary>Conjugate gradients with a diagonal preconditioner.</summary>
-    private static void Solve(RoadEdge[] edges, double[] coupling, double[] diagonal, double[] residual, double[] height)
+    private static void Solve(
+        RoadEdge[] edges, double[] coupling, double[] diagonal, double[] residual, double[] height)
     {
-        (double[] force, double[] direction, double[] scaled) = (new double[height.Length], new double[height.Length], new double[height.Length]);
+        (double[] force, double[] direction, double[] scaled) = (new double[height.Length], new double[height.Length],
+            new double[height.Length]);
         void Apply(double[] vector)
         {
             TensorPrimitives.Multiply(diagonal, vector, force);

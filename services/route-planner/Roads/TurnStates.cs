@@ -4,7 +4,9 @@ using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Roads;
 
-/// <summary>Turn restrictions as copies of junctions. A copy stands for having come by the first edges of a restriction.</summary>
+/// <summary>
+/// Turn restrictions as copies of junctions. A copy stands for having come by the first edges of a restriction.
+/// </summary>
 /// <remarks>
 /// Node numbers below the count of junctions are the junctions, as reached in any other way.
 /// A car could get round any restriction by turning back just after it, so near one each edge has a copy of its head
@@ -35,7 +37,8 @@ internal sealed class TurnStates
 
                 state = _longer[(state, turn.Edges[length - 1])];
                 _states[state] = turn.Only ? _states[state] with { Only = [.. _states[state].Only, turn.Edges[length]] }
-                    : length + 1 == turn.Edges.Length ? _states[state] with { Banned = [.. _states[state].Banned, turn.Edges[length]] }
+                    : length + 1 == turn.Edges.Length
+                    ? _states[state] with { Banned = [.. _states[state].Banned, turn.Edges[length]] }
                     : _states[state];
             }
         }
@@ -74,12 +77,15 @@ internal sealed class TurnStates
                 state = _longer.TryGetValue((state.Value, behind[step]), out int next) ? next : null;
             }
 
-            if (state >= 0 && _states[state.Value] is var rules && (rules.Banned.Contains(edge) || (rules.Only.Length > 0 && !rules.Only.Contains(edge))))
+            if (state >= 0 && _states[state.Value] is var rules
+                && (rules.Banned.Contains(edge) || (rules.Only.Length > 0 && !rules.Only.Contains(edge))))
             {
                 return -1;
             }
 
-            reached = reached < 0 && state is not null && _longer.TryGetValue((state.Value, edge), out int longer) ? longer : reached;
+            reached = reached < 0 && state is not null && _longer.TryGetValue((state.Value, edge), out int longer)
+                ? longer
+                : reached;
         }
 
         return reached < 0 ? Head(edge) : _map.Junctions + reached;
@@ -89,7 +95,8 @@ internal sealed class TurnStates
 
     private List<int> EdgesNearRestrictions()
     {
-        var leaving = new Adjacency(_map.Junctions, [.. Enumerable.Range(0, 2 * _map.Edges.Length).Select(edge => Head(edge ^ 1))]);
+        var leaving = new Adjacency(_map.Junctions,
+            [.. Enumerable.Range(0, 2 * _map.Edges.Length).Select(edge => Head(edge ^ 1))]);
         (bool[] seen, Heap open, List<int> near) = (new bool[_map.Junctions], new(), []);
         _states.ForEach(state => open.Push(0, Head(state.Edges[^1])));
         while (open.TryPop(out double metres, out int junction) && metres < NoTurningBackM)

@@ -2,8 +2,11 @@ using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.RoutePlanner.Search;
 
-/// <summary>The least weight from each node to a leg's end, by A* backwards that goes on only as far as it is asked.</summary>
-/// <remarks>The heuristic is the straight line to the leg's start. The price must leave no weight below its lift.</remarks>
+/// <summary>
+/// The least weight from each node to a leg's end, by A* backwards that goes on only as far as it is asked.
+/// </summary>
+/// <remarks>The heuristic is the straight line to the leg's start. The price must leave no weight below its
+/// lift.</remarks>
 internal sealed class CostToGo
 {
     private readonly Network _network;
@@ -35,7 +38,9 @@ internal sealed class CostToGo
     public bool Knows(int node) => _at[node].IsSettled || _open.Count == 0;
 
     /// <summary>The weight if the node is known, and else a lower bound on it.</summary>
-    public double Least(int node) => _at[node] is { IsSettled: true } known ? known.Weight : _open.LeastKey - Guide(node);
+    public double Least(int node) => _at[node] is { IsSettled: true } known
+        ? known.Weight
+        : _open.LeastKey - Guide(node);
 
     /// <summary>What the best path from a known node takes from the battery.</summary>
     public double Loss(int node) => _at[node].Loss;
@@ -79,7 +84,8 @@ internal sealed class CostToGo
     {
         (double weight, _, int first) = Whole();
         List<int> links = [first];
-        while (double.IsFinite(weight) && (links[^1] < 0 ? _leg[~links[^1]] : _network.Links[links[^1]]).Head is >= 0 and var head)
+        while (double.IsFinite(weight) && (links[^1] < 0 ? _leg[~links[^1]] : _network.Links[links[^1]]).Head is >= 0
+            and var head)
         {
             links.Add(_at[head].Next);
         }
@@ -95,7 +101,8 @@ internal sealed class CostToGo
         double weight = after.Weight + link.Weight(_price);
         if (!entry.IsSettled && weight < (entry.IsSeen ? entry.Weight : double.PositiveInfinity))
         {
-            (entry.Weight, entry.Loss, entry.Next, entry.IsSeen) = (weight, after.Loss + link.Drain.LeastLoss, number, true);
+            (entry.Weight, entry.Loss, entry.Next, entry.IsSeen) = (weight, after.Loss + link.Drain.LeastLoss, number,
+                true);
             _open.Push(weight + Guide(link.Tail), link.Tail);
         }
     }

@@ -22,5 +22,6 @@ internal readonly record struct Drain(double Need, double Slope, double Loss, do
     public double Before(double level, double margin = 0) =>
         level > Top + Rounding ? double.PositiveInfinity : double.MaxNative((level + Loss) / Slope, Need + margin);
 
-    public Drain Then(in Drain next) => new(Before(next.Need), Slope * next.Slope, next.Slope * Loss + next.Loss, next.After(Top));
+    public Drain Then(in Drain next) =>
+        new(Before(next.Need), Slope * next.Slope, next.Slope * Loss + next.Loss, next.After(Top));
 }

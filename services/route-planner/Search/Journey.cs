@@ -14,10 +14,13 @@ internal sealed record Journey(Network Network, Link[][] Legs, double Start, dou
     public Link LinkOf(Move move) => move.Link >= 0 ? Network.Links[move.Link] : Legs[move.Leg][~move.Link];
 
     /// <summary>The numbers of a leg's own links that leave a node, or its start.</summary>
-    public ILookup<int, int> OwnLinksOut(int leg) => Legs[leg].Index().ToLookup(pair => pair.Item.Tail, pair => ~pair.Index);
+    public ILookup<int, int> OwnLinksOut(int leg) =>
+        Legs[leg].Index().ToLookup(pair => pair.Item.Tail, pair => ~pair.Index);
 }
 
-/// <summary>One link of a plan: the network's, or by its complement the leg's own. A stop may follow at its head.</summary>
+/// <summary>
+/// One link of a plan: the network's, or by its complement the leg's own. A stop may follow at its head.
+/// </summary>
 internal readonly record struct Move(int Leg, int Link, Site? Site = null, double ChargeTo = 0);
 
 /// <summary>A search's answer.</summary>

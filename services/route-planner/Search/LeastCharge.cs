@@ -12,13 +12,17 @@ internal sealed class LeastCharge
         _levels = new double[journey.Legs.Length][];
         for (int leg = journey.Legs.Length - 1; leg >= 0; leg--)
         {
-            _levels[leg] = Backwards(journey, leg, leg + 1 < _levels.Length ? At(leg + 1, Link.Outside) : double.NegativeInfinity, cancel);
+            _levels[leg] = Backwards(journey, leg, leg + 1 < _levels.Length
+                ? At(leg + 1, Link.Outside)
+                : double.NegativeInfinity, cancel);
         }
     }
 
     public double At(int leg, int node) => _levels[leg][node + 1];
 
-    /// <summary>Dijkstra's search, in which a node is improved again when a charger beyond it comes into reach.</summary>
+    /// <summary>
+    /// Dijkstra's search, in which a node is improved again when a charger beyond it comes into reach.
+    /// </summary>
     private static double[] Backwards(Journey journey, int leg, double atEnd, CancellationToken cancel)
     {
         Network network = journey.Network;
@@ -27,10 +31,13 @@ internal sealed class LeastCharge
         var open = new Heap();
         void Offer(in Link link, double after)
         {
-            double need = double.IsFinite(link.Cost) ? link.Drain.Before(after, journey.Margin) : double.PositiveInfinity;
+            double need = double.IsFinite(link.Cost)
+                ? link.Drain.Before(after, journey.Margin)
+                : double.PositiveInfinity;
             if (need < least[link.Tail + 1] - Drain.Rounding && (need <= 1 + Drain.Rounding || link.Tail < 0))
             {
-                bool charges = network.Sites.TryGetValue(link.Tail, out Site[]? sites) && Array.Exists(sites, site => site.MostLevel >= need - Drain.Rounding);
+                bool charges = network.Sites.TryGetValue(link.Tail, out Site[]? sites)
+                    && Array.Exists(sites, site => site.MostLevel >= need - Drain.Rounding);
                 least[link.Tail + 1] = need = charges ? double.NegativeInfinity : need;
                 open.Push(need + (link.Tail < 0 ? 0 : network.Lift(link.Tail)), link.Tail);
             }
@@ -49,7 +56,8 @@ internal sealed class LeastCharge
             }
         }
 
-        journey.Legs[leg].Where(link => link is { Tail: Link.Outside, Head: >= 0 }).ToList().ForEach(entry => Offer(entry, least[entry.Head + 1]));
+        journey.Legs[leg].Where(link => link is { Tail: Link.Outside, Head: >= 0 }).ToList().ForEach(entry =>
+            Offer(entry, least[entry.Head + 1]));
         return least;
     }
 }

@@ -21,7 +21,8 @@ internal readonly record struct Position(double X, double Y, double Z, double He
 }
 
 /// <summary>A graph, priced for one vehicle and one objective. Searches share it, and do not change it.</summary>
-internal sealed class Network(Position[] positions, Link[] links, Dictionary<int, Site[]> sites, double liftPerM = 0) : ISized
+internal sealed class Network(Position[] positions, Link[] links, Dictionary<int, Site[]> sites, double liftPerM = 0)
+    : ISized
 {
     private readonly ConcurrentDictionary<double, double> _leastPerM = [];
 
@@ -43,10 +44,14 @@ internal sealed class Network(Position[] positions, Link[] links, Dictionary<int
 
     public long Bytes => 56L * links.Length + 8L * Nodes;
 
-    /// <summary>A node's height as charge. Adding its fall to a link's loss makes that positive, even downhill.</summary>
+    /// <summary>
+    /// A node's height as charge. Adding its fall to a link's loss makes that positive, even downhill.
+    /// </summary>
     public double Lift(int node) => liftPerM * positions[node].HeightM;
 
-    /// <summary>The least weight, less lift, for each metre of straight line. It is negative if any link's is.</summary>
+    /// <summary>
+    /// The least weight, less lift, for each metre of straight line. It is negative if any link's is.
+    /// </summary>
     public double LeastPerM(double price) => _leastPerM.GetOrAdd(price, _ =>
     {
         double least = double.MaxValue;
@@ -54,7 +59,9 @@ internal sealed class Network(Position[] positions, Link[] links, Dictionary<int
         {
             double weight = link.Weight(price) + price * (Lift(link.Tail) - Lift(link.Head));
             double metres = positions[link.Tail].DistanceM(positions[link.Head]);
-            least = weight < -Drain.Rounding * price ? -1 : metres > 0.01 ? Math.Min(least, Math.Max(weight, 0) / metres) : least;
+            least = weight < -Drain.Rounding * price ? -1 : metres > 0.01
+                ? Math.Min(least, Math.Max(weight, 0) / metres)
+                : least;
         }
 
         return least == double.MaxValue ? 0 : least;

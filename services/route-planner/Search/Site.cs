@@ -2,7 +2,9 @@ using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.RoutePlanner.Search;
 
-/// <summary>The time that a charger takes to bring an empty battery to each level. It need not be concave or convex.</summary>
+/// <summary>
+/// The time that a charger takes to bring an empty battery to each level. It need not be concave or convex.
+/// </summary>
 internal sealed class ChargingCurve(double[] levels, double[] seconds)
 {
     public double[] Levels => levels;
@@ -17,7 +19,8 @@ internal sealed class ChargingCurve(double[] levels, double[] seconds)
         IEnumerable<int> Between(int first, int last)
         {
             double Error(int knot) => Math.Abs(seconds[knot]
-                - double.Lerp(seconds[first], seconds[last], (levels[knot] - levels[first]) / (levels[last] - levels[first])));
+                - double.Lerp(seconds[first], seconds[last],
+                    (levels[knot] - levels[first]) / (levels[last] - levels[first])));
             int worst = Enumerable.Range(first, last - first).MaxBy(Error);
             return Error(worst) > toleranceS ? [.. Between(first, worst), worst, .. Between(worst, last)] : [];
         }
@@ -38,7 +41,8 @@ internal record Site(ChargingCurve Curve, double Fixed, double PerSecond, double
 
     /// <summary>The least mean cost of any charge. Such a charge begins and ends at knots.</summary>
     public double LeastPrice => Curve.Levels.SelectMany(
-        from => Curve.Levels.Where(to => to > from), (from, to) => (Fixed + CostTo(to) - CostTo(from)) / (to - from)).Min();
+        from => Curve.Levels.Where(to => to > from), (from, to) => (Fixed + CostTo(to) - CostTo(from)) / (to - from))
+            .Min();
 
     public double CostTo(double level) => PerSecond * Curve.SecondsTo(level) + PerLevel * level;
 }

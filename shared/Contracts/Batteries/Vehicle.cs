@@ -36,7 +36,9 @@ public sealed record Vehicle
     [Range(0.0, 0.5)]
     public double RollingResistance { get; init; } = 0.01;
 
-    /// <summary>Cold tyres and oil add this to the coefficient of rolling resistance for each kelvin below 20 °C.</summary>
+    /// <summary>
+    /// Cold tyres and oil add this to the coefficient of rolling resistance for each kelvin below 20 °C.
+    /// </summary>
     [Range(0.0, 0.01)]
     public double ColdRollingPerK { get; init; }
 
@@ -137,7 +139,9 @@ public sealed record CoastDown
     public double CNS2M2 { get; init; }
 }
 
-/// <summary>The losses of a permanent-magnet motor at torque T and speed ω: copper·T² + friction·ω + eddy·ω² + inverter.</summary>
+/// <summary>
+/// The losses of a permanent-magnet motor at torque T and speed ω: copper·T² + friction·ω + eddy·ω² + inverter.
+/// </summary>
 public sealed record MotorLosses
 {
     /// <summary>The loss in the windings, in W/(N·m)².</summary>

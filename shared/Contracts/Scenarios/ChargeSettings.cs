@@ -6,7 +6,9 @@ public sealed record ChargeSettings
     /// <summary>How to charge.</summary>
     public ChargeStrategy Strategy { get; init; }
 
-    /// <summary>Where charging ends. Default: what the rest of the trip needs, or else 1 by CC-CV and 0.8 otherwise.</summary>
+    /// <summary>
+    /// Where charging ends. Default: what the rest of the trip needs, or else 1 by CC-CV and 0.8 otherwise.
+    /// </summary>
     [Fraction]
     public double? TargetSoc { get; init; }
 
@@ -38,7 +40,9 @@ public sealed record ChargeSettings
     /// <summary>The MPC knows of a stop before it gets there, and prepares for it.</summary>
     public bool Preview { get; init; } = true;
 
-    /// <summary>The MPC's weight on the cabin's limits while it charges: a number, or by-soc to raise it from 10 to 1e11.</summary>
+    /// <summary>
+    /// The MPC's weight on the cabin's limits while it charges: a number, or by-soc to raise it from 10 to 1e11.
+    /// </summary>
     [Positive]
     public string CabinWeight { get; init; } = "1e10";
 

@@ -3,13 +3,19 @@ using System.Text.Json.Serialization;
 
 namespace BatteryPlatform.Contracts;
 
-/// <summary>The drive stage: speed, slope and battery power over time. It follows the route, unless it names its own input.</summary>
+/// <summary>
+/// The drive stage: speed, slope and battery power over time. It follows the route, unless it names its own input.
+/// </summary>
 public sealed record DriveSettings
 {
-    /// <summary>Speeds to follow: a table by time or distance, a timed GPX or GeoJSON, or nedc, wltc, udds, hwfet or us06.</summary>
+    /// <summary>
+    /// Speeds to follow: a table by time or distance, a timed GPX or GeoJSON, or nedc, wltc, udds, hwfet or us06.
+    /// </summary>
     public TableFile? Trace { get; init; }
 
-    /// <summary>A line to drive: GPX, GeoJSON, an encoded polyline, or the reply of OSRM, Valhalla or Google Routes.</summary>
+    /// <summary>
+    /// A line to drive: GPX, GeoJSON, an encoded polyline, or the reply of OSRM, Valhalla or Google Routes.
+    /// </summary>
     public FileRef? Path { get; init; }
 
     /// <summary>Height tiles for a path. Default: its own heights.</summary>
@@ -23,7 +29,9 @@ public sealed record DriveSettings
     [Range(1.0, 10.0)]
     public double Traffic { get; init; } = 1;
 
-    /// <summary>When the drive begins, as Mon 08:00 or 2026-03-02 08:00 in local time, for an assumed weekly pattern of traffic.</summary>
+    /// <summary>
+    /// When the drive begins, as Mon 08:00 or 2026-03-02 08:00 in local time, for an assumed weekly pattern of traffic.
+    /// </summary>
     public string? Departure { get; init; }
 
     /// <summary>A table of segments: distance_m, where each ends, and duration_s, the time that it takes.</summary>
@@ -38,7 +46,9 @@ public sealed record DriveSettings
     /// <summary>Stop at random at signals and junctions.</summary>
     public bool RandomStops { get; init; } = true;
 
-    /// <summary>Electric power for heating and cooling, in place of a trace's own or the vehicle's cabin model.</summary>
+    /// <summary>
+    /// Electric power for heating and cooling, in place of a trace's own or the vehicle's cabin model.
+    /// </summary>
     [NotNegative]
     public double? ClimateW { get; init; }
 

@@ -25,7 +25,9 @@ public sealed record MpcSettings
     [Celsius]
     public double? InitialCabinC { get; init; }
 
-    /// <summary>Preparing for a stop must not take the battery below this. Default: the route's reserve, or 0.1.</summary>
+    /// <summary>
+    /// Preparing for a stop must not take the battery below this. Default: the route's reserve, or 0.1.
+    /// </summary>
     [Fraction]
     public double? MinSoc { get; init; }
 
@@ -49,7 +51,9 @@ public sealed record MpcSettings
     [Range(1e-3, 1e13)]
     public double BatteryWeight { get; init; } = 1e11;
 
-    /// <summary>The weight on its squared lack of warmth. One far greater would make it waste power to heat itself.</summary>
+    /// <summary>
+    /// The weight on its squared lack of warmth. One far greater would make it waste power to heat itself.
+    /// </summary>
     [Range(1e-3, 1e13)]
     public double ColdWeight { get; init; } = 1e4;
 

@@ -84,7 +84,9 @@ public sealed record GraphNode
     public double WaitS { get; init; }
 }
 
-/// <summary>Nodes at random in a square, each with edges to and from its nearest. The first and last lie in opposite corners.</summary>
+/// <summary>
+/// Nodes at random in a square, each with edges to and from its nearest. The first and last lie in opposite corners.
+/// </summary>
 public sealed record RandomGraph
 {
     /// <summary>The number of nodes.</summary>

@@ -8,7 +8,9 @@ public sealed record RouteSettings
     /// <summary>An OpenStreetMap file: .osm.pbf, .osm or .osm.gz.</summary>
     public FileRef? Map { get; init; }
 
-    /// <summary>Height tiles: SRTM .hgt, plain or zipped, or GeoTIFF in degrees. Without them the map is flat.</summary>
+    /// <summary>
+    /// Height tiles: SRTM .hgt, plain or zipped, or GeoTIFF in degrees. Without them the map is flat.
+    /// </summary>
     public IReadOnlyList<FileRef> Elevation { get; init; } = [];
 
     /// <summary>The start.</summary>
@@ -29,7 +31,9 @@ public sealed record RouteSettings
     /// <summary>An OR-Library or frvcpy file, in place of a map.</summary>
     public FileRef? Instance { get; init; }
 
-    /// <summary>The nodes to visit in order, on a graph or a frvcpy instance. Default on a graph: its first and last.</summary>
+    /// <summary>
+    /// The nodes to visit in order, on a graph or a frvcpy instance. Default on a graph: its first and last.
+    /// </summary>
     public IReadOnlyList<string>? Visits { get; init; }
 
     /// <summary>What to minimise. Default: time, or cost on a graph whose edges state one.</summary>
@@ -62,7 +66,9 @@ public sealed record RouteSettings
     [NotNegative]
     public double DefaultPricePerKwh { get; init; } = 0.5;
 
-    /// <summary>The price of refilling after the trip. Default: 0.25, or 0 on a graph whose edges state a cost.</summary>
+    /// <summary>
+    /// The price of refilling after the trip. Default: 0.25, or 0 on a graph whose edges state a cost.
+    /// </summary>
     [NotNegative]
     public double? HomePricePerKwh { get; init; }
 
@@ -92,7 +98,9 @@ public sealed record MetropolisSettings
     [Range(0, 100_000)]
     public int Iterations { get; init; } = 300;
 
-    /// <summary>A route that is worse by this much is accepted with probability 1/e. Default: 2 % of the first.</summary>
+    /// <summary>
+    /// A route that is worse by this much is accepted with probability 1/e. Default: 2 % of the first.
+    /// </summary>
     [Positive]
     public double? Temperature { get; init; }
 

@@ -44,7 +44,9 @@ internal sealed record SpeedTrace(double[] TimeS, double[] SpeedMS, double[] Gra
     public SpeedTrace Over(double[] groundM)
     {
         (double[] heights, double[] distance) = (HeightChain.Smooth(DistanceM, groundM), DistanceM);
-        double Slope(int row) => row + 1 < heights.Length ? (heights[row + 1] - heights[row]) / Math.Max(distance[row + 1] - distance[row], 1) : 0;
+        double Slope(int row) => row + 1 < heights.Length
+            ? (heights[row + 1] - heights[row]) / Math.Max(distance[row + 1] - distance[row], 1)
+            : 0;
         return this with { HeightM = heights, Grade = [.. heights.Select((_, row) => Slope(row))] };
     }
 }

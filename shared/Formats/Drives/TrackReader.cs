@@ -24,19 +24,25 @@ internal static class TrackReader
     public static Track Read(Stream stream)
     {
         using StreamReader reader = TextEncodings.Open(stream);
-        string text = stream.Length <= 1 << 28 ? reader.ReadToEnd().Trim() : throw new InputException("a track may have at most 256 MB.");
+        string text = stream.Length <= 1 << 28
+            ? reader.ReadToEnd().Trim()
+            : throw new InputException("a track may have at most 256 MB.");
         try
         {
             // A polyline may begin with a brace, but holds no quotation mark.
             return text.StartsWith('<') ? Gpx(text)
-                : !text.Contains('"') ? new Track(Polyline.Decode(text, 5).Select(place => new TrackPoint(place.Lat, place.Lon)))
+                : !text.Contains('"')
+                ? new Track(Polyline.Decode(text, 5).Select(place => new TrackPoint(place.Lat, place.Lon)))
                 : JsonNode.Parse(text) is JsonObject json && json["type"] is null ? RouterReplies.Read(json)
                 : new Track(GeoJson(JsonNode.Parse(text)));
         }
-        catch (Exception error) when (error is JsonException or XmlException or InvalidOperationException or FormatException or ArgumentException
+        catch (Exception error) when (error is JsonException or XmlException or InvalidOperationException
+            or FormatException or ArgumentException
             or NullReferenceException)
         {
-            throw new InputException(error is NullReferenceException or ArgumentException ? "it lacks a value that its format calls for." : $"it is cut off or damaged: {error.Message}");
+            throw new InputException(error is NullReferenceException or ArgumentException
+                ? "it lacks a value that its format calls for."
+                : $"it is cut off or damaged: {error.Message}");
         }
     }
 
@@ -53,12 +59,15 @@ internal static class TrackReader
             from feature in features
             where hasLines ? IsLine(feature) : (string?)Shape(feature)?["type"] == "Point"
             let about = feature["properties"]
-            let times = Flat(about?["coordTimes"] ?? about?["coordinateProperties"]?["times"] ?? (hasLines ? null : about?["time"] ?? about?["timestamp"]), node => node is JsonValue).ToList()
-            from place in Flat(Shape(feature)!["coordinates"], node => node is JsonArray and [JsonValue, JsonValue, ..]).Index()
+            let times = Flat(about?["coordTimes"] ?? about?["coordinateProperties"]?["times"]
+                ?? (hasLines ? null : about?["time"] ?? about?["timestamp"]), node => node is JsonValue).ToList()
+            from place in Flat(Shape(feature)!["coordinates"], node => node is JsonArray and [JsonValue, JsonValue, ..])
+                .Index()
             select new TrackPoint(
                 (double)place.Item[1]!,
                 (double)place.Item[0]!,
-                (double?)(place.Item.AsArray().ElementAtOrDefault(2) ?? about?["phenomenons"]?["GPS Altitude"]?["value"]) ?? double.NaN,
+                (double?)(place.Item.AsArray().ElementAtOrDefault(2)
+                    ?? about?["phenomenons"]?["GPS Altitude"]?["value"]) ?? double.NaN,
                 Seconds(times.ElementAtOrDefault(place.Index)?.ToString()));
     }
 
@@ -69,8 +78,10 @@ internal static class TrackReader
     private static Track Gpx(string text)
     {
         using var xml = XmlReader.Create(new StringReader(text));
-        ILookup<string, XElement> elements = XDocument.Load(xml).Descendants().ToLookup(element => element.Name.LocalName);
-        return new Track((elements.Contains("trkpt") ? elements["trkpt"] : elements["rtept"]).Select(point => new TrackPoint(
+        ILookup<string,
+            XElement> elements = XDocument.Load(xml).Descendants().ToLookup(element => element.Name.LocalName);
+        return new Track(
+            (elements.Contains("trkpt") ? elements["trkpt"] : elements["rtept"]).Select(point => new TrackPoint(
             (double)point.Attribute("lat")!,
             (double)point.Attribute("lon")!,
             (double?)point.Element(point.Name.Namespace + "ele") ?? double.NaN,

@@ -12,7 +12,9 @@ internal abstract record Instance : ISized
     public static Instance Read(Stream stream)
     {
         using StreamReader reader = TextEncodings.Open(stream);
-        string text = stream.Length <= 1 << 28 ? reader.ReadToEnd().TrimStart() : throw new InputException("an instance may have at most 256 MB.");
+        string text = stream.Length <= 1 << 28
+            ? reader.ReadToEnd().TrimStart()
+            : throw new InputException("an instance may have at most 256 MB.");
         return text is ['{' or '<', ..] ? ChargingInstance.Parse(text) : ResourceInstance.Parse(text);
     }
 }
@@ -26,7 +28,8 @@ internal abstract record Instance : ISized
 /// <param name="Heads">For each arc.</param>
 /// <param name="Amounts">For each arc, its cost and then what it and its head use of each resource.</param>
 internal sealed record ResourceInstance(
-    int Vertices, double[] Lower, double[] Upper, double[] AtStart, int[] Tails, int[] Heads, double[] Amounts) : Instance
+    int Vertices, double[] Lower, double[] Upper, double[] AtStart, int[] Tails, int[] Heads, double[] Amounts)
+        : Instance
 {
     public override long Bytes => 16L * Amounts.Length;
 
@@ -35,10 +38,13 @@ internal sealed record ResourceInstance(
         double[] numbers = Array.ConvertAll(text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries), word =>
             double.TryParse(word, out double number) && number is >= 0 and < 1e15
                 ? number
-                : throw new InputException($"{Findings.Shorten(word)} is not a number of 0 or more, so this is neither an OR-Library nor a frvcpy file."));
-        if (numbers is not [>= 1 and <= 1e7 and var n, var m, <= 1000 and var k, ..] || numbers.Length != 3 + (2 + n) * k + m * (3 + k))
+                : throw new InputException($"{Findings.Shorten(word)} is not a number of 0 or more, so this is "
+                + $"neither an OR-Library nor a frvcpy file."));
+        if (numbers is not [>= 1 and <= 1e7 and var n, var m, <= 1000 and var k, ..]
+            || numbers.Length != 3 + (2 + n) * k + m * (3 + k))
         {
-            throw new InputException("it has not as many numbers as its first three call for, so it is cut off or is not an OR-Library file.");
+            throw new InputException("it has not as many numbers as its first three call for, so it is cut off or is "
+                + "not an OR-Library file.");
         }
 
         (int vertices, int resources) = ((int)n, (int)k);
@@ -48,7 +54,9 @@ internal sealed record ResourceInstance(
             ? (int)number - 1
             : throw new InputException($"an arc names the vertex {number}, but they count from 1 to {vertices}.");
         return new(
-            vertices, Row(0), Row(1), Row(2), [.. rows.Select(arc => Vertex(arc[0]))], [.. rows.Select(arc => Vertex(arc[1]))],
-            [.. rows.SelectMany(arc => Row(2 + Vertex(arc[1])).Select((used, resource) => used + arc[3 + resource]).Prepend(arc[2]))]);
+            vertices, Row(0), Row(1), Row(2), [.. rows.Select(arc => Vertex(arc[0]))],
+                [.. rows.Select(arc => Vertex(arc[1]))],
+            [.. rows.SelectMany(arc =>
+                Row(2 + Vertex(arc[1])).Select((used, resource) => used + arc[3 + resource]).Prepend(arc[2]))]);
     }
 }

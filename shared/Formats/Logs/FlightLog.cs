@@ -14,15 +14,19 @@ internal sealed record FlightLog((double PowerW, double AirspeedMS, double Climb
 
     public long Bytes => 24L * Means.Length;
 
-    public static FlightLog Read(IInputFiles files, TableFile file) => files.Read(file, stream => Read(stream, file), LogReader.Variant(file));
+    public static FlightLog Read(IInputFiles files, TableFile file) =>
+        files.Read(file, stream => Read(stream, file), LogReader.Variant(file));
 
     private static FlightLog Read(Stream stream, TableFile file)
     {
         Signal[] signals = [Time, Voltage, Current, Airspeed, Height];
-        ReadTable table = TableReader.Read(stream, new TableQuery(signals, [.. signals.Select(signal => new[] { signal })]), file);
-        double[] watts = [.. table[Voltage]!.Values.Zip(table[Current]!.Values, (volts, amps) => Math.Abs(volts * amps))];
+        ReadTable table = TableReader.Read(stream,
+            new TableQuery(signals, [.. signals.Select(signal => new[] { signal })]), file);
+        double[] watts =
+            [.. table[Voltage]!.Values.Zip(table[Current]!.Values, (volts, amps) => Math.Abs(volts * amps))];
         double groundW = GroundShare * watts.Max();
-        int[][] spans = [.. Enumerable.Range(0, watts.Length).GroupBy(row => Math.Floor(table[Time]!.Values[row] / StepS)).Select(rows => rows.ToArray())];
+        int[][] spans = [.. Enumerable.Range(0, watts.Length).GroupBy(row =>
+            Math.Floor(table[Time]!.Values[row] / StepS)).Select(rows => rows.ToArray())];
         double Mean(Signal signal, int span) => spans[span].Average(row => table[signal]!.Values[row]);
         var log = new FlightLog([.. Enumerable.Range(1, Math.Max(spans.Length - 2, 0))
             .Where(span => spans[span].All(row => watts[row] > groundW))

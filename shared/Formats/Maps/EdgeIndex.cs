@@ -7,12 +7,16 @@ internal readonly record struct Box(double South, double West, double North, dou
     public static Box Empty { get; } = new(90, 180, -90, -180);
 
     public Box With(Box other) =>
-        new(Math.Min(South, other.South), Math.Min(West, other.West), Math.Max(North, other.North), Math.Max(East, other.East));
+        new(Math.Min(South, other.South), Math.Min(West, other.West), Math.Max(North, other.North),
+            Math.Max(East, other.East));
 
-    public bool Meets(Box other) => South <= other.North && North >= other.South && West <= other.East && East >= other.West;
+    public bool Meets(Box other) =>
+        South <= other.North && North >= other.South && West <= other.East && East >= other.West;
 }
 
-/// <summary>Finds edges by place. Neighbouring edges have neighbouring numbers, so boxes around runs of them are a tree.</summary>
+/// <summary>
+/// Finds edges by place. Neighbouring edges have neighbouring numbers, so boxes around runs of them are a tree.
+/// </summary>
 internal sealed class EdgeIndex
 {
     private const int Fan = 16;
@@ -27,7 +31,8 @@ internal sealed class EdgeIndex
         for (int leaf = 0; leaf < leaves.Length; leaf++)
         {
             (int south, int west, int north, int east) = (int.MaxValue, int.MaxValue, int.MinValue, int.MinValue);
-            foreach (RoadPoint point in map.Points.AsSpan(map.Edges[leaf * Fan].First..(map.Edges[End(leaf, map.Edges.Length) - 1].Last + 1)))
+            foreach (RoadPoint point in map.Points.AsSpan(
+                map.Edges[leaf * Fan].First..(map.Edges[End(leaf, map.Edges.Length) - 1].Last + 1)))
             {
                 (south, north) = (Math.Min(south, point.LatE7), Math.Max(north, point.LatE7));
                 (west, east) = (Math.Min(west, point.LonE7), Math.Max(east, point.LonE7));
@@ -59,15 +64,18 @@ internal sealed class EdgeIndex
         while (open.TryPop(out double square, out int entry) && square < bestSquare)
         {
             (int number, int level) = Math.DivRem(entry, Fan);
-            for (int child = number * Fan; child < End(number, level == 0 ? _map.Edges.Length : _levels[level - 1].Length); child++)
+            for (int child = number
+                * Fan; child < End(number, level == 0 ? _map.Edges.Length : _levels[level - 1].Length); child++)
             {
                 if (level > 0)
                 {
                     Box box = _levels[level - 1][child];
-                    (double x, double y) = ((Math.Clamp(lon, box.West, box.East) - lon) * shrink, Math.Clamp(lat, box.South, box.North) - lat);
+                    (double x, double y) = ((Math.Clamp(lon, box.West, box.East) - lon) * shrink,
+                        Math.Clamp(lat, box.South, box.North) - lat);
                     open.Push(x * x + y * y, child * Fan + level - 1);
                 }
-                else if (usable?.Invoke(_map.Edges[child]) != false && Project(child, lat, lon, shrink) is var found && found.Square < bestSquare)
+                else if (usable?.Invoke(_map.Edges[child]) != false && Project(child, lat, lon, shrink) is var found
+                    && found.Square < bestSquare)
                 {
                     (best, bestSquare) = found;
                 }
@@ -90,7 +98,9 @@ internal sealed class EdgeIndex
             (double dx, double dy) = ((to.Lon - lon) * shrink - x, to.Lat - lat - y);
             double share = Math.Clamp(-(x * dx + y * dy) / Math.Max(dx * dx + dy * dy, 1e-30), 0, 1);
             (x, y) = (x + share * dx, y + share * dy);
-            (bestAt, bestSquare) = x * x + y * y < bestSquare ? (point + Math.Round(share, 7), x * x + y * y) : (bestAt, bestSquare);
+            (bestAt, bestSquare) = x * x + y * y < bestSquare
+                ? (point + Math.Round(share, 7), x * x + y * y)
+                : (bestAt, bestSquare);
         }
 
         return (new Spot(edge, bestAt), bestSquare);

@@ -43,10 +43,13 @@ internal static class GeoTiff
         int Number(TiffTag tag) => tiff.GetFieldDefaulted(tag)[0].ToInt();
         double[] scale = [.. MemoryMarshal.Cast<byte, double>(Raw(PixelScale))];
         double[] tie = [.. MemoryMarshal.Cast<byte, double>(Raw(TiePoint))];
-        var keys = MemoryMarshal.Cast<byte, ushort>(Raw(GeoKeys)).ToArray().Chunk(4).Skip(1).ToLookup(key => (int)key[0], key => (int)key[3]);
-        if (scale is not [> 0, > 0, ..] || tie.Length < 6 || keys[ModelTypeKey].Any(model => model != Geographic) || Math.Abs(tie[4]) > 91)
+        var keys = MemoryMarshal.Cast<byte,
+            ushort>(Raw(GeoKeys)).ToArray().Chunk(4).Skip(1).ToLookup(key => (int)key[0], key => (int)key[3]);
+        if (scale is not [> 0, > 0, ..] || tie.Length < 6 || keys[ModelTypeKey].Any(model => model != Geographic)
+            || Math.Abs(tie[4]) > 91)
         {
-            throw new InputException("the TIFF is not on a grid of degrees. Convert it with gdalwarp -t_srs EPSG:4326.");
+            throw new InputException("the TIFF is not on a grid of degrees. Convert it with gdalwarp -t_srs "
+                + "EPSG:4326.");
         }
 
         (int columns, int rows) = (Number(TiffTag.IMAGEWIDTH), Number(TiffTag.IMAGELENGTH));
@@ -65,13 +68,16 @@ internal static class GeoTiff
             (_, 4) => (block, at) => BitConverter.ToInt32(block, at),
             _ => throw new InputException("the TIFF must hold numbers of 16 bits or more, and not a picture."),
         };
-        float nothing = float.TryParse(Encoding.ASCII.GetString(Raw(NoData)).TrimEnd('\0'), out float stated) ? stated : float.NaN;
+        float nothing = float.TryParse(Encoding.ASCII.GetString(Raw(NoData)).TrimEnd('\0'), out float stated)
+            ? stated
+            : float.NaN;
         float[] heights = Posts(tiff, columns, rows, (block, at) =>
             decode(block, at * bytes) is > -500 and < 9000 and var metres && metres != nothing ? metres : float.NaN);
 
         double inset = keys[RasterTypeKey].Contains(PixelIsPoint) ? 0 : 0.5;
         (double west, double north) = (tie[3] + (inset - tie[0]) * scale[0], tie[4] - (inset - tie[1]) * scale[1]);
-        return new HeightTile(new Box(north - (rows - 1) * scale[1], west, north, west + (columns - 1) * scale[0]), columns, heights);
+        return new HeightTile(new Box(north - (rows - 1) * scale[1], west, north, west + (columns - 1) * scale[0]),
+            columns, heights);
     }
 
     private static float[] Posts(Tiff tiff, int columns, int rows, Func<byte[], int, float> decode)
@@ -91,7 +97,9 @@ internal static class GeoTiff
         {
             for (int left = 0; left < columns; left += wide, number++)
             {
-                _ = (tiled ? tiff.ReadEncodedTile(number, block, 0, -1) : tiff.ReadEncodedStrip(number, block, 0, -1)) > 0 ? 0 : throw Damaged();
+                _ = (tiled
+                    ? tiff.ReadEncodedTile(number, block, 0, -1)
+                    : tiff.ReadEncodedStrip(number, block, 0, -1)) > 0 ? 0 : throw Damaged();
                 for (int post = 0; post < wide * Math.Min(high, rows - top); post++)
                 {
                     if (left + post % wide < columns)

@@ -29,7 +29,8 @@ internal sealed class HeightChain
     public static double[] Smooth(double[] distanceM, double[] groundM)
     {
         (var chain, double[] heights) = (new HeightChain(), new double[groundM.Length]);
-        chain.Reduce(heights.Length, point => distanceM[point] - distanceM[point - 1], point => groundM[point], groundM.Where(double.IsFinite).DefaultIfEmpty().Average());
+        chain.Reduce(heights.Length, point => distanceM[point] - distanceM[point - 1], point =>
+            groundM[point], groundM.Where(double.IsFinite).DefaultIfEmpty().Average());
         double determinant = chain.FirstWeight * chain.LastWeight - chain.Coupling * chain.Coupling;
         chain.Expand(
             (chain.FirstPull * chain.LastWeight - chain.Coupling * chain.LastPull) / determinant,
@@ -44,7 +45,8 @@ internal sealed class HeightChain
     /// <param name="meanM">What a point without ground is pulled to, very slightly.</param>
     public void Reduce(int points, Func<int, double> stepM, Func<int, double> groundM, double meanM)
     {
-        (double Weight, double Pull) Ground(int point, double lengthM) => groundM(point) is var ground && double.IsNaN(ground)
+        (double Weight, double Pull) Ground(int point, double lengthM) =>
+            groundM(point) is var ground && double.IsNaN(ground)
             ? (WithoutGround * lengthM, WithoutGround * lengthM * meanM)
             : (lengthM, lengthM * ground);
 
@@ -56,9 +58,11 @@ internal sealed class HeightChain
         for (int point = 1; point + 1 < points; point++)
         {
             double after = Math.Max(stepM(point + 1), 1);
-            ((weight, pull), spring, before) = (Ground(point, (before + after) / 2), SmoothingM * SmoothingM / after, after);
+            ((weight, pull), spring, before) = (Ground(point, (before + after) / 2), SmoothingM * SmoothingM / after,
+                after);
             double pivot = LastWeight + weight + spring;
-            (double constant, double ofFirst, double ofNext) = ((LastPull + pull) / pivot, -Coupling / pivot, spring / pivot);
+            (double constant, double ofFirst, double ofNext) = ((LastPull + pull) / pivot, -Coupling / pivot,
+                spring / pivot);
             _inner.Add((constant, ofFirst, ofNext));
             (FirstWeight, FirstPull) = (FirstWeight + Coupling * ofFirst, FirstPull - Coupling * constant);
             (Coupling, LastWeight, LastPull) = (Coupling * ofNext, spring - spring * ofNext, spring * constant);

@@ -17,7 +17,9 @@ internal sealed class HeightTile(Box posts, int columns, float[] heights) : ISiz
     public bool Covers(double lat, double lon) =>
         Grid(lat, lon) is var (y, x) && y >= -0.5 && y <= _rows - 0.5 && x >= -0.5 && x <= columns - 0.5;
 
-    /// <summary>Bilinear between the posts around a place, less voids. NaN if all are void, or it lies outside.</summary>
+    /// <summary>
+    /// Bilinear between the posts around a place, less voids. NaN if all are void, or it lies outside.
+    /// </summary>
     public double HeightM(double lat, double lon)
     {
         if (!Covers(lat, lon))
@@ -55,5 +57,6 @@ internal sealed class HeightTile(Box posts, int columns, float[] heights) : ISiz
     }
 
     private (double Y, double X) Grid(double lat, double lon) =>
-        ((posts.North - lat) / (posts.North - posts.South) * (_rows - 1), (lon - posts.West) / (posts.East - posts.West) * (columns - 1));
+        ((posts.North - lat) / (posts.North - posts.South) * (_rows - 1),
+            (lon - posts.West) / (posts.East - posts.West) * (columns - 1));
 }

@@ -7,7 +7,8 @@ internal static class OsmReader
 {
     public static RoadMap Read(IInputFiles files, FileRef file) => files.Cached(
         $"{file.Sha256}",
-        () => files.Stored($"roads {file.Sha256}", () => files.Parse(file, Read), (map, stream) => map.Write(stream), RoadMap.Read));
+        () => files.Stored($"roads {file.Sha256}", () => files.Parse(file, Read), (map, stream) => map.Write(stream),
+            RoadMap.Read));
 
     public static RoadMap Read(Stream stream)
     {
@@ -28,7 +29,8 @@ internal static class OsmReader
         catch (Exception error) when (error is InvalidDataException or EndOfStreamException or System.Xml.XmlException
             or FormatException or OverflowException or ArgumentException or IndexOutOfRangeException)
         {
-            throw new InputException("the file is cut off or damaged, or is not .osm.pbf, .osm or .osm.gz. Download it again.");
+            throw new InputException("the file is cut off or damaged, or is not .osm.pbf, .osm or .osm.gz. Download "
+                + "it again.");
         }
 
         return builder.Build();

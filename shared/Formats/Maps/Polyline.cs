@@ -42,7 +42,9 @@ internal static class Polyline
         }
 
         double scale = double.Exp10(decimals);
-        return shift == 0 && sums.Count % 2 == 0 ? [.. sums.Chunk(2).Select(pair => (pair[0] / scale, pair[1] / scale))] : throw Damaged();
+        return shift == 0 && sums.Count % 2 == 0
+            ? [.. sums.Chunk(2).Select(pair => (pair[0] / scale, pair[1] / scale))]
+            : throw Damaged();
     }
 
     private static InputException Damaged() => new("the encoded polyline is cut off or damaged.");

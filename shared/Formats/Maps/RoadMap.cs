@@ -45,13 +45,15 @@ internal readonly record struct RoadEdge
 internal sealed record Turn(int[] Edges, bool Only);
 
 /// <summary>A charging station. What is not known is NaN.</summary>
-internal readonly record struct Charger(double Lat, double Lon, double PowerKw, double PricePerKwh = double.NaN, double WaitS = 0);
+internal readonly record struct Charger(
+    double Lat, double Lon, double PowerKw, double PricePerKwh = double.NaN, double WaitS = 0);
 
 /// <summary>A place on an edge. At counts the map's points, and lies between two of them.</summary>
 internal readonly record struct Spot(int Edge, double At);
 
 /// <summary>The roads that cars may use, and the public chargers, of one map.</summary>
-internal sealed record RoadMap(RoadPoint[] Points, RoadEdge[] Edges, int Junctions, Charger[] Chargers, Turn[] Turns) : ISized
+internal sealed record RoadMap(RoadPoint[] Points, RoadEdge[] Edges, int Junctions, Charger[] Chargers, Turn[] Turns)
+    : ISized
 {
     public long Bytes => 16L * Points.Length + 30L * Edges.Length;
 
@@ -94,6 +96,7 @@ internal sealed record RoadMap(RoadPoint[] Points, RoadEdge[] Edges, int Junctio
             ? $"Latitude comes first: did you mean [{place.Lon}, {place.Lat}]?"
             : $"The roads span latitude {all.South:F3} to {all.North:F3} and longitude {all.West:F3} to {all.East:F3}. "
                 + "Move the point, or raise route.max_snap_m.";
-        return $"is [{place.Lat}, {place.Lon}], which is off the map: the nearest road is {distanceM / 1000:0.#} km away. {way}";
+        return $"is [{place.Lat}, {place.Lon}], which is off the map: the nearest road is {distanceM / 1000:0.#} km "
+            + $"away. {way}";
     }
 }

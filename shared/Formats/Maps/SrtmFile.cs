@@ -61,7 +61,8 @@ internal static partial class SrtmFile
             * (corner.Groups[group].Value.Equals(negative, StringComparison.OrdinalIgnoreCase) ? -1 : 1);
         (int south, int west) = (Degrees(1, "S"), Degrees(3, "W"));
         return new HeightTile(
-            new Box(south, west, south + 1, west + 1), side, Array.ConvertAll(heights, metres => metres == Void ? float.NaN : metres));
+            new Box(south, west, south + 1, west + 1), side,
+                Array.ConvertAll(heights, metres => metres == Void ? float.NaN : metres));
     }
 
     [GeneratedRegex("([NS])([0-9]{2})([EW])([0-9]{3})", RegexOptions.IgnoreCase)]

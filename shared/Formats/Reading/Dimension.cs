@@ -63,7 +63,8 @@ internal sealed class Dimension
     public static Dimension VoltsPerKelvin { get; } = new(("V/K", 1, 0), ("mV/K", 1e-3, 0));
 
     public static Dimension Speed { get; } = new(
-        ("m/s mps m_s", 1, 0), ("km/h kmh kph kmph km/hr", 1 / 3.6, 0), ("mph mi/h", 0.44704, 0), ("knots kn kt", 1852 / 3600.0, 0));
+        ("m/s mps m_s", 1, 0), ("km/h kmh kph kmph km/hr", 1 / 3.6, 0), ("mph mi/h", 0.44704, 0),
+            ("knots kn kt", 1852 / 3600.0, 0));
 
     public static Dimension Length { get; } = new(
         ("m metre metres meter meters", 1, 0), ("km", 1e3, 0), ("mi mile miles", 1609.344, 0), ("ft feet", 0.3048, 0));

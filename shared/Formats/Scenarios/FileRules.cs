@@ -23,7 +23,8 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
 
         foreach ((int index, TableFile log) in scenario.Fit?.Logs.Index() ?? [])
         {
-            Try($"fit.logs.{index}", log, (_, file) => CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
+            Try($"fit.logs.{index}", log, (_, file) =>
+                CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
         }
 
         foreach ((int index, TableFile log) in scenario.Fit?.Validate.Index() ?? [])
@@ -45,7 +46,8 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
     public void Add(string key, string message) => _breaches.Add(new(key, message));
 
     /// <returns>Null if there is no file, or it is unreadable, which is then a breach.</returns>
-    public T? Try<TFile, T>(string key, TFile? file, Func<IInputFiles, TFile, T> read) where TFile : FileRef where T : class
+    public T? Try<TFile, T>(string key, TFile? file, Func<IInputFiles, TFile, T> read) where TFile : FileRef where T
+        : class
     {
         try
         {

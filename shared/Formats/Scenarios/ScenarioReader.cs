@@ -76,7 +76,9 @@ internal sealed class ScenarioReader
         return new RunPlan(scenario, sweep.Axes(scenario, Check));
     }
 
-    /// <summary>A drive, a cabin and a route need one. But on a plain graph, a cell that is named is the whole battery.</summary>
+    /// <summary>
+    /// A drive, a cabin and a route need one. But on a plain graph, a cell that is named is the whole battery.
+    /// </summary>
     private static bool UsesVehicle(MapNode root) => root["drive"] is not null
         || (root["charge"] as MapNode)?["strategy"]?.Flow.ToLowerInvariant() is "mpc" or "thermostat"
         || (root["route"] is { } route && ((route as MapNode)?["graph"] is null || root["cell"] is null));

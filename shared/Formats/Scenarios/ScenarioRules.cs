@@ -14,7 +14,8 @@ internal sealed record Breach(string Key, string Message, params string[] Involv
 internal static class ScenarioRules
 {
     public static IEnumerable<Breach> Check(Scenario scenario) =>
-        Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario)).Concat(RouteRules.Check(scenario)).Concat(DriveRules.Check(scenario));
+        Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario)).Concat(RouteRules.Check(scenario))
+            .Concat(DriveRules.Check(scenario));
 
     /// <summary>The rules that also hold for the part of a scenario that one stage sees.</summary>
     public static IEnumerable<Breach> CheckValues(Scenario scenario) => Battery(scenario).Concat(Charge(scenario));
@@ -124,9 +125,11 @@ internal static class ScenarioRules
                 "charge.find_set_point", "charge.find_set_point searches for set_point_soc. Remove one of them.");
         }
 
-        if (charge.CabinWeight != "by-soc" && !(double.TryParse(charge.CabinWeight, out double weight) && weight is >= 1e-3 and <= 1e13))
+        if (charge.CabinWeight != "by-soc"
+            && !(double.TryParse(charge.CabinWeight, out double weight) && weight is >= 1e-3 and <= 1e13))
         {
-            yield return new("charge.cabin_weight", $"charge.cabin_weight is {Findings.Shorten(charge.CabinWeight)}, but it must be by-soc, or a number from 0.001 to 1e13.");
+            yield return new("charge.cabin_weight", $"charge.cabin_weight is {Findings.Shorten(charge.CabinWeight)}, "
+                + $"but it must be by-soc, or a number from 0.001 to 1e13.");
         }
 
         if (charge.Mpc is { } mpc && (mpc.MinBatteryC >= mpc.MaxBatteryC || mpc.MinCabinC >= mpc.MaxCabinC))

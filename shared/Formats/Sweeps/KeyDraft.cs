@@ -18,7 +18,8 @@ internal sealed record KeyDraft(KeyPath Path, IReadOnlyList<Node?> Nodes)
 
     public int Count => Range?.Count ?? Nodes.Count;
 
-    public bool TakesNumbers => Scalars.IsNumeric(Path.Type) || Path.Type == typeof(CellParameter) || Path.Range is not null && Path.Type == typeof(string);
+    public bool TakesNumbers => Scalars.IsNumeric(Path.Type) || Path.Type == typeof(CellParameter)
+        || Path.Range is not null && Path.Type == typeof(string);
 
     /// <summary>A list of values, or a range.</summary>
     public static KeyDraft Read(KeyPath path, Node value)

@@ -29,7 +29,8 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
 
     /// <summary>An axis sets the key, or one inside or around it.</summary>
     public bool Sweeps(string key) =>
-        Axes.SelectMany(axis => axis.Keys).Any(swept => Findings.IsWithin(swept.Path, key) || Findings.IsWithin(key, swept.Path));
+        Axes.SelectMany(axis => axis.Keys).Any(swept =>
+            Findings.IsWithin(swept.Path, key) || Findings.IsWithin(key, swept.Path));
 
     /// <summary>The user gets the stage's series.</summary>
     public bool ExportsSeries(Stage stage) =>

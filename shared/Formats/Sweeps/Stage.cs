@@ -27,7 +27,8 @@ internal sealed class Stage
             IsRandom = plan => plan.Base.Route is { Algorithm: RouteAlgorithm.Metropolis } or { Graph.Random: not null }
                 || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random"),
         },
-        new("drive", "profile-generator", ["vehicle", "ambient_c", "seed"], s => DriveRules.HasOwnInput(s.Drive ?? new()) ? [] : ["route"])
+        new("drive", "profile-generator", ["vehicle", "ambient_c", "seed"], s =>
+            DriveRules.HasOwnInput(s.Drive ?? new()) ? [] : ["route"])
         {
             IsRandom = plan => plan.Base.Drive?.Trace is null || plan.Axes.Any(axis => axis.Kind == AxisKind.Cases),
         },

@@ -33,7 +33,9 @@ internal static class StageTables
     /// <summary>Of a drive: the part of its power that heats and cools.</summary>
     public const string ClimateW = "climate_w";
 
-    /// <summary>Of a charge: the heat that is taken from the battery. Where it is given, so is the temperature.</summary>
+    /// <summary>
+    /// Of a charge: the heat that is taken from the battery. Where it is given, so is the temperature.
+    /// </summary>
     public const string BatteryCoolingW = "battery_cooling_w";
 
     /// <summary>On a path: the speed limit from this point to the next.</summary>

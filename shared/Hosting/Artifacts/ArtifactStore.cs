@@ -69,14 +69,17 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
         }
     }
 
-    /// <summary>Keeps what can be made again, under the hash of a key. The file begins with the hash of the rest.</summary>
+    /// <summary>
+    /// Keeps what can be made again, under the hash of a key. The file begins with the hash of the rest.
+    /// </summary>
     public T Derive<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read)
     {
         string name = HashOf(Encoding.UTF8.GetBytes(key));
         byte[] seal = new byte[SHA256.HashSizeInBytes];
         using (Stream? kept = shelf.Open(name))
         {
-            if (kept?.ReadAtLeast(seal, seal.Length, throwOnEndOfStream: false) > 0 && SHA256.HashData(kept).SequenceEqual(seal))
+            if (kept?.ReadAtLeast(seal, seal.Length, throwOnEndOfStream: false) > 0
+                && SHA256.HashData(kept).SequenceEqual(seal))
             {
                 kept.Position = seal.Length;
                 return read(kept);

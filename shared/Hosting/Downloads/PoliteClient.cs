@@ -11,13 +11,15 @@ internal sealed class PoliteClient(Settings settings) : IDisposable
 {
     private const int Tries = 4;
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AutomaticDecompression = DecompressionMethods.All, ActivityHeadersPropagator = null })
+    private readonly HttpClient _http = new(
+        new SocketsHttpHandler { AutomaticDecompression = DecompressionMethods.All, ActivityHeadersPropagator = null })
     {
         Timeout = TimeSpan.FromMinutes(5),
         MaxResponseContentBufferSize = 1 << 30,
     };
 
-    public Uri Address(string setting, string usual) => Uri.TryCreate(settings[setting] ?? usual, UriKind.Absolute, out Uri? uri) && uri.Scheme is "http" or "https"
+    public Uri Address(string setting, string usual) =>
+        Uri.TryCreate(settings[setting] ?? usual, UriKind.Absolute, out Uri? uri) && uri.Scheme is "http" or "https"
         ? uri
         : throw new SetupException($"{setting} must be a URL such as {usual}.");
 
@@ -25,7 +27,8 @@ internal sealed class PoliteClient(Settings settings) : IDisposable
     /// <param name="request">Makes the request, once for each try.</param>
     /// <param name="explain">Finds the reason in the body of a refusal.</param>
     /// <param name="cancel">Ends the waiting.</param>
-    public async Task<byte[]> SendAsync(string service, Func<HttpRequestMessage> request, Func<string, string?> explain, CancellationToken cancel)
+    public async Task<byte[]> SendAsync(
+        string service, Func<HttpRequestMessage> request, Func<string, string?> explain, CancellationToken cancel)
     {
         for (int tries = 1; ; tries++)
         {
@@ -39,17 +42,20 @@ internal sealed class PoliteClient(Settings settings) : IDisposable
                     return await reply.Content.ReadAsByteArrayAsync(cancel);
                 }
 
-                TimeSpan pause = reply.Headers.RetryAfter?.Delta ?? reply.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow ?? TimeSpan.FromSeconds(5 << tries);
+                TimeSpan pause = reply.Headers.RetryAfter?.Delta
+                    ?? reply.Headers.RetryAfter?.Date - DateTimeOffset.UtcNow ?? TimeSpan.FromSeconds(5 << tries);
                 bool isBusy = (int)reply.StatusCode is 429 or 502 or 503 or 504;
                 if (!isBusy || tries == Tries || pause > TimeSpan.FromMinutes(2))
                 {
                     throw new DownloadException(
-                        $"{service} answered {(int)reply.StatusCode}. {explain(await reply.Content.ReadAsStringAsync(cancel))}{(isBusy ? " Try again later." : "")}".TrimEnd());
+                        $"{service} answered {(int)reply.StatusCode}. "
+                            + $"{explain(await reply.Content.ReadAsStringAsync(cancel))}{(isBusy ? " Try again later." : "")}".TrimEnd());
                 }
 
                 await Task.Delay(TimeSpan.FromSeconds(Math.Max(pause.TotalSeconds, 1)), cancel);
             }
-            catch (Exception error) when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
+            catch (Exception error)
+                when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
             {
                 throw new DownloadException($"Cannot reach {service}: {error.Message}");
             }

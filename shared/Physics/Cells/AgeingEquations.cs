@@ -5,11 +5,24 @@ namespace BatteryPlatform.Physics.Cells;
 /// <summary>The terms of <see cref="Ageing"/> that the simulator, the fit and the planners share.</summary>
 internal static class AgeingEquations
 {
-    /// <summary>The case study's assumed values for 2.9 Ah, scaled to a cell that states no ageing of its own.</summary>
+    /// <summary>
+    /// The case study's assumed values for 2.9 Ah, scaled to a cell that states no ageing of its own.
+    /// </summary>
     public static Ageing Assumed(double capacityAh)
     {
         double size = capacityAh / 2.9;
-        return new() { A1 = 5e-4 * size, A2 = 1e-5 * size, A3 = 3e-3, A5 = 1.1, A6 = 0.1, A7 = 0.15 / size, A9 = 1.8e-9 * size, A10 = 2, A11 = 0.8 };
+        return new()
+        {
+            A1 = 5e-4 * size,
+            A2 = 1e-5 * size,
+            A3 = 3e-3,
+            A5 = 1.1,
+            A6 = 0.1,
+            A7 = 0.15 / size,
+            A9 = 1.8e-9 * size,
+            A10 = 2,
+            A11 = 0.8
+        };
     }
 
     /// <summary>F_cycle. The simulator integrates its derivative.</summary>

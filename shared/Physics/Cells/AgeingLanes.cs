@@ -69,7 +69,8 @@ internal sealed class AgeingLanes<T>(CellBank<T> bank) where T : unmanaged, ILan
     {
         LaneArray<T>[] a = _alpha;
         return AgeingEquations.AhPerCycle(
-            a[1][i], a[2][i], a[3][i], a[4][i], a[5][i], a[6][i], a[7][i], a[8][i], cycles, amps, _cycleActivationK[i] * warmth);
+            a[1][i], a[2][i], a[3][i], a[4][i], a[5][i], a[6][i], a[7][i], a[8][i], cycles, amps,
+                _cycleActivationK[i] * warmth);
     }
 
     [MethodImpl(AggressiveOptimization)]

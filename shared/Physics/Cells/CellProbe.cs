@@ -26,7 +26,9 @@ internal sealed class CellProbe(CellModel model, double celsius = 25, double hea
     /// <summary>The resistance to a current that has flowed for a long time.</summary>
     public double SteadyOhm(double soc) => SeriesOhm(soc) + _bank.Source.SettledOhm(0);
 
-    /// <summary>The voltage's distance from rest for each ampere, after a current has flowed at one state of charge.</summary>
+    /// <summary>
+    /// The voltage's distance from rest for each ampere, after a current has flowed at one state of charge.
+    /// </summary>
     public double LoadedOhm(double soc, double currentA, double seconds)
     {
         const int Steps = 4;

@@ -44,7 +44,8 @@ internal sealed record CcCv(double CurrentA, double TargetSoc)
         if (experiment.Ending != Ending.Full && experiment.Now.Soc < TargetSoc - 1e-9)
         {
             double cutoffA =
-                CutoffA ?? DefaultCutoffShare * Math.Min(CurrentA, MaxPower?.PeakW / experiment.Now.VoltageV ?? CurrentA);
+                CutoffA ?? DefaultCutoffShare
+                    * Math.Min(CurrentA, MaxPower?.PeakW / experiment.Now.VoltageV ?? CurrentA);
             Segment second = first with
             {
                 CeilingV = Math.Min(VoltageV ?? experiment.Now.VoltageV, limitV),
@@ -74,7 +75,8 @@ internal sealed record CcCv(double CurrentA, double TargetSoc)
             yield return phase with
             {
                 Value = -MaxPower.MeanW(experiment.Now.Soc, endSoc),
-                Until = [.. phase.Until.Where(until => until.Quantity != Quantity.Soc), new(Quantity.Soc, endSoc, true)],
+                Until = [.. phase.Until.Where(until => until.Quantity != Quantity.Soc),
+                    new(Quantity.Soc, endSoc, true)],
             };
         }
         while (experiment.Ending == Ending.Soc && endSoc < lastSoc);

@@ -2,7 +2,9 @@ using BatteryPlatform.Physics.Cells;
 
 namespace BatteryPlatform.Physics.Simulation;
 
-/// <summary>The greatest charging power at each state of charge: the least of a charger's, a vehicle's and a user's.</summary>
+/// <summary>
+/// The greatest charging power at each state of charge: the least of a charger's, a vehicle's and a user's.
+/// </summary>
 internal sealed class PowerCurve
 {
     private const int Cells = 1000;
@@ -31,10 +33,14 @@ internal sealed class PowerCurve
 
         double floorW = Math.Max(LeastShare * least.Max(), 1e-3);
         return double.IsInfinity(floorW) ? null
-            : new(least.Min() == least.Max() ? [floorW > least[0] ? floorW : least[0]] : [.. least.Select(watts => Math.Max(watts, floorW))]);
+            : new(least.Min() == least.Max()
+            ? [floorW > least[0] ? floorW : least[0]]
+            : [.. least.Select(watts => Math.Max(watts, floorW))]);
     }
 
-    public static CellParameter? Flat(double? kilowatts) => kilowatts is { } value ? CellParameter.Constant(value) : null;
+    public static CellParameter? Flat(double? kilowatts) => kilowatts is { } value
+        ? CellParameter.Constant(value)
+        : null;
 
     /// <summary>The constant power that takes as long between two states of charge as the curve does.</summary>
     public double MeanW(double fromSoc, double toSoc)

@@ -7,7 +7,8 @@ internal static class Multirotor
     {
         double[] terms = Terms(drone, airDensity, airspeedMS, climbMS);
         return Math.Max(
-            drone.InducedFactor * terms[0] + drone.ProfileFactor * terms[1] + drone.ClimbFactor * terms[2] + drone.DragAreaM2 * terms[3],
+            drone.InducedFactor * terms[0] + drone.ProfileFactor * terms[1] + drone.ClimbFactor * terms[2]
+                + drone.DragAreaM2 * terms[3],
             0);
     }
 
@@ -20,6 +21,7 @@ internal static class Multirotor
         // Glauert's induced speed, for a level disc.
         double half = airspeedMS * airspeedMS / 2;
         double inducedMS = Math.Sqrt(double.Hypot(half, hoverSquare) - half);
-        return [weightN * inducedMS, weightN * Math.Sqrt(hoverSquare), weightN * climbMS, airDensity * half * airspeedMS];
+        return [weightN * inducedMS, weightN * Math.Sqrt(hoverSquare), weightN * climbMS,
+            airDensity * half * airspeedMS];
     }
 }

@@ -75,12 +75,14 @@ internal sealed class RoadLoad
     public T ForceN<T>(T speedMS, T accelerationMS2, T grade) where T : unmanaged, ILanes<T>
     {
         T groundN = T.MulAdd(grade, _weightN, RollingN) / T.Sqrt(T.MulAdd(grade, grade, 1.0));
-        return T.MulAdd(accelerationMS2, InertiaKg, T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
+        return T.MulAdd(accelerationMS2, InertiaKg,
+            T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
     }
 
     /// <summary>The greatest force at the wheels that the motor and the battery allow.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T MaxTractionN<T>(T speedMS) where T : unmanaged, ILanes<T> => T.Min(_maxForceN, _maxWheelW * PerSpeed(speedMS));
+    public T MaxTractionN<T>(T speedMS) where T : unmanaged, ILanes<T> =>
+        T.Min(_maxForceN, _maxWheelW * PerSpeed(speedMS));
 
     /// <summary>Power out of the battery. The friction brakes take what the motor or the battery cannot.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -88,7 +90,8 @@ internal sealed class RoadLoad
     {
         T brakingN = T.IfLess(speedMS, _minRegenMS, 0.0, T.Min(_maxForceN, _maxRegenW * PerSpeed(speedMS)));
         T motorN = T.Max(forceN, 0.0 - brakingN);
-        T lossW = T.MulAdd(motorN * motorN, _copperWN2, T.MulAdd(T.MulAdd(speedMS, _eddyNSM, _frictionN), speedMS, _inverterW));
+        T lossW = T.MulAdd(motorN * motorN, _copperWN2,
+            T.MulAdd(T.MulAdd(speedMS, _eddyNSM, _frictionN), speedMS, _inverterW));
         T convertedW = motorN * speedMS * T.IfLess(motorN, 0.0, _regenEfficiency, _perDriveEfficiency);
         return T.Max(convertedW + T.IfLess(speedMS, CreepMS, 0.0, lossW) + hotelW, -_maxChargeW);
     }

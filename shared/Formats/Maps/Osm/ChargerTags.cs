@@ -6,12 +6,15 @@ namespace BatteryPlatform.Formats.Maps.Osm;
 internal static partial class ChargerTags
 {
     public static bool IsPublicForCars(Tags tags) =>
-        tags["amenity"] == "charging_station" && !RoadTags.IsClosed(tags["access"]) && (tags["motorcar"] ?? tags["motor_vehicle"]) switch
-        {
-            null => !tags.Exists(tag => tag is ("bicycle" or "scooter" or "boat" or "bus" or "hgv", "yes" or "designated"))
-                || (tags["hgv"] ?? tags["bus"]) is not "designated" && tags.Exists(tag => CarSocket().IsMatch(tag.Key)),
-            var access => !RoadTags.IsClosed(access),
-        };
+        tags["amenity"] == "charging_station" && !RoadTags.IsClosed(tags["access"])
+            && (tags["motorcar"] ?? tags["motor_vehicle"]) switch
+            {
+                null => !tags.Exists(tag =>
+                    tag is ("bicycle" or "scooter" or "boat" or "bus" or "hgv", "yes" or "designated"))
+                    || (tags["hgv"] ?? tags["bus"]) is not "designated"
+                    && tags.Exists(tag => CarSocket().IsMatch(tag.Key)),
+                var access => !RoadTags.IsClosed(access),
+            };
 
     /// <summary>The greatest power that any output tag states, or NaN.</summary>
     public static double PowerKw(Tags tags) => tags

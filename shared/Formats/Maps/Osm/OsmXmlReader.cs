@@ -23,7 +23,8 @@ internal sealed class OsmXmlReader(IOsmSink sink)
             IgnoreWhitespace = true,
             MaxCharactersInDocument = zipped ? (long)TableLimits.MaxUnpacked(stream.Length) : 0,
         };
-        using var xml = XmlReader.Create(zipped ? new GZipStream(stream, CompressionMode.Decompress, true) : stream, limits);
+        using var xml = XmlReader.Create(zipped ? new GZipStream(stream, CompressionMode.Decompress, true) : stream,
+            limits);
         while (xml.Read())
         {
             if (xml.NodeType == XmlNodeType.Element)
@@ -58,7 +59,8 @@ internal sealed class OsmXmlReader(IOsmSink sink)
                 Close();
 
                 // An editor keeps what was deleted in its file.
-                bool gone = xml["action"] == "delete" || xml["visible"] == "false" || (xml.LocalName == "node" && xml["lat"] is null);
+                bool gone = xml["action"] == "delete" || xml["visible"] == "false"
+                    || (xml.LocalName == "node" && xml["lat"] is null);
                 _open = gone ? null : (xml.LocalName, long.Parse(xml["id"]!), Degrees(xml["lat"]), Degrees(xml["lon"]));
                 break;
             case "remark":

@@ -52,7 +52,8 @@ internal sealed class PbfReader(IOsmSink sink)
         for (var header = new ProtoReader(Fill(stream, ref _packed, bytes, MaxHeaderBytes)); header.More;)
         {
             int field = header.Field();
-            (isData, bytes) = (field == 1 ? header.Bytes.SequenceEqual("OSMData"u8) : isData, field == 3 ? header.Number : bytes);
+            (isData, bytes) = (field == 1 ? header.Bytes.SequenceEqual("OSMData"u8) : isData,
+                field == 3 ? header.Number : bytes);
         }
 
         (int kind, int start, int length) = (0, 0, 0);
@@ -83,7 +84,8 @@ internal sealed class PbfReader(IOsmSink sink)
         for (var parts = new ProtoReader(block); parts.More;)
         {
             int field = parts.Field();
-            _grid = (field == 17 ? parts.Number : _grid.Step, field == 19 ? parts.Number : _grid.North, field == 20 ? parts.Number : _grid.East);
+            _grid = (field == 17 ? parts.Number : _grid.Step, field == 19 ? parts.Number : _grid.North,
+                field == 20 ? parts.Number : _grid.East);
             for (var table = new ProtoReader(field == 1 ? parts.Bytes : []); table.More && table.Field() == 1;)
             {
                 block.Overlaps(table.Bytes, out int start);
@@ -111,7 +113,8 @@ internal sealed class PbfReader(IOsmSink sink)
     /// <summary>Kinds 1 to 4 are a node, many nodes, a way and a relation. They number their fields alike.</summary>
     private void Element(int kind, ReadOnlySpan<byte> message)
     {
-        ProtoReader first = default, keys = default, values = default, eighth = default, ninth = default, tenth = default;
+        ProtoReader first = default, keys = default, values = default, eighth = default, ninth = default,
+            tenth = default;
         (long id, long lat, long lon) = (0, 0, 0);
         for (var fields = new ProtoReader(message); fields.More;)
         {
@@ -141,7 +144,8 @@ internal sealed class PbfReader(IOsmSink sink)
     }
 
     private void Node(long id, long lat, long lon) =>
-        sink.Node(id, (int)((_grid.North + _grid.Step * lat) / 100), (int)((_grid.East + _grid.Step * lon) / 100), _tags);
+        sink.Node(id, (int)((_grid.North + _grid.Step * lat) / 100), (int)((_grid.East + _grid.Step * lon) / 100),
+            _tags);
 
     private void Nodes(ProtoReader ids, ProtoReader lats, ProtoReader lons, ProtoReader tags)
     {

@@ -3,7 +3,9 @@ using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.Formats.Maps.Osm;
 
-/// <summary>Cuts a file's roads into edges between junctions. Only the nodes of roads and chargers take memory.</summary>
+/// <summary>
+/// Cuts a file's roads into edges between junctions. Only the nodes of roads and chargers take memory.
+/// </summary>
 internal sealed class RoadMapBuilder : IOsmSink
 {
     private readonly Dictionary<long, int> _numbers = [];
@@ -73,24 +75,35 @@ internal sealed class RoadMapBuilder : IOsmSink
         {
             // Each road that meets a barrier ends there in a junction of its own.
             ref Place place = ref CollectionsMarshal.AsSpan(_places)[_wayNodes[wayNode]];
-            return (place.Junction = place.Junction == 0 || place.Kind == PointKind.Barrier ? ++junctions : place.Junction) - 1;
+            return (place.Junction = place.Junction == 0 || place.Kind == PointKind.Barrier
+                ? ++junctions
+                : place.Junction) - 1;
         }
 
         for (int edge = 0; edge < cuts.Length; edge++)
         {
             (long way, RoadEdge cut) = cuts[order[edge]];
-            edges[edge] = cut with { From = Junction(cut.First), To = Junction(cut.Last), First = next, Last = next + cut.Last - cut.First };
+            edges[edge] = cut with
+            {
+                From = Junction(cut.First),
+                To = Junction(cut.Last),
+                First = next,
+                Last = next + cut.Last - cut.First
+            };
             _turns.Note(way, cut.First, edge);
             for (int node = cut.First; node <= cut.Last; node++, next++)
             {
                 Place place = _places[_wayNodes[node]];
-                double stepM = node == cut.First ? 0 : Earth.DistanceM(points[next - 1].Lat, points[next - 1].Lon, place.Lat / 1e7, place.Lon / 1e7);
+                double stepM = node == cut.First
+                    ? 0
+                    : Earth.DistanceM(points[next - 1].Lat, points[next - 1].Lon, place.Lat / 1e7, place.Lon / 1e7);
                 points[next] = new RoadPoint(place.Lat, place.Lon, (float)stepM, place.Kind);
             }
         }
 
         int JunctionOf(long id) => _numbers.TryGetValue(id, out int number) ? _places[number].Junction - 1 : -1;
-        return new RoadMap(points, edges, junctions, [.. _chargers, .. AreaChargers()], _turns.Resolve(edges, JunctionOf));
+        return new RoadMap(points, edges, junctions, [.. _chargers, .. AreaChargers()],
+            _turns.Resolve(edges, JunctionOf));
     }
 
     private static long ZOrder(Place place)
@@ -98,7 +111,8 @@ internal sealed class RoadMapBuilder : IOsmSink
         long key = 0;
         for (int bit = 31; bit >= 10; bit--)
         {
-            key = (key << 2) | (((place.Lat + 900_000_000L) >> bit) & 1) << 1 | (((place.Lon + 1_800_000_000L) >> bit) & 1);
+            key = (key << 2) | (((place.Lat + 900_000_000L) >> bit) & 1) << 1 | (
+                ((place.Lon + 1_800_000_000L) >> bit) & 1);
         }
 
         return key;
@@ -125,7 +139,8 @@ internal sealed class RoadMapBuilder : IOsmSink
             for (int first = way.First, node = first; node <= way.Last; node++)
             {
                 Place place = _places[_wayNodes[node]];
-                bool ends = node == way.Last || place.Uses > 1 || place.Kind == PointKind.Barrier || !_places[_wayNodes[node + 1]].IsKnown;
+                bool ends = node == way.Last || place.Uses > 1 || place.Kind == PointKind.Barrier
+                    || !_places[_wayNodes[node + 1]].IsKnown;
                 if (place.IsKnown && ends && node > first)
                 {
                     cuts.Add((id, way with { First = first, Last = node }));
@@ -142,7 +157,8 @@ internal sealed class RoadMapBuilder : IOsmSink
         from area in _areas
         let corners = area.Corners.Select(number => _places[number]).Where(place => place.IsKnown).ToList()
         where corners.Count > 0
-        select new Charger(corners.Average(place => place.Lat / 1e7), corners.Average(place => place.Lon / 1e7), area.PowerKw);
+        select new Charger(corners.Average(place => place.Lat / 1e7), corners.Average(place => place.Lon / 1e7),
+            area.PowerKw);
 
     private struct Place
     {

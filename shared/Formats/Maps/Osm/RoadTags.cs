@@ -23,16 +23,20 @@ internal static class RoadTags
         ["living_street"] = 7,
     };
 
-    /// <summary>An edge with the speed in each direction, and 0 where a car may not go; or null if it is no road.</summary>
+    /// <summary>
+    /// An edge with the speed in each direction, and 0 where a car may not go; or null if it is no road.
+    /// </summary>
     public static RoadEdge? Road(Tags tags)
     {
-        if (tags["highway"] is not { } kind || !AssumedKmH.TryGetValue(kind, out float assumedKmH) || IsClosed(Access(tags)))
+        if (tags["highway"] is not { } kind || !AssumedKmH.TryGetValue(kind, out float assumedKmH)
+            || IsClosed(Access(tags)))
         {
             return null;
         }
 
         bool implied = kind == "motorway" || tags["junction"] is "roundabout" or "circular";
-        string oneWay = tags["oneway:motorcar"] ?? tags["oneway:motor_vehicle"] ?? tags["oneway"] ?? (implied ? "yes" : "no");
+        string oneWay = tags["oneway:motorcar"] ?? tags["oneway:motor_vehicle"] ?? tags["oneway"]
+            ?? (implied ? "yes" : "no");
         float? bothWays = SpeedLimits.KmH(
             tags["maxspeed"] ?? tags["zone:maxspeed"] ?? tags["maxspeed:type"] ?? tags["source:maxspeed"], assumedKmH);
         float Speed(string limit, string access) => IsClosed(tags[access])
@@ -55,13 +59,17 @@ internal static class RoadTags
             ? PointKind.Barrier
             : node["highway"] == "traffic_signals" ? PointKind.Signal : PointKind.Plain;
 
-    /// <returns>True if the turn is the only one allowed, false if it is banned, and null if a car is not bound.</returns>
+    /// <returns>True if the turn is the only one allowed, false if it is banned, and null if a car is not
+    /// bound.</returns>
     public static bool? Restriction(Tags relation)
     {
-        string? rule = relation["restriction:motorcar"] ?? relation["restriction:motor_vehicle"] ?? relation["restriction"];
-        return rule is null || relation["except"]?.Contains("motorcar") == true || relation["except"]?.Contains("motor_vehicle") == true ? null
+        string? rule = relation["restriction:motorcar"] ?? relation["restriction:motor_vehicle"]
+            ?? relation["restriction"];
+        return rule is null || relation["except"]?.Contains("motorcar") == true
+            || relation["except"]?.Contains("motor_vehicle") == true ? null
             : rule.StartsWith("only_", StringComparison.Ordinal) ? true
-            : rule.StartsWith("no_", StringComparison.Ordinal) && !rule.EndsWith("_on_red", StringComparison.Ordinal) ? false
+            : rule.StartsWith("no_", StringComparison.Ordinal) && !rule.EndsWith("_on_red", StringComparison.Ordinal)
+            ? false
             : null;
     }
 
@@ -69,5 +77,6 @@ internal static class RoadTags
         access.Split(';', StringSplitOptions.TrimEntries),
         who => who is "no" or "private" or "agricultural" or "forestry" or "military" or "emergency" or "restricted");
 
-    private static string? Access(Tags tags) => tags["motorcar"] ?? tags["motor_vehicle"] ?? tags["vehicle"] ?? tags["access"];
+    private static string? Access(Tags tags) =>
+        tags["motorcar"] ?? tags["motor_vehicle"] ?? tags["vehicle"] ?? tags["access"];
 }

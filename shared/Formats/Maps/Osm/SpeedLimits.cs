@@ -6,7 +6,8 @@ internal static class SpeedLimits
     private const float Mph = 1.609344f, Walk = 7, AdvisedOnMotorways = 130;
 
     /// <param name="text">Such as 50, 30 mph, none, walk, DE:urban or 50; 40, of which the lowest counts.</param>
-    /// <param name="assumedKmH">The speed of such a road without a limit. It bounds a limit that no sign states.</param>
+    /// <param name="assumedKmH">The speed of such a road without a limit. It bounds a limit that no sign
+    /// states.</param>
     /// <returns>Null if it states no speed.</returns>
     public static float? KmH(string? text, float assumedKmH)
     {
@@ -38,10 +39,14 @@ internal static class SpeedLimits
             "walk" or "living_street" => Walk,
             "bicycle_road" => 30,
             "urban" or "nsl_restricted" => country is "ru" or "by" ? 60 : miles ? 30 * Mph : 50,
-            "rural" => Lawful(country is "de" or "at" ? 100 : country is "fr" or "ch" or "nl" or "dk" or "no" or "fi" ? 80 : 90),
+            "rural" => Lawful(country is "de" or "at" ? 100 : country is "fr" or "ch" or "nl" or "dk" or "no" or "fi"
+                ? 80
+                : 90),
             "nsl_single" or "national" => Lawful(60 * Mph),
             "nsl_dual" => 70 * Mph,
-            "motorway" => miles ? 70 * Mph : country is "ch" or "es" or "pt" or "be" ? 120 : country == "ru" ? 110 : AdvisedOnMotorways,
+            "motorway" => miles ? 70 * Mph : country is "ch" or "es" or "pt" or "be" ? 120 : country == "ru"
+                ? 110
+                : AdvisedOnMotorways,
             _ => null,
         };
     }
