@@ -55,8 +55,8 @@ internal static class CountryMap
             (int line, int along) = (charger % 4 == 0 ? 45 + 90 * random.Next(Side / 90) : random.Next(Side),
                 random.Next(Side));
             (double lat, double lon) = junctions[random.Next(2) == 0 ? line * Side + along : along * Side + line];
-            Node(lat + 3e-4, lon + 3e-4,
-                $"amenity=charging_station,socket:type2:output={(charger % 4 == 0 ? 150 : charger % 4 == 1 ? 50 : 22)}kW");
+            int powerKw = charger % 4 == 0 ? 150 : charger % 4 == 1 ? 50 : 22;
+            Node(lat + 3e-4, lon + 3e-4, $"amenity=charging_station,socket:type2:output={powerKw}kW");
         }
 
         ways.ForEach(file.WriteLine);

@@ -41,8 +41,9 @@ internal static class MpcBenchmark
         {
             List<Solved> solves = Run($"preview: false, mpc: {{charging_steps: {steps}}}", warm: false).FindAll(solve =>
                 solve.Steps == steps && solve.Charges);
+            double iterationMs = solves.Sum(solve => solve.Ms) / solves.Sum(solve => solve.Solution.Iterations + 1.0);
             Console.WriteLine($"{steps} steps: {solves.Average(solve => solve.Ms):F2} ms a cold solve, "
-                + $"{1000 * solves.Sum(solve => solve.Ms) / solves.Sum(solve => solve.Solution.Iterations + 1.0) / steps:F2} µs for each step and iteration");
+                + $"{1000 * iterationMs / steps:F2} µs for each step and iteration");
         }
     }
 

@@ -42,7 +42,8 @@ public sealed class MeasuredEnergyTests : IDisposable
     {
         Outcome outcome = await _box.RunOkAsync($$"""
             vehicle: {base: compact-40kwh, mass_kg: 1446, max_charge_c: 2}
-            drive: {calibrate: [{{Repository.Data("vehicles/argonne/61508025.txt")}}, {{Repository.Data("vehicles/argonne/room-temperature.txt")}}]}
+            drive: {calibrate: [{{Repository.Data("vehicles/argonne/61508025.txt")}},
+              {{Repository.Data("vehicles/argonne/room-temperature.txt")}}]}
             """);
         Csv phases = outcome.Table("drive-calibration");
 

@@ -51,7 +51,8 @@ public sealed class TraceTests : IDisposable
     {
         _box.Write("trace.csv", text);
         Outcome outcome = await _box.RunOkAsync("""
-            vehicle: {mass_kg: 1000, coast_down: {a_n: 100, c_n_s2_m2: 0}, max_power_kw: 50, battery_kwh: 40, drive_efficiency: 0.8, regen_efficiency: 0.5}
+            vehicle: {mass_kg: 1000, coast_down: {a_n: 100, c_n_s2_m2: 0}, max_power_kw: 50, battery_kwh: 40,
+              drive_efficiency: 0.8, regen_efficiency: 0.5}
             drive: {trace: trace.csv, climate_w: 700}
             """);
 
@@ -94,13 +95,25 @@ public sealed class TraceTests : IDisposable
     /// </summary>
     [Theory]
     [InlineData("???_pR", 50 / 3.6)]
-    [InlineData("""{"type": "Feature", "geometry": {"type": "LineString", "coordinates": [[0, 0], [0.1, 0]]}}""", 50 / 3.6)]
+    [InlineData("""
+        {"type": "Feature", "geometry": {"type": "LineString", "coordinates": [[0, 0], [0.1, 0]]}}
+        """, 50 / 3.6)]
     [InlineData("<gpx xmlns='http://www.topografix.com/GPX/1/1'><rte><rtept lat='0' lon='0'/><rtept lat='0' "
         + "lon='0.1'/></rte></gpx>", 50 / 3.6)]
-    [InlineData("""{"code": "Ok", "routes": [{"geometry": "???_pR", "distance": 11120, "duration": 556, "legs": []}]}""", 20)]
-    [InlineData("""{"code": "Ok", "routes": [{"distance": 11120, "legs": [{"steps": [{"geometry": "???_ibE", "distance": 11120, "duration": 556}]}]}]}""", 20)]
-    [InlineData("""{"trip": {"units": "kilometers", "legs": [{"shape": "???_ibE", "maneuvers": [{"length": 11.12, "time": 556}]}]}}""", 20)]
-    [InlineData("""{"routes": [{"distanceMeters": 11120, "duration": "556s", "polyline": {"encodedPolyline": "???_pR"}}]}""", 20)]
+    [InlineData("""
+        {"code": "Ok", "routes": [{"geometry": "???_pR", "distance": 11120, "duration": 556, "legs": []}]}
+        """, 20)]
+    [InlineData("""
+        {"code": "Ok", "routes": [{"distance": 11120, "legs": [{"steps": [{"geometry": "???_ibE",
+          "distance": 11120, "duration": 556}]}]}]}
+        """, 20)]
+    [InlineData("""
+        {"trip": {"units": "kilometers", "legs": [{"shape": "???_ibE", "maneuvers": [{"length": 11.12,
+          "time": 556}]}]}}
+        """, 20)]
+    [InlineData("""
+        {"routes": [{"distanceMeters": 11120, "duration": "556s", "polyline": {"encodedPolyline": "???_pR"}}]}
+        """, 20)]
     public async Task A_path_of_any_source_is_driven_to_its_end(string text, double speedMS)
     {
         _box.Write("path", text);
@@ -116,8 +129,14 @@ public sealed class TraceTests : IDisposable
         var random = new Random(1);
         string[] samples =
         [
-            """{"code": "Ok", "routes": [{"distance": 11120, "legs": [{"steps": [{"geometry": "???_ibE", "distance": 11120, "duration": 556}]}]}]}""",
-            """{"type": "FeatureCollection", "features": [{"geometry": {"type": "LineString", "coordinates": [[0, 0], [0.1, 0]]}}]}""",
+            """
+            {"code": "Ok", "routes": [{"distance": 11120, "legs": [{"steps": [{"geometry": "???_ibE",
+              "distance": 11120, "duration": 556}]}]}]}
+            """,
+            """
+            {"type": "FeatureCollection", "features": [{"geometry": {"type": "LineString", "coordinates": [[0,
+              0], [0.1, 0]]}}]}
+            """,
             """{"trip": {"legs": [{"shape": "???_ibE", "maneuvers": [{"length": 11.12, "time": 556}]}]}}""",
             "<gpx><trkpt lat='0' lon='0'><ele>1</ele></trkpt><trkpt lat='0' lon='0.1'/></gpx>",
         ];

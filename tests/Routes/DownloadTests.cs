@@ -100,10 +100,13 @@ public sealed class DownloadTests : IDisposable
             bool searches = http.Request.Path == "/search";
             _asked.Enqueue(
                 (searches ? http.Request.Query["q"] : (await http.Request.ReadFormAsync())["data"]).ToString());
-            string box = _asked.Last() == "France" ? """["41", "51", "-5", "9"]""" : """["51.75", "51.77", "-1.28", "-1.26"]""";
+            string box = _asked.Last() == "France"
+                ? """["41", "51", "-5", "9"]"""
+                : """["51.75", "51.77", "-1.28", "-1.26"]""";
+            string found = $$"""[{"display_name": "Found", "boundingbox": {{box}}}]""";
             await (!http.Request.Headers.UserAgent.ToString().Contains("BatteryPlatform")
                 ? RefuseAsync(http, 403, "Access blocked")
-                : searches ? http.Response.WriteAsync(_asked.Last() == "Nowhere" ? "[]" : $$"""[{"display_name": "Found", "boundingbox": {{box}}}]""")
+                : searches ? http.Response.WriteAsync(_asked.Last() == "Nowhere" ? "[]" : found)
                 : _asked.Count == 2 ? RefuseAsync(http, 429, "rate_limited")
                 : http.Response.WriteAsync(map));
         });
@@ -119,14 +122,21 @@ public sealed class DownloadTests : IDisposable
             _asked.Enqueue(await new StreamReader(http.Request.Body).ReadToEndAsync());
             string key = $"{http.Request.Headers["X-Goog-Api-Key"]}{http.Request.Query["key"]}";
             var places = Polyline.Decode($"{http.Request.Query["locations"]}".Replace("enc:", ""), 5);
-            await (key != Key ? RefuseAsync(http, 400, $$$"""{"error": {"code": 400, "message": "API key {{{key}}} not valid.", "status": "INVALID_ARGUMENT"}}""")
-                : _asked.Count == 1 ? RefuseAsync(http, 429, """{"error": {"code": 429, "status": "RESOURCE_EXHAUSTED"}}""")
+            string line = JsonSerializer.Serialize(Polyline.Encode([(0, 0), (0, 0.1), (0, 0.3)]));
+            string badKey = $$$"""
+                {"error": {"code": 400, "message": "API key {{{key}}} not valid.", "status": "INVALID_ARGUMENT"}}
+                """;
+            await (key != Key ? RefuseAsync(http, 400, badKey)
+                : _asked.Count == 1
+                    ? RefuseAsync(http, 429, """{"error": {"code": 429, "status": "RESOURCE_EXHAUSTED"}}""")
                 : http.Request.Headers.ContainsKey("X-Goog-FieldMask") ? http.Response.WriteAsync($$"""
-                    {"routes": [{"polyline": {"encodedPolyline": {{JsonSerializer.Serialize(Polyline.Encode([(0, 0), (0, 0.1), (0, 0.3)]))}} }, "legs": [{
+                    {"routes": [{"polyline": {"encodedPolyline": {{line}} }, "legs": [{
                       "duration": "2250s", "staticDuration": "1500s",
-                      "steps": [{"distanceMeters": 11120, "staticDuration": "700s"}, {"distanceMeters": 22239, "staticDuration": "800s"}]}]}]}
+                      "steps": [{"distanceMeters": 11120, "staticDuration": "700s"},
+                                {"distanceMeters": 22239, "staticDuration": "800s"}]}]}]}
                     """)
-                : _asked.Count == 3 || places.Count > 512 ? http.Response.WriteAsync("""{"results": [], "status": "OVER_QUERY_LIMIT"}""")
+                : _asked.Count == 3 || places.Count > 512
+                    ? http.Response.WriteAsync("""{"results": [], "status": "OVER_QUERY_LIMIT"}""")
                 : http.Response.WriteAsync(JsonSerializer.Serialize(
                 new { status = "OK", results = places.Select(place => new { elevation = 1000 * place.Lon }) })));
         });

@@ -98,12 +98,14 @@ public sealed class GraphTests : IDisposable
     {
         (int Flight, double Kg)[] flights = [(8, 0), (124, 0), (77, 0), (140, 0.5), (115, 0.5), (86, 0), (278, 0.5),
             (221, 0)];
+        IEnumerable<string> logs = flights.Select(flight =>
+            $"{{log: {Repository.Data($"vehicles/dji-m100/{flight.Flight}.csv")}, payload_kg: {flight.Kg}}}");
         Outcome outcome = await _box.RunOkAsync($$"""
             ambient_c: 21
             route:
               graph:
                 random: {nodes: 2}
-                drone: {flights: [{{string.Join(", ", flights.Select(f => $"{{log: {Repository.Data($"vehicles/dji-m100/{f.Flight}.csv")}, payload_kg: {f.Kg}}}"))}}]}
+                drone: {flights: [{{string.Join(", ", logs)}}]}
             """);
         var usual = new Drone();
 
@@ -123,7 +125,8 @@ public sealed class GraphTests : IDisposable
                 nodes: [{name: a}, {name: b, x_m: 1000}]
                 edges: [{from: a, to: b}]
                 two_way: true
-                drone: {speed_m_s: 10, wind_m_s: 10, wind_from_deg: 90, induced_factor: 1, profile_factor: 0, mass_kg: 2, rotor_area_m2: 0.5}
+                drone: {speed_m_s: 10, wind_m_s: 10, wind_from_deg: 90, induced_factor: 1, profile_factor: 0,
+                  mass_kg: 2, rotor_area_m2: 0.5}
               round_trip: true
             ambient_c: 15
             """);

@@ -44,7 +44,8 @@ public sealed class InstanceTests : IDisposable
             route:
               instance: {Repository.Data($"routing/frvcp/tc0c40s8cf0.{form}")}
             sweep:
-              route.visits: [{string.Join(", ", routes.Select(route => route["route"]!.ToJsonString()))}, [0, 40, 12, 33, 38, 16, 11, 17, 39, 2, 0]]
+              route.visits: [{string.Join(", ", routes.Select(route => route["route"]!.ToJsonString()))},
+                [0, 40, 12, 33, 38, 16, 11, 17, 39, 2, 0]]
             """);
 
         Assert.Equal(88, routes.Length);

@@ -106,10 +106,13 @@ public sealed class MapTests : IDisposable
                 + $"v='primary'/><tag k='oneway' v='yes'/></way>";
         _box.Write("map.osm", $"""
             <osm><relation id='1'><member type='way' ref='1' role='from'/><member type='way' ref='2' role='via'/>
-            <member type='way' ref='{to}' role='to'/><tag k='type' v='restriction'/><tag k='restriction' v='{rule}'/></relation>
-            {Way(1, 1, 2)}{Way(2, 2, 3)}{Way(3, 3, 4)}{Way(4, 3, 5, 4)}{Way(5, 6, 7)}<node id='5' lat='0.01' lon='0.025'/>
+            <member type='way' ref='{to}' role='to'/>
+            <tag k='type' v='restriction'/><tag k='restriction' v='{rule}'/></relation>
+            {Way(1, 1, 2)}{Way(2, 2, 3)}{Way(3, 3, 4)}{Way(4, 3, 5, 4)}{Way(5, 6, 7)}
+            <node id='5' lat='0.01' lon='0.025'/>
             <node id='6' lat='0.001' lon='0'/><node id='7' lat='0.001' lon='0.001'/>
-            {string.Concat(Enumerable.Range(0, 4).Select(node => $"<node id='{node + 1}' lat='0' lon='{node / 100.0}'/>"))}</osm>
+            {string.Concat(Enumerable.Range(0, 4).Select(n => $"<node id='{n + 1}' lat='0' lon='{n / 100.0}'/>"))}
+            </osm>
             """);
         Csv rows = (await _box.RunOkAsync("route: {map: map.osm, to: [0, 0.03]}\nsweep: {route.from: [[0, 0], [0, "
             + "0.015]]}")).Results;

@@ -9,7 +9,8 @@ internal static class StandardCycles
 
     /// <summary>NREL's copies of the schedules, under the Apache licence, at one commit.</summary>
     public const string Source =
-        "https://raw.githubusercontent.com/NREL/fastsim/bd9111bbba6ff3b0827d430f1c35d415d35ff037/python/fastsim/resources/cycles/";
+        "https://raw.githubusercontent.com/NREL/fastsim/bd9111bbba6ff3b0827d430f1c35d415d35ff037"
+        + "/python/fastsim/resources/cycles/";
 
     // The regulation's operations: seconds, and the km/h that each ends at. Gear changes hold the speed.
     private static readonly int[] Urban =

@@ -34,7 +34,8 @@ internal static class PlaceMaps
         string within = $"({box.South:F6},{box.West:F6},{box.North:F6},{box.East:F6})";
         string query = $"""
             [out:xml][timeout:180];
-            (way[highway~"^({string.Join('|', RoadTags.AssumedKmH.Keys)})$"]{within}; nw[amenity=charging_station]{within};)->.found;
+            (way[highway~"^({string.Join('|', RoadTags.AssumedKmH.Keys)})$"]{within};
+             nw[amenity=charging_station]{within};)->.found;
             (.found; .found >; rel[type=restriction]{within};);
             out body;
             """;

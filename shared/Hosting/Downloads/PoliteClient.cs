@@ -47,9 +47,10 @@ internal sealed class PoliteClient(Settings settings) : IDisposable
                 bool isBusy = (int)reply.StatusCode is 429 or 502 or 503 or 504;
                 if (!isBusy || tries == Tries || pause > TimeSpan.FromMinutes(2))
                 {
+                    string reason = explain(await reply.Content.ReadAsStringAsync(cancel));
+                    string advice = isBusy ? " Try again later." : "";
                     throw new DownloadException(
-                        $"{service} answered {(int)reply.StatusCode}. "
-                            + $"{explain(await reply.Content.ReadAsStringAsync(cancel))}{(isBusy ? " Try again later." : "")}".TrimEnd());
+                        $"{service} answered {(int)reply.StatusCode}. {reason}{advice}".TrimEnd());
                 }
 
                 await Task.Delay(TimeSpan.FromSeconds(Math.Max(pause.TotalSeconds, 1)), cancel);
