@@ -47,7 +47,7 @@ internal sealed class PoliteClient(Settings settings) : IDisposable
                 bool isBusy = (int)reply.StatusCode is 429 or 502 or 503 or 504;
                 if (!isBusy || tries == Tries || pause > TimeSpan.FromMinutes(2))
                 {
-                    string reason = explain(await reply.Content.ReadAsStringAsync(cancel));
+                    string? reason = explain(await reply.Content.ReadAsStringAsync(cancel));
                     string advice = isBusy ? " Try again later." : "";
                     throw new DownloadException(
                         $"{service} answered {(int)reply.StatusCode}. {reason}{advice}".TrimEnd());
