@@ -27,7 +27,7 @@ internal sealed class Platform : IAsyncDisposable
     public static Service[] AllServices(bool lasting) =>
     [
         new GatewayService(), new CoordinatorService(adopts: lasting), new RoutePlannerService(),
-        new ProfileGeneratorService(), new ChargeOptimizerService(), new BatterySimService(), new SocEstimatorService(),
+        new ProfileGeneratorService(), new ChargeOptimizerService(), new BatterySimService(), new SocEstimatorService(listens: lasting),
     ];
 
     public static async Task<Platform> StartAsync(
@@ -45,6 +45,9 @@ internal sealed class Platform : IAsyncDisposable
         {
             settings = behind.Any(service => service is CoordinatorService)
                 ? settings.With("BATTERY_COORDINATOR_URLS", back.Urls[0])
+                : settings;
+            settings = behind.Any(service => service is SocEstimatorService)
+                ? settings.With("BATTERY_ESTIMATOR_URLS", back.Urls[0])
                 : settings;
             Service[] gateway = [.. services.Except(behind)];
             return new Platform(

@@ -4,6 +4,7 @@ using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Databases;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;

@@ -24,6 +24,9 @@ internal sealed class GatewayService() : Service(ServiceName)
             Route("runs", "/api/v1/runs/{**rest}"),
             Route("disk", "/api/v1/disk/{**rest}"),
             Route("artifacts", "/api/v1/artifacts/{hash}") with { MaxRequestBodySize = ArtifactStore.MaxUploadBytes },
+            Route("vehicles", "/api/v1/vehicles/{**rest}") with { ClusterId = "estimator" },
+            Route("mappings", "/api/v1/mappings/{**rest}") with { ClusterId = "estimator" },
+            Route("telemetry", "/api/v1/telemetry") with { ClusterId = "estimator", MaxRequestBodySize = ArtifactStore.MaxUploadBytes },
         ];
         ClusterConfig coordinators = new()
         {
@@ -46,7 +49,7 @@ internal sealed class GatewayService() : Service(ServiceName)
         };
         services.AddSingleton<SubmissionSpans>();
         services.AddReverseProxy()
-            .LoadFromMemory(routes, [coordinators])
+            .LoadFromMemory(routes, [coordinators, coordinators with { ClusterId = "estimator", LoadBalancingPolicy = "FirstAlphabetical", Destinations = settings.EstimatorUrls.Distinct().ToDictionary(url => url, url => new DestinationConfig { Address = url }) }])
             .ConfigureHttpClient((_, handler) => handler.ActivityHeadersPropagator = null)
             .AddTransforms(transforms => transforms
                 .AddRequestHeaderRemove("Origin")

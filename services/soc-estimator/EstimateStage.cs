@@ -1,52 +1,133 @@
+using BatteryPlatform.Formats.Estimators;
+using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
-using BatteryPlatform.Physics.Simulation;
-using BatteryPlatform.SocEstimator.Filters;
+using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.SocEstimator.Learning;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.SocEstimator;
 
-/// <summary>
-/// The estimate stage: reads the simulated battery's mean cell through noisy sensors, and filters that.
-/// </summary>
-internal sealed class EstimateStage() : PointSolver("estimate", "soc_rmse_pct", "soc_max_error_pct", "final_soc")
+/// <summary>The estimate stage: runs an estimator over a log, or over simulated sensors on the simulated battery.</summary>
+internal sealed class EstimateStage() : PointSolver(
+    "estimate", "soc_rmse_pct", "soc_max_error_pct", "within_2_deviations_pct", "final_soc", "final_soc_deviation",
+    "current_bias_a", "capacity_ah")
 {
-    /// <summary>The filter starts as unsure as if the state of charge could be anything.</summary>
-    private const double InitialDeviation = 0.3;
+    public override IReadOnlyList<string> TextColumns => ["method", "reference"];
 
     protected override void Solve(StagePoint point, CancellationToken cancel)
     {
-        EstimateSettings settings = point.Scenario.Estimate!;
-        var battery = Battery.Of(point.Scenario);
-        Table truth = point.Upstream("simulate")!.Series;
-        (double[] time, double[] current, double[] voltage) = (truth[TimeS], truth[CurrentA], truth[VoltageV]);
-        (double[] celsius, double[] trueSoc) = (truth[TemperatureC], truth[Soc]);
-        (double[] soc, double[] deviation) = (new double[truth.Rows], new double[truth.Rows]);
-        var random = new SeededRandom(point.Scenario.Seed, "sensors");
-        using var filter = new ExtendedKalmanFilter(
-            battery.Cell,
-            battery.Start with { Soc = Math.Min(settings.InitialSocGuess ?? 0.5, 0.9999) },
-            new FilterNoise(settings.VoltageNoiseV, settings.CurrentNoiseA, InitialDeviation));
-        for (int row = 0; row < truth.Rows; row++)
+        (Scenario scenario, EstimateSettings settings) = (point.Scenario, point.Scenario.Estimate!);
+        TrainedEstimator? trained = settings.Estimator is { } file
+            ? TrainedEstimator.Read(point.Files, file)
+            : TrainStage.Result(point.Upstream("train"));
+        var plan = new EstimatorPlan(
+            settings, scenario.Cell ?? scenario.Vehicle?.Cell, trained, settings.Log?.Health ?? scenario.InitialHealth);
+        Signals signals = settings.Log is { } log ? Logged(point, log, plan) : Simulated(point);
+        int first = Array.FindIndex(signals.TimeS, time => time >= signals.TimeS[0] + settings.StartS);
+        signals = first >= 0 ? signals.Slice(first..) : throw PointException.Failed(
+            $"estimate.start_s is {settings.StartS}, but the signals last {signals.TimeS[^1] - signals.TimeS[0]:0.#} s.");
+
+        using var estimator = new Estimator(plan);
+        double[] state = estimator.NewState(settings.InitialSocGuess, scenario.AmbientC);
+        double[] soc = new double[signals.Samples.Length], deviation = new double[soc.Length];
+        double? misfitS = null;
+        foreach ((int row, Sample sample) in signals.Samples.Index())
         {
             cancel.ThrowIfCancellationRequested();
-            double amps = current[row] / battery.Parallel + settings.CurrentOffsetA
-                + settings.CurrentNoiseA * random.Normal();
-            double volts = voltage[row] / battery.Series + settings.VoltageNoiseV * random.Normal();
-            double temperature = celsius[row] + settings.TemperatureNoiseC * random.Normal();
-            filter.Correct(amps, volts, temperature);
-            (soc[row], deviation[row]) = (filter.Soc, filter.SocDeviation);
-            filter.Predict(amps, temperature, time[Math.Min(row + 1, truth.Rows - 1)] - time[row]);
+            estimator.Step(state, sample with { CurrentA = sample.CurrentA + settings.CurrentOffsetA });
+            (soc[row], deviation[row]) = (Estimator.Head(state).Soc, Estimator.Head(state).Deviation);
+            misfitS ??= Estimator.Head(state).Misfit > Estimator.MostMisfit ? signals.TimeS[row] : null;
         }
 
-        double[] errors = [.. soc.Zip(trueSoc, (estimated, actual) => 100 * (estimated - actual))];
-        point.Set("soc_rmse_pct", Math.Sqrt(errors.Average(error => error * error)));
-        point.Set("soc_max_error_pct", errors.Max(Math.Abs));
+        if (misfitS is not null)
+        {
+            point.Warn($"The cell does not fit the voltage from {misfitS:0} s on. Check the cell, and pack for a pack's log.");
+        }
+
+        point.Set("method", ContractJson.Spell(plan.Method));
         point.Set("final_soc", soc[^1]);
+        point.Set("final_soc_deviation", deviation[^1]);
+        point.Set("current_bias_a", estimator.Tracked(state).BiasA);
+        point.Set("capacity_ah", estimator.Tracked(state).CapacityAh);
         point.Outputs = new()
         {
-            [Series] = new Table((TimeS, time), (Soc, soc), ("soc_deviation", deviation), ("error_pct", errors)),
+            [Series] = new Table(
+                [(TimeS, signals.TimeS), (Soc, soc), ("soc_deviation", deviation), .. Score(point, signals, soc, deviation)]),
         };
+    }
+
+    private static Signals Simulated(StagePoint point)
+    {
+        EstimateSettings noise = point.Scenario.Estimate!;
+        var truth = Signals.Of("", point.Upstream("simulate")!.Series, PackSize.Of(point.Scenario));
+        var random = new SeededRandom(point.Scenario.Seed, "sensors");
+        point.Set("reference", "simulated");
+        return truth with
+        {
+            Samples = Array.ConvertAll(truth.Samples, sample => sample with
+            {
+                CurrentA = sample.CurrentA + noise.CurrentNoiseA * random.Normal(),
+                VoltageV = sample.VoltageV + noise.VoltageNoiseV * random.Normal(),
+                Celsius = sample.Celsius + noise.TemperatureNoiseC * random.Normal(),
+            }),
+        };
+    }
+
+    private static Signals Logged(StagePoint point, TableFile file, EstimatorPlan plan)
+    {
+        BatteryLog log = LogReader.Measured(point.Files, file);
+        var signals = Signals.Of(file, log, PackSize.Of(point.Scenario));
+        log.Description.Notes.ToList().ForEach(point.Warn);
+        if (double.IsNaN(signals.Samples[0].Celsius))
+        {
+            point.Warn($"The log has no temperature, so it is taken to be ambient_c, {point.Scenario.AmbientC} °C.");
+        }
+
+        if (signals.Soc is not null)
+        {
+            point.Set("reference", "the log's soc");
+            return signals;
+        }
+
+        // The scenario's initial_soc is 1 unless it is given, so 1 needs the voltage to bear it out.
+        double? start = file.InitialSoc ?? (point.Scenario.InitialSoc < 1 ? point.Scenario.InitialSoc : null);
+        start ??= signals.StartsFull(FullV(plan), plan.CapacityAh) ? 1 : null;
+        if (start is null)
+        {
+            point.Warn("The log does not start full, so its error is unknown. To count it from a known start, set initial_soc.");
+            return signals;
+        }
+
+        point.Set("reference", $"counted from {start}");
+        return signals.Counted(start.Value, plan.CapacityAh);
+    }
+
+    private static double FullV(EstimatorPlan plan)
+    {
+        using CellProbe? probe = plan.Cell is null ? null : new CellProbe(new CellModel(plan.Cell));
+        return probe?.RestVoltageV(1) ?? plan.Trained!.FullV;
+    }
+
+    /// <summary>Errors count from the first current on.</summary>
+    private static (string, double[])[] Score(StagePoint point, Signals signals, double[] soc, double[] deviation)
+    {
+        if (signals.Soc is not { } truth)
+        {
+            return [];
+        }
+
+        (Errors errors, int within) = (default, 0);
+        for (int row = Math.Max(Array.FindIndex(signals.Samples, s => s.CurrentA != 0), 0); row < soc.Length; row++)
+        {
+            errors.Add(soc[row] - truth[row]);
+            within += Math.Abs(soc[row] - truth[row]) <= 2 * deviation[row] ? 1 : 0;
+        }
+
+        point.Set("soc_rmse_pct", errors.RmsePct);
+        point.Set("soc_max_error_pct", errors.MaxPct);
+        point.Set("within_2_deviations_pct", 100.0 * within / errors.Count);
+        return [("reference_soc", truth), ("error_pct", [.. soc.Zip(truth, (estimate, actual) => 100 * (estimate - actual))])];
     }
 }

@@ -7,6 +7,7 @@ internal sealed class Settings(IConfiguration configuration)
 {
     public const string GatewayUrl = "http://127.0.0.1:5080";
     public const string CoordinatorUrl = "http://127.0.0.1:5081";
+    public const string EstimatorUrl = "http://127.0.0.1:5082";
     public const string AnyLoopbackPort = "http://127.0.0.1:0";
 
     public IConfiguration Configuration => configuration;
@@ -18,12 +19,16 @@ internal sealed class Settings(IConfiguration configuration)
 
     public string? RabbitMq => this["ConnectionStrings:RabbitMq"];
 
+    public string? Mqtt => this["ConnectionStrings:Mqtt"];
+
     public string? Postgres => this["ConnectionStrings:Postgres"];
 
     public string Artifacts => this["ConnectionStrings:Artifacts"] ?? Path.Combine(Home, "artifacts");
 
     /// <summary>Where a gateway finds the coordinators.</summary>
     public string[] CoordinatorUrls => Split(this["BATTERY_COORDINATOR_URLS"] ?? CoordinatorUrl);
+
+    public string[] EstimatorUrls => Split(this["BATTERY_ESTIMATOR_URLS"] ?? EstimatorUrl);
 
     /// <summary>A setting, with null for one that is empty.</summary>
     public string? this[string key] => configuration[key] is { Length: > 0 } value ? value : null;

@@ -23,6 +23,15 @@ internal sealed class SeededRandom
     /// <summary>Normal with mean 0 and standard deviation 1 (Box and Muller).</summary>
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
 
+    public void Shuffle(Span<int> items)
+    {
+        for (int last = items.Length - 1; last > 0; last--)
+        {
+            int other = (int)Math.BigMul(NextBits(), (ulong)last + 1, out _);
+            (items[last], items[other]) = (items[other], items[last]);
+        }
+    }
+
     public ulong NextBits() => Mix(_state += Golden);
 
     /// <summary>Any number of a stream, without those before it.</summary>

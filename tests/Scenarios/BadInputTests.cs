@@ -44,7 +44,7 @@ public sealed class BadInputTests : IDisposable
     [InlineData(Charge + "ambient_c: 20,5", "decimal point")]
     [InlineData(Charge + "ambient_c: [0, 20]", "under sweep")]
     [InlineData(Charge + "initial_soc: 0.4", "test.yaml:4: initial_soc is given twice")]
-    [InlineData(Charge + "drive: {}", "Add a route section")]
+    [InlineData(Charge + "drive: {}", "add a route on a map")]
     [InlineData(Charge + "sweep: {initial_soc: [0.1,\n 20]}", "test.yaml:5: initial_soc is 20")]
     [InlineData(Charge + "sweep: {initial_soc: {from: 0, to: 2, count: 3}}", "initial_soc is 2,")]
     [InlineData(Charge + "sweep: {charge.target: [1]}", "Did you mean target_soc?")]

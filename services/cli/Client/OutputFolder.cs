@@ -80,7 +80,8 @@ internal sealed class OutputFolder(string path)
     private static bool IsTable(string name) => Path.GetExtension(name) is ".csv" or ".parquet" or ".geojson" or ".gpx";
 
     private static bool IsExportName(string name) =>
-        name is "scenario.yaml" or "cell.json" or "vehicle.json" or "results.csv" or "results.parquet"
+        name is "scenario.yaml" or "cell.json" or "vehicle.json" or "estimator.json" or "estimator.onnx"
+            or "results.csv" or "results.parquet"
         || (IsTable(name) && Stage.Find(name.Split('.', '-')[0]) is not null);
 
     private string[] Written() =>

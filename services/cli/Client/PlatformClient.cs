@@ -107,6 +107,16 @@ internal sealed class PlatformClient : IAsyncDisposable
         await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);
     }
 
+    public Task<VehicleStatus> PutVehicleAsync(string id, JsonNode vehicle, CancellationToken cancel) => ReadAsync<VehicleStatus>(
+        new(HttpMethod.Put, $"api/v1/vehicles/{Uri.EscapeDataString(id)}") { Content = JsonContent.Create(vehicle) }, cancel);
+
+    public Task<VehicleStatus> VehicleAsync(string id, CancellationToken cancel) =>
+        ReadAsync<VehicleStatus>(new(HttpMethod.Get, $"api/v1/vehicles/{Uri.EscapeDataString(id)}"), cancel);
+
+    public Task<TelemetryReceipt> SendTelemetryAsync(string lines, CancellationToken cancel) => ReadAsync<TelemetryReceipt>(
+        new(HttpMethod.Post, "api/v1/telemetry?estimates=true") { Content = new StringContent(lines, null, "application/jsonl") },
+        cancel);
+
     public async ValueTask DisposeAsync()
     {
         _http.Dispose();
@@ -165,7 +175,7 @@ internal sealed class PlatformClient : IAsyncDisposable
             string detail = reply.Content.Headers.ContentType?.MediaType == "application/problem+json"
                 ? (await reply.Content.ReadFromJsonAsync<ProblemReply>(ContractJson.Options, cancel))!.Detail
                 : $"{_http.BaseAddress} answered {(int)reply.StatusCode} {reply.ReasonPhrase}.";
-            throw (int)reply.StatusCode >= 500 ? new ServerAwayException(detail) : new CommandException(detail);
+            throw (int)reply.StatusCode is >= 500 or 429 ? new ServerAwayException(detail) : new CommandException(detail);
         }
     }
 }

@@ -12,7 +12,7 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
     public static async Task SummariseAsync(Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel)
     {
         Summary.Write(shell.Out, run, await client.RowsAsync(run.Id, Summary.SweepRows, cancel));
-        List<string> files = run.Points == 1 ? await client.FilesAsync(run.Id, cancel) : [];
+        List<string> files = await client.FilesAsync(run.Id, cancel);
         foreach ((string table, string[] columns) in Summary.Details.Where(pair => files.Contains($"{pair.Key}.csv")))
         {
             Summary.WriteRows(shell.Out, columns, await client.TableAsync(run.Id, table, cancel));

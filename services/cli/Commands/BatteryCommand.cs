@@ -17,6 +17,7 @@ internal static class BatteryCommand
             RunsCommand.Build(shell),
             LogCommands.Inspect(shell),
             LogCommands.Convert(shell),
+            ReplayCommand.Build(shell),
             CellCommand.Build(shell),
             VehicleCommand.Build(shell),
             MapCommand.Build(shell),

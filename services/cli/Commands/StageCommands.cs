@@ -17,7 +17,8 @@ internal static class StageCommands
             ("Drives a route, a path or a trace. Example: battery drive --trace nedc", ["route"]),
         ["charge"] = ("Charges a battery. Example: battery charge --cell example-18650 --initial-soc 0.2", []),
         ["simulate"] = ("Simulates a battery. Example: battery simulate --cell example-18650 --load power.csv", []),
-        ["estimate"] = ("Estimates SOC. Example: battery estimate --cell example-18650 --load power.csv", ["simulate"]),
+        ["train"] = ("Trains an SOC estimator on logs. Example: battery train *.mat --averages-s 400", []),
+        ["estimate"] = ("Estimates SOC. Example: battery estimate --cell example-18650 --log drive.csv", ["simulate"]),
     };
 
     public static IEnumerable<Command> Build(Shell shell) => Stage.All.Select(stage => Build(shell, stage));
@@ -41,8 +42,8 @@ internal static class StageCommands
         }
 
         var logs =
-            new Argument<string[]>("LOG") { Description = "Files to fit. FILE@10 says that a test ran at 10 °C." };
-        if (stage.Name == "fit")
+            new Argument<string[]>("LOG") { Description = "The logs. FILE@10 says that a test ran at 10 °C." };
+        if (stage.Name is "fit" or "train")
         {
             command.Add(logs);
         }
@@ -60,7 +61,7 @@ internal static class StageCommands
                 .Where(flag => parsed.GetResult(flag.Option) is not null)
                 .Select(flag => $"{PathOf(flag.Path, parsed)}={Value(parsed.GetValue(flag.Option) ?? [], flag.Type)}")
                 .Concat(parsed.GetValue(logs) is [_, ..] files
-                    ? [$"fit.logs=[{string.Join(", ", files.Select(Log))}]"]
+                    ? [$"{stage.Name}.logs=[{string.Join(", ", files.Select(Log))}]"]
                     : [])],
         }, source: null, cancel));
         return command;

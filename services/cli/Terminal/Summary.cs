@@ -13,6 +13,7 @@ internal static class Summary
         ["fit-files"] = ["name", "use", "rmse_mv", "max_error_mv", "initial_soc"],
         ["drive-calibration"] = ["name", "measured_wh", "fitted_wh", "left_out_wh", "left_out_error_pct"],
         ["route-flights"] = ["name", "measured_wh", "left_out_wh", "left_out_error_pct"],
+        ["train-runs"] = ["name", "use", "soc_rmse_pct", "soc_max_error_pct", "ree_pct"],
         ["fit-ageing"] = ["cell", "rmse_pct", "left_out_rmse_pct"],
     };
 
@@ -29,7 +30,8 @@ internal static class Summary
         ["drive"] = ["duration_s", "energy_wh", "distance_m", "recuperated_wh", "max_power_w", "objective_s"],
         ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "final_cabin_c", "stop_reason"],
         ["simulate"] = ["years", "final_soc", "duration_s", "min_soc", "min_voltage_v", "max_temperature_c"],
-        ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct"],
+        ["train"] = ["soc_rmse_pct", "soc_max_error_pct", "training_rmse_pct", "data", "split"],
+        ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct", "final_soc", "method"],
     };
 
     public static void Write(TextWriter output, RunStatus run, IReadOnlyList<JsonObject> rows)

@@ -10,7 +10,6 @@ using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 
 namespace BatteryPlatform.Coordinator.Api;
@@ -34,10 +33,7 @@ internal sealed class RunsApi(
 
     private static async Task<Submission> ReadSubmissionAsync(HttpContext http)
     {
-        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = YamlText.MaxBytes;
-        using var body = new MemoryStream();
-        await http.Request.Body.CopyToAsync(body, http.RequestAborted);
-        body.Position = 0;
+        using MemoryStream body = await http.BodyAsync(YamlText.MaxBytes);
         if (http.Request.ContentType?.StartsWith(Submission.MediaType, StringComparison.OrdinalIgnoreCase) != true)
         {
             return new Submission { Text = YamlText.Decode(body) };

@@ -9,8 +9,6 @@ internal sealed class RunRecords(DbConnection connection)
 {
     private const string Open = $"FROM batches WHERE run_id = @RunId AND stage = @Name AND state <> '{BatchRow.Done}'";
 
-    public DbConnection Connection => connection;
-
     public Task<RunRow?> RunAsync(string id) =>
         connection.QuerySingleOrDefaultAsync<RunRow>("SELECT * FROM runs WHERE id = @id", new { id });
 

@@ -18,7 +18,7 @@ internal static class RunFiles
 
     public static OrderedDictionary<string, RunFile> Of(RunRow run, RunResults results, List<SpanRecord> spans)
     {
-        OrderedDictionary<string, StageOutputs> outputs = run.Points == 1 ? results.Outputs(0) : [];
+        OrderedDictionary<string, StageOutputs> outputs = results.Outputs(0, results.Plan.IsShared);
         var files = new OrderedDictionary<string, RunFile>
         {
             ["results.csv"] = new(Csv, (body, cancel) => CsvOutput.WriteAsync(body, results.Chunks(), cancel)),
@@ -52,9 +52,19 @@ internal static class RunFiles
             files["vehicle.json"] = Text("application/json", () => vehicle.Columns[0].Text(0)!);
         }
 
+        if (outputs.GetValueOrDefault("train")?.GetValueOrDefault(StageTables.Estimator) is { } estimator)
+        {
+            files["estimator.json"] = Text("application/json", () => estimator.Columns[0].Text(0)!);
+            if (estimator.Columns[1].Text(0) is { } onnx)
+            {
+                files["estimator.onnx"] = new("application/octet-stream", (body, cancel) =>
+                    body.WriteAsync(Convert.FromBase64String(onnx), cancel).AsTask());
+            }
+        }
+
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
         files["trace.json"] = Text("application/json", () => OtlpJson.Write(spans));
-        files["report.html"] = Text("text/html; charset=utf-8", () => Report.Write(run, results, outputs));
+        files["report.html"] = Text("text/html; charset=utf-8", () => Report.Write(run, results, run.Points == 1 ? outputs : []));
         return files;
     }
 

@@ -81,11 +81,12 @@ internal sealed class RunResults
     }
 
     /// <summary>The outputs of each stage that kept any, at one point.</summary>
-    public OrderedDictionary<string, StageOutputs> Outputs(long point)
+    public OrderedDictionary<string, StageOutputs> Outputs(long point, Func<Stage, bool>? wanted = null)
     {
         int[] place = new int[Plan.Axes.Count];
         StageGrid.PlaceOfPoint(Plan, point, place);
         return new(Readers()
+            .Where(reader => wanted?.Invoke(reader.Stage) != false)
             .Where(reader => Plan.KeepsOutputs(reader.Stage) && reader.MoveTo(place) && reader.Outputs() is not null)
             .Select(reader => KeyValuePair.Create(reader.Stage.Name, reader.Outputs()!)));
     }

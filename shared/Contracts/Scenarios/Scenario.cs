@@ -66,6 +66,9 @@ public sealed record Scenario
     /// <summary>Simulates the battery.</summary>
     public SimulateSettings? Simulate { get; init; }
 
+    /// <summary>Trains an estimator of the state of charge.</summary>
+    public TrainSettings? Train { get; init; }
+
     /// <summary>Estimates the state of charge from sensor signals.</summary>
     public EstimateSettings? Estimate { get; init; }
 

@@ -13,7 +13,7 @@ internal static class LogReader
     private static readonly TableQuery Query = new(
         [
             Time, Date, StepTime, Current, Voltage, Power, Resistance, Temperature, Ambient, NetCharge, ChargeIn,
-            ChargeOut, Mode,
+            ChargeOut, Mode, Soc,
         ],
         [Time, StepTime, Date],
         Controls)

@@ -52,6 +52,8 @@ internal static class LogSignals
     public static Signal ChargeOut { get; } =
         new("charge_out", Dimension.Charge, "dischargecapacity dischargingcapacity qdischarge dchgcap dis");
 
+    public static Signal Soc { get; } = new("soc", Dimension.Fraction, "soc truesoc referencesoc stateofcharge");
+
     /// <summary>1 for discharge, −1 for charge and 0 for rest.</summary>
     public static Signal Mode { get; } =
         new("mode", Dimension.None, "md steptype stepname status command mode state zustand") { Words = ModeOf };

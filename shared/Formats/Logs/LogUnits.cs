@@ -45,6 +45,11 @@ internal static class LogUnits
                 bool kelvin = table[signal]!.Values.Where(double.IsFinite).Average() is > 200 and < 400;
                 Apply(table, signal, Dimension.Temperature.Units[kelvin ? 1 : 0], kelvin ? "by its size" : null);
             }
+            else if (signal == Soc)
+            {
+                bool percent = table[signal]!.Values.Any(soc => soc > 2);
+                Apply(table, signal, Dimension.Fraction.Units[percent ? 1 : 0], null);
+            }
             else if (signal == Power || signal == Resistance)
             {
                 Apply(table, signal, signal.Dimension.Units[0], "");

@@ -32,6 +32,7 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
             Try($"fit.validate.{index}", log, LogReader.Measured);
         }
 
+        EstimateRules.CheckFiles(scenario, this);
         Try("simulate.load", scenario.Simulate?.Load, LogReader.Load);
         foreach ((string name, TableFile cycle) in scenario.Simulate?.Cycles ?? new Dictionary<string, TableFile>())
         {

@@ -15,7 +15,7 @@ internal static class ScenarioRules
 {
     public static IEnumerable<Breach> Check(Scenario scenario) =>
         Stages(scenario).Concat(CheckValues(scenario)).Concat(Simulate(scenario)).Concat(RouteRules.Check(scenario))
-            .Concat(DriveRules.Check(scenario));
+            .Concat(DriveRules.Check(scenario)).Concat(EstimateRules.Check(scenario));
 
     /// <summary>The rules that also hold for the part of a scenario that one stage sees.</summary>
     public static IEnumerable<Breach> CheckValues(Scenario scenario) => Battery(scenario).Concat(Charge(scenario));
@@ -29,7 +29,7 @@ internal static class ScenarioRules
         }
 
         if ((s.Cell ?? s.Vehicle?.Cell) is null && s.Fit is null
-            && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell")))
+            && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell") && !EstimateRules.NeedsNoCell(stage, s)))
         {
             yield return new(
                 "cell",
@@ -59,11 +59,6 @@ internal static class ScenarioRules
             yield return new(
                 "simulate", "simulate has nothing to do. Give it a protocol or a load, or add a drive or a charge.",
                 "drive", "charge");
-        }
-
-        if (s is { Estimate: not null, Simulate: null })
-        {
-            yield return new("estimate", "estimate has no signals to read. Add simulate: {}.", "simulate");
         }
     }
 
@@ -102,13 +97,6 @@ internal static class ScenarioRules
                 "simulate.lifetime needs a cell that wears. Give the cell ageing.",
                 "cell",
                 "vehicle");
-        }
-
-        if (s is { Simulate.Lifetime: not null, Estimate: not null })
-        {
-            yield return new(
-                "estimate",
-                "estimate needs a full series, and a lifetime study keeps one row a day. Remove one of them.");
         }
     }
 

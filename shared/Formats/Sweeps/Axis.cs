@@ -58,4 +58,7 @@ internal sealed class Axis
 /// <param name="Count">How many there are.</param>
 /// <param name="OfIndex">The class of each index. Without it, each index is a class, or all are one.</param>
 /// <param name="Firsts">The first index of each class.</param>
-internal sealed record AxisClasses(int Count, int[]? OfIndex, int[]? Firsts);
+internal sealed record AxisClasses(int Count, int[]? OfIndex, int[]? Firsts)
+{
+    public int Of(int index) => OfIndex?[index] ?? index;
+}

@@ -38,7 +38,10 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
 
     /// <summary>A later stage takes the stage's outputs, or the user gets them.</summary>
     public bool KeepsOutputs(Stage stage) =>
-        ExportsSeries(stage) || Stages.Any(later => later.Upstream(Base).Contains(stage));
+        ExportsSeries(stage) || IsShared(stage) || Stages.Any(later => later.Upstream(Base).Contains(stage));
+
+    /// <summary>The stage is computed once for all points, so its tables are exported as those of one point are.</summary>
+    public bool IsShared(Stage stage) => Points == 1 || new StageGrid(this, stage).Count == 1;
 
     /// <summary>The hashes of the files that it names.</summary>
     public IEnumerable<string> Inputs() =>

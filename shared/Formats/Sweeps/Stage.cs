@@ -14,6 +14,8 @@ internal sealed class Stage
         "initial_soc", "initial_voltage_v", "initial_temperature_c", "initial_health",
     ];
 
+    private static readonly string[] None = [];
+
     private readonly Func<Scenario, string[]> _upstream;
 
     private Stage(string name, string service, string[] reads, Func<Scenario, string[]> upstream) =>
@@ -40,7 +42,15 @@ internal sealed class Stage
             s => s is { Simulate: { Load: null, Protocol: null } } or { Simulate.Load: null, Drive: not null }
                 ? ["drive", "charge"]
                 : []),
-        new("estimate", "soc-estimator", [.. Battery, "seed"], _ => ["simulate"]),
+        new("train", "soc-estimator", ["vehicle", "cell", "pack"], s => s.Train?.Logs is null ? ["simulate"] : [])
+        {
+            Gathers = "simulate",
+        },
+        new(
+            "estimate",
+            "soc-estimator",
+            [.. Battery, "seed"],
+            s => [.. s.Estimate?.Log is null ? ["simulate"] : None, .. s.Estimate?.Estimator is null ? ["train"] : None]),
     ];
 
     public string Name { get; }
@@ -49,6 +59,9 @@ internal sealed class Stage
 
     /// <summary>The top-level keys of the scenario that it reads.</summary>
     public IReadOnlyList<string> Reads { get; }
+
+    /// <summary>An earlier stage of which it takes all computations at once, and not that of one point.</summary>
+    public string? Gathers { get; private init; }
 
     /// <summary>Says whether a run may use its seed here, so that repeats share a stage that does not.</summary>
     private Func<RunPlan, bool> IsRandom { get; init; } = _ => true;

@@ -71,12 +71,30 @@ internal sealed class StageGrid
         }
     }
 
+    /// <summary>The places of all its computations that agree with a place on the axes of a later stage.</summary>
+    public IEnumerable<int[]> PlacesFeeding(StageGrid later, int[] place)
+    {
+        (int Index, AxisClasses Classes)[] shared = [.. later._axes.Where(axis => _axes.Any(own => own.Index == axis.Index))];
+        for (long computation = 0; computation < Count; computation++)
+        {
+            int[] other = [.. place];
+            PlaceOf(computation, other);
+            if (Array.TrueForAll(shared, axis => Same(axis) || Same(_axes.First(own => own.Index == axis.Index))))
+            {
+                yield return other;
+            }
+
+            bool Same((int Index, AxisClasses Classes) axis) =>
+                axis.Classes.Of(other[axis.Index]) == axis.Classes.Of(place[axis.Index]);
+        }
+    }
+
     public long ComputationAt(ReadOnlySpan<int> place)
     {
         long computation = 0;
         foreach ((int axis, AxisClasses classes) in _axes)
         {
-            computation = computation * classes.Count + (classes.OfIndex?[place[axis]] ?? place[axis]);
+            computation = computation * classes.Count + classes.Of(place[axis]);
         }
 
         return computation;
@@ -128,7 +146,7 @@ internal sealed class StageGrid
     private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target.Steps[0].Name);
 
     private bool Affects(SweptKey key, Stage stage) =>
-        Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => Affects(key, earlier));
+        Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => earlier.Name != stage.Gathers && Affects(key, earlier));
 
     private AxisClasses Classes(Axis axis, Stage stage) =>
         axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);

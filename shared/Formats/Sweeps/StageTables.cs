@@ -17,6 +17,9 @@ internal static class StageTables
     /// <summary>One cell of text: the calibrated vehicle as JSON.</summary>
     public const string FittedVehicle = "_vehicle";
 
+    /// <summary>Two cells of text: a trained estimator as JSON, and as ONNX in base 64 if it is a network.</summary>
+    public const string Estimator = "_estimator";
+
     public const string TimeS = "time_s";
     public const string PowerW = "power_w";
     public const string CurrentA = "current_a";

@@ -14,6 +14,8 @@ internal sealed class BatchComputation : IDisposable
     private readonly BatchId _batch;
     private readonly IStageSolver _solver;
     private readonly ArtifactStore _store;
+    private readonly RunPlan _plan;
+    private readonly string? _gathered;
     private readonly StageGrid _grid;
     private readonly StageReader[] _upstream;
     private readonly int[] _place;
@@ -35,7 +37,7 @@ internal sealed class BatchComputation : IDisposable
         (_batch, _solver, _store, _onBug) = (order.Batch, solver, cache.Store, onBug);
         RunPlan plan = cache.Get(order.Plan, RunPlan.Read);
         Stage stage = Stage.Find(_batch.Stage)!;
-        _grid = new StageGrid(plan, stage);
+        (_plan, _gathered, _grid) = (plan, stage.Gathers, new StageGrid(plan, stage));
         _place = new int[plan.Axes.Count];
         _upstream = [.. stage.Upstream(plan.Base).Select(earlier =>
             new StageReader(plan, earlier, cache.Get(order.Upstream[earlier.Name], Manifest.Read), cache))];
@@ -99,6 +101,19 @@ internal sealed class BatchComputation : IDisposable
         return null;
     }
 
+    public IEnumerable<GatheredRun> Gather(int row)
+    {
+        StageReader reader = _upstream.Single(each => each.Stage.Name == _gathered);
+        _grid.PlaceOf(_batch.First + row, _place);
+        foreach (int[] place in new StageGrid(_plan, reader.Stage).PlacesFeeding(_grid, [.. _place]))
+        {
+            string[] cases = [.. _plan.Axes.Zip(place, (axis, index) => axis.Names?[index]).OfType<string>()];
+            yield return new GatheredRun(
+                cases is [] ? null : string.Join(' ', cases),
+                Files.Time(() => reader.MoveTo(place) && reader.Status == PointStatus.Ok ? reader.Outputs() : null));
+        }
+    }
+
     public void Dispose() => _outputs.Dispose();
 
     /// <returns>Null if the point ends before it reaches the solver.</returns>
@@ -107,7 +122,7 @@ internal sealed class BatchComputation : IDisposable
         _grid.PlaceOf(_batch.First + row, _place);
         foreach (StageReader reader in _upstream)
         {
-            if (reader.MoveTo(_place) && reader.Status != PointStatus.Ok)
+            if (reader.Stage.Name != _gathered && reader.MoveTo(_place) && reader.Status != PointStatus.Ok)
             {
                 Results.Fail(row, reader.Status, null);
                 return null;

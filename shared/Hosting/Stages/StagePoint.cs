@@ -22,6 +22,9 @@ internal sealed class StagePoint(BatchComputation batch, int row, Scenario scena
     /// <summary>What an earlier stage gave for this point, or null if this stage does not build on it.</summary>
     public StageOutputs? Upstream(string stage) => batch.Upstream(stage, row);
 
+    /// <summary>Every computation of the stage that this one gathers, in sweep order.</summary>
+    public IEnumerable<GatheredRun> Gather() => batch.Gather(row);
+
     public void Set(string column, double value) => batch.Results.Set(column, row, value);
 
     public void Set(string column, string? text) => batch.Results.Set(column, row, text);
@@ -31,3 +34,7 @@ internal sealed class StagePoint(BatchComputation batch, int row, Scenario scena
 
     public void Fail(PointException failure) => batch.Results.Fail(row, failure.Status, failure.Message);
 }
+
+/// <param name="Case">The name of its case, if the sweep has cases.</param>
+/// <param name="Outputs">Null if it was not ok.</param>
+internal sealed record GatheredRun(string? Case, StageOutputs? Outputs);

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using BatteryPlatform.Formats;
 using BatteryPlatform.Hosting.Artifacts;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
@@ -28,8 +29,17 @@ internal static partial class Problems
                 await Result(status, Explain(status, http.Request)).ExecuteAsync(http);
             }
         }
+        catch (RefusalException refusal) when (!http.Response.HasStarted)
+        {
+            await Result(400, refusal.Message, refusal.Problems).ExecuteAsync(http);
+        }
+        catch (InputException unreadable) when (!http.Response.HasStarted)
+        {
+            await Result(400, unreadable.Located).ExecuteAsync(http);
+        }
         catch (BadHttpRequestException bad) when (!http.Response.HasStarted)
         {
+            http.Response.Headers.RetryAfter = bad.StatusCode == 429 ? "1" : default;
             await Result(bad.StatusCode, bad.Message).ExecuteAsync(http);
         }
         catch (Exception error) when (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
@@ -44,7 +54,7 @@ internal static partial class Problems
                 ArtifactLostException => Result(503, error.Message),
                 IOException { HResult: NoSpace or NoSpaceOnWindows } =>
                     Result(507, "The server's disk is full. Free some, as with battery runs prune."),
-                DbException => Result(503, "The run database cannot be used just now. The server's log has the cause."),
+                DbException or SetupException => Result(503, "The database cannot be used just now. The server's log has the cause."),
                 _ => Result(500, "The server could not do this. Its log has the cause."),
             }).ExecuteAsync(http);
         }
@@ -60,4 +70,10 @@ internal static partial class Problems
 
     [LoggerMessage(LogLevel.Error, "A request failed: {Cause}")]
     private static partial void Failed(ILogger logger, Exception? error, string cause);
+}
+
+/// <summary>Ends a request with a 400 that lists each mistake of its body.</summary>
+internal sealed class RefusalException(IReadOnlyList<Problem> problems) : Exception(string.Join('\n', problems))
+{
+    public IReadOnlyList<Problem> Problems => problems;
 }

@@ -1,12 +1,10 @@
-using BatteryPlatform.Coordinator.Database;
-using BatteryPlatform.Formats.Scenarios;
-using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
-namespace BatteryPlatform.Coordinator.Api;
+namespace BatteryPlatform.Hosting.Web;
 
 /// <summary>Maps routes to plain handlers. Minimal APIs would compile a binder for each at every start.</summary>
 internal static class Routes
@@ -16,17 +14,6 @@ internal static class Routes
         where TApi : notnull =>
         app.MapMethods(route, [method], async http =>
             await (await handle(http.RequestServices.GetRequiredService<TApi>(), http)).ExecuteAsync(http));
-
-    /// <summary>A route whose {id} is a run.</summary>
-    public static void MapRun<TApi>(
-        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow,
-            Task<IResult>> handle)
-        where TApi : notnull =>
-        app.Map<TApi>(method, route, async (api, http) =>
-            await http.RequestServices.GetRequiredService<RunDatabase>().ReadAsync(records =>
-                records.RunAsync(http.Part("id"))) is { } run
-                ? await handle(api, http, run)
-                : Problems.Result(404, $"There is no run {Findings.Shorten(http.Part("id"))}."));
 
     public static bool Flag(this HttpContext http, string name) => http.Request.Query[name] switch
     {
@@ -42,6 +29,16 @@ internal static class Routes
         http.Request.Query[name] is not [{ } text] ? absent
         : long.TryParse(text, out long count) && count >= 0 && count <= most ? count
         : throw new BadHttpRequestException($"{name} must be a whole number from 0 to {most}.");
+
+    /// <summary>A body that is small enough to hold whole.</summary>
+    public static async Task<MemoryStream> BodyAsync(this HttpContext http, long mostBytes)
+    {
+        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = mostBytes;
+        var body = new MemoryStream();
+        await http.Request.Body.CopyToAsync(body, http.RequestAborted);
+        body.Position = 0;
+        return body;
+    }
 
     public static IResult Json<T>(T reply, int status = 200) =>
         TypedResults.Json(reply, ContractJson.Options, statusCode: status);

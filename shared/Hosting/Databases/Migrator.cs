@@ -1,12 +1,11 @@
 using System.Data.Common;
-using BatteryPlatform.Hosting;
 using Dapper;
 
-namespace BatteryPlatform.Coordinator.Database;
+namespace BatteryPlatform.Hosting.Databases;
 
-/// <summary>Brings the database up to this release, by the numbered scripts in the folder Migrations.</summary>
+/// <summary>Brings a database up to this release, by the scripts in its service's folder Migrations.</summary>
 /// <remarks>
-/// DbUp would do, but for two needs: coordinators that start together must take turns, and a database from a newer
+/// DbUp would do, but for two needs: copies that start together must take turns, and a database from a newer
 /// release must be refused.
 /// </remarks>
 internal static class Migrator
@@ -14,16 +13,16 @@ internal static class Migrator
     private const string Prefix = "migration/";
 
     /// <exception cref="SetupException">The database cannot be used.</exception>
-    public static async Task MigrateAsync(RunDatabase database)
+    public static async Task MigrateAsync(Database database)
     {
         try
         {
             if (database.IsSqlite)
             {
-                await database.ReadAsync(records => records.Connection.ExecuteAsync("PRAGMA journal_mode = WAL"));
+                await database.ConnectAsync(connection => connection.ExecuteAsync("PRAGMA journal_mode = WAL"));
             }
 
-            await database.WriteAsync(records => MigrateAsync(records.Connection, database));
+            await database.TransactAsync(connection => MigrateAsync(connection, database));
         }
         catch (Exception error) when (error is DbException or IOException or UnauthorizedAccessException)
         {
@@ -33,16 +32,16 @@ internal static class Migrator
         }
     }
 
-    private static async Task<int> MigrateAsync(DbConnection connection, RunDatabase database)
+    private static async Task<int> MigrateAsync(DbConnection connection, Database database)
     {
         if (!database.IsSqlite)
         {
             await connection.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('battery.migrations'))");
         }
 
-        await connection.ExecuteAsync("CREATE TABLE IF NOT EXISTS migrations (name TEXT PRIMARY KEY)");
-        string[] applied = [.. await connection.QueryAsync<string>("SELECT name FROM migrations")];
-        string[] known = [.. typeof(Migrator).Assembly.GetManifestResourceNames()
+        await connection.ExecuteAsync($"CREATE TABLE IF NOT EXISTS {database.Ledger} (name TEXT PRIMARY KEY)");
+        string[] applied = [.. await connection.QueryAsync<string>($"SELECT name FROM {database.Ledger}")];
+        string[] known = [.. database.GetType().Assembly.GetManifestResourceNames()
             .Where(name => name.StartsWith(Prefix, StringComparison.Ordinal))
             .Select(name => name[Prefix.Length..])
             .Order(StringComparer.Ordinal)];
@@ -53,9 +52,9 @@ internal static class Migrator
 
         foreach (string name in known.Except(applied))
         {
-            using var script = new StreamReader(typeof(Migrator).Assembly.GetManifestResourceStream(Prefix + name)!);
+            using var script = new StreamReader(database.GetType().Assembly.GetManifestResourceStream(Prefix + name)!);
             await connection.ExecuteAsync(await script.ReadToEndAsync());
-            await connection.ExecuteAsync("INSERT INTO migrations (name) VALUES (@name)", new { name });
+            await connection.ExecuteAsync($"INSERT INTO {database.Ledger} (name) VALUES (@name)", new { name });
         }
 
         return known.Length;

@@ -1,9 +1,8 @@
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Formats.Scenarios;
-using BatteryPlatform.Hosting.Artifacts;
 
-namespace BatteryPlatform.Coordinator.Api;
+namespace BatteryPlatform.Hosting.Artifacts;
 
 /// <summary>
 /// The files of a submission. A path is only ever a name here: the server's own disk is out of reach.

@@ -1,0 +1,75 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
+
+namespace BatteryPlatform.SocEstimator.Live.Lines;
+
+/// <summary>The samples of one request or message, packed as the journal stores them, and its bad lines.</summary>
+/// <remarks>Each is the length of the vehicle's id, the id in ASCII, and the four doubles of a <see cref="Sample"/>.</remarks>
+internal sealed class SampleBatch(int expectedBytes)
+{
+    public const int MaxIdLength = 64;
+    public const int MaxErrors = 100;
+    public const string IdRule = "1 to 64 letters, digits and . _ : -, starting with a letter or digit";
+    private const int SampleBytes = 32;
+
+    private static readonly SearchValues<byte> IdBytes =
+        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._:-"u8);
+
+    private readonly ArrayBufferWriter<byte> _packed = new(expectedBytes + 128);
+
+    public ReadOnlyMemory<byte> Packed => _packed.WrittenMemory;
+
+    /// <summary>The line of each sample.</summary>
+    public List<int> Lines { get; } = [];
+
+    public List<Problem> Errors { get; } = [];
+
+    public int Refused { get; private set; }
+
+    /// <summary>An id is safe in an address, a topic and a page.</summary>
+    public static bool IsId(ReadOnlySpan<byte> id) =>
+        id.Length is > 0 and <= MaxIdLength && char.IsAsciiLetterOrDigit((char)id[0]) && !id.ContainsAnyExcept(IdBytes);
+
+    /// <summary>Takes the first sample off packed ones.</summary>
+    public static Sample Next(ref ReadOnlySpan<byte> packed, out ReadOnlySpan<byte> id)
+    {
+        id = packed.Slice(1, packed[0]);
+        Sample sample = MemoryMarshal.Read<Sample>(packed[(1 + id.Length)..]);
+        packed = packed[(1 + id.Length + SampleBytes)..];
+        return sample;
+    }
+
+    /// <summary>Adds a sample, or refuses it if no battery could have sent it.</summary>
+    public void Add(int line, ReadOnlySpan<byte> id, in Sample sample, double nowMs)
+    {
+        // A time far ahead would make all that follow it late.
+        const double MostAheadMs = 30 * 86_400_000.0;
+        string? fault = !IsId(id) ? $"vehicle must be {IdRule}."
+            : sample.TimeMs < 0 || sample.TimeMs > nowMs + MostAheadMs
+                ? "time is before 1970, or over 30 days ahead. It must be Unix seconds or ISO 8601."
+            : sample.VoltageV is < 0 or > 1e5 ? $"voltage_v is {sample.VoltageV}, but it must be from 0 to 100,000."
+            : Math.Abs(sample.CurrentA) > 1e6 ? $"current_a is {sample.CurrentA}, which is beyond a million amperes."
+            : sample.Celsius is < -100 or > 250 ? $"temperature_c is {sample.Celsius}, but it must be from -100 to 250."
+            : null;
+        if (fault is not null)
+        {
+            Refuse(line, fault);
+            return;
+        }
+
+        Span<byte> room = _packed.GetSpan(1 + id.Length + SampleBytes);
+        room[0] = (byte)id.Length;
+        id.CopyTo(room[1..]);
+        MemoryMarshal.Write(room[(1 + id.Length)..], in sample);
+        _packed.Advance(1 + id.Length + SampleBytes);
+        Lines.Add(line);
+    }
+
+    public void Refuse(int line, string reason)
+    {
+        if (Refused++ < MaxErrors)
+        {
+            Errors.Add(new Problem("telemetry", line, "", reason));
+        }
+    }
+}

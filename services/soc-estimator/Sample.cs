@@ -1,0 +1,21 @@
+namespace BatteryPlatform.SocEstimator;
+
+/// <summary>Readings of one moment, of which any may be NaN. Positive current discharges, and holds until the next.</summary>
+/// <param name="TimeMs">Whole milliseconds, so that steps are the same from whatever moment they are counted.</param>
+/// <param name="VoltageV">The voltage.</param>
+/// <param name="CurrentA">The current.</param>
+/// <param name="Celsius">The temperature.</param>
+internal readonly record struct Sample(double TimeMs, double VoltageV, double CurrentA, double Celsius)
+{
+    public static double Milliseconds(double seconds) => Math.Round(1000 * seconds);
+
+    /// <summary>The readings of a pack's mean cell.</summary>
+    public Sample PerCell(int series, double parallel) => new(TimeMs, VoltageV / series, CurrentA / parallel, Celsius);
+
+    /// <summary>With what it lacks taken from another.</summary>
+    public Sample Or(in Sample other) => new(
+        TimeMs,
+        double.IsNaN(VoltageV) ? other.VoltageV : VoltageV,
+        double.IsNaN(CurrentA) ? other.CurrentA : CurrentA,
+        double.IsNaN(Celsius) ? other.Celsius : Celsius);
+}

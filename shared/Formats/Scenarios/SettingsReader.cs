@@ -1,0 +1,29 @@
+namespace BatteryPlatform.Formats.Scenarios;
+
+/// <summary>Reads a contract other than a scenario, with a scenario's syntax, checks and messages.</summary>
+internal static class SettingsReader
+{
+    /// <returns>The settings if and only if there are no problems.</returns>
+    public static (T? Settings, IReadOnlyList<Problem> Problems) Read<T>(
+        string text, string name, IScenarioFiles files, Func<T, IEnumerable<Breach>> check) where T : class
+    {
+        var findings = new Findings(name);
+        T? read = null;
+        try
+        {
+            MapNode root = YamlText.Parse(text, new Origin(name, 1)) as MapNode
+                ?? throw new InputException("the body must be a JSON object.", 1);
+            read = (T)new Binder(files, findings).Record(root, typeof(T), "");
+            foreach (Breach breach in findings.Count == 0 ? check(read) : [])
+            {
+                findings.Add(breach.Key, breach.Message);
+            }
+        }
+        catch (InputException unreadable)
+        {
+            findings.Add(new Origin(unreadable.File ?? name, unreadable.Line), "", unreadable.Message);
+        }
+
+        return (findings.Count == 0 ? read : null, findings.Problems);
+    }
+}
