@@ -11,8 +11,17 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["country"] = CountryBenchmark.RunAsync,
     ["drive"] = DriveBenchmark.RunAsync,
     ["mpc"] = MpcBenchmark.RunAsync,
+    ["estimate"] = EstimateBenchmark.RunAsync,
+    ["train"] = TrainBenchmark.RunAsync,
+    ["telemetry"] = TelemetryBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };
+if (args is [TelemetryBenchmark.BareServer])
+{
+    await TelemetryBenchmark.ServeBareAsync();
+    return 0;
+}
+
 if (args.Except(all.Keys).Any())
 {
     Console.Error.WriteLine($"Name any of: {string.Join(", ", all.Keys)}. Default: all.");

@@ -3,7 +3,6 @@ using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
-using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.SocEstimator.Learning;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
@@ -22,6 +21,9 @@ internal sealed class EstimateStage() : PointSolver(
         TrainedEstimator? trained = settings.Estimator is { } file
             ? TrainedEstimator.Read(point.Files, file)
             : TrainStage.Result(point.Upstream("train"));
+
+        // Every simulation starts at rest.
+        settings = settings is { Log: null, StartS: 0, StartsRested: null } ? settings with { StartsRested = true } : settings;
         var plan = new EstimatorPlan(
             settings, scenario.Cell ?? scenario.Vehicle?.Cell, trained, settings.Log?.Health ?? scenario.InitialHealth);
         Signals signals = settings.Log is { } log ? Logged(point, log, plan) : Simulated(point);
@@ -93,7 +95,7 @@ internal sealed class EstimateStage() : PointSolver(
 
         // The scenario's initial_soc is 1 unless it is given, so 1 needs the voltage to bear it out.
         double? start = file.InitialSoc ?? (point.Scenario.InitialSoc < 1 ? point.Scenario.InitialSoc : null);
-        start ??= signals.StartsFull(FullV(plan), plan.CapacityAh) ? 1 : null;
+        start ??= signals.StartsFull(plan.Cell is null ? plan.Trained!.FullV : Signals.FullV(plan.Cell), plan.CapacityAh) ? 1 : null;
         if (start is null)
         {
             point.Warn("The log does not start full, so its error is unknown. To count it from a known start, set initial_soc.");
@@ -102,12 +104,6 @@ internal sealed class EstimateStage() : PointSolver(
 
         point.Set("reference", $"counted from {start}");
         return signals.Counted(start.Value, plan.CapacityAh);
-    }
-
-    private static double FullV(EstimatorPlan plan)
-    {
-        using CellProbe? probe = plan.Cell is null ? null : new CellProbe(new CellModel(plan.Cell));
-        return probe?.RestVoltageV(1) ?? plan.Trained!.FullV;
     }
 
     /// <summary>Errors count from the first current on.</summary>

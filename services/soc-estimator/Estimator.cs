@@ -17,8 +17,13 @@ internal sealed record EstimatorPlan(EstimatorSettings Settings, Cell? Cell, Tra
 /// <summary>The start of every estimator's state. Live vehicles are stored in this layout.</summary>
 internal struct Estimate
 {
-    /// <summary>The latest of each reading.</summary>
+    /// <summary>The latest mean of each reading.</summary>
     public Sample Held;
+
+    public SecondMeans Means;
+
+    /// <summary>What was believed before the last voltage, if that was the first after a start or a gap. Else NaN.</summary>
+    public double PriorSoc, PriorDeviation;
 
     /// <summary>NaN until there is enough to go on.</summary>
     public double Soc;
@@ -34,15 +39,19 @@ internal struct Estimate
     /// <summary>The recent mean square of the current's changes.</summary>
     public double RestlessA2;
 
-    public Recent Recent;
+    /// <summary>The recent mean size of the overpotential.</summary>
+    public double RecentV;
+
+    /// <summary>1 if the battery has rested before the next voltage, 0 if it has not, and NaN if that is unknown.</summary>
+    public double Rested;
 }
 
 /// <summary>Any method, as a step from one state and one sample to the next state. Files and live vehicles share it.</summary>
 /// <remarks>One thread uses it at a time, for any number of states.</remarks>
 internal sealed class Estimator : IDisposable
 {
-    /// <summary>Above this, the model no longer fits: its errors are three times what they should be.</summary>
-    public const double MostMisfit = 9;
+    /// <summary>Above this, the model no longer fits: its squared errors are half as large again as they should be.</summary>
+    public const double MostMisfit = 1.5;
 
     private const double MisfitS = 300;
     private static readonly int HeadSize = Unsafe.SizeOf<Estimate>() / sizeof(double);
@@ -77,7 +86,10 @@ internal sealed class Estimator : IDisposable
             Held = new Sample(double.NaN, double.NaN, double.NaN, celsius),
             Soc = guess ?? double.NaN,
             Deviation = guess is null ? double.NaN : _plan.Settings.GuessDeviation,
+            Means = new(),
+            PriorSoc = double.NaN,
             VoltageMs = double.NaN,
+            Rested = _plan.Settings.StartsRested is { } rested ? rested ? 1 : 0 : double.NaN,
         };
         _filter?.Begin(_filter.In(state.AsSpan(HeadSize)), guess ?? 0.5, guess is null ? 0.5 : Head(state).Deviation);
         return state;
@@ -94,19 +106,37 @@ internal sealed class Estimator : IDisposable
     public void Step(Span<double> state, in Sample sample)
     {
         ref Estimate head = ref Head(state);
-        double seconds = (sample.TimeMs - head.Held.TimeMs) / 1000;
-        if (seconds <= 0)
+        if (sample.TimeMs <= head.Means.LastMs)
         {
             return;
         }
 
+        if (head.Means.EndsBefore(sample.TimeMs))
+        {
+            Take(state, head.Means.Take(), isMean: false);
+        }
+
+        bool isMean = sample.TimeMs - head.Means.LastMs < SecondMeans.ApartMs / 2;
+        if (head.Means.Add(sample))
+        {
+            Take(state, head.Means.Take(), isMean);
+        }
+    }
+
+    public void Dispose() => _filter?.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Take(Span<double> state, in Sample sample, bool isMean)
+    {
+        ref Estimate head = ref Head(state);
+        double seconds = (sample.TimeMs - head.Held.TimeMs) / 1000;
         Gaussian belief = _filter is null ? default : _filter.In(state[HeadSize..]);
         Sample now = Pass(ref head, belief, sample, seconds);
         bool reads = !double.IsNaN(sample.VoltageV + now.CurrentA);
         double sinceS = (now.TimeMs - head.VoltageMs) / 1000;
         if (reads && _filter is not null)
         {
-            Read(ref head, belief, now, sinceS);
+            Read(ref head, belief, now, sinceS, isMean);
         }
 
         if (reads && _learned is not null)
@@ -122,17 +152,15 @@ internal sealed class Estimator : IDisposable
         }
     }
 
-    public void Dispose() => _filter?.Dispose();
-
     /// <summary>Lets the time since the last sample pass.</summary>
     /// <returns>The sample, with what it lacks held from before.</returns>
     private Sample Pass(ref Estimate head, Gaussian belief, in Sample sample, double seconds)
     {
-        const double DenseS = 1.5, RestlessS = 60;
+        const double DenseS = 1.5, RestlessS = 60, ParkedS = 3600;
         if (seconds > _plan.Settings.MaxGapS)
         {
             _filter?.Skip(belief, seconds);
-            head.VoltageMs = double.NaN;
+            (head.VoltageMs, head.Rested) = (double.NaN, seconds > ParkedS ? 1 : double.NaN);
             return sample.Or(head.Held with { CurrentA = double.NaN });
         }
 
@@ -140,7 +168,7 @@ internal sealed class Estimator : IDisposable
         if (!double.IsNaN(seconds + head.Held.CurrentA))
         {
             // Between readings that lie far apart, the current may have changed at any moment.
-            double stepA = head.Recent.StepA = now.CurrentA - head.Held.CurrentA;
+            double stepA = now.CurrentA - head.Held.CurrentA;
             double unseenC = Math.Sqrt(Math.Max(stepA * stepA, head.RestlessA2) / 3) * Math.Max(seconds - DenseS, 0);
             head.RestlessA2 += (stepA * stepA - head.RestlessA2) * seconds / (RestlessS + seconds);
             _filter?.Predict(belief, head.Held, seconds, unseenC);
@@ -149,19 +177,27 @@ internal sealed class Estimator : IDisposable
         return now;
     }
 
-    private void Read(ref Estimate head, Gaussian belief, in Sample now, double sinceS)
+    private void Read(ref Estimate head, Gaussian belief, in Sample now, double sinceS, bool isMean)
     {
-        // Counting reads one voltage, and only if it has no guess.
-        if (double.IsNaN(sinceS) && (_readsVoltage || (_plan.Cell is not null && double.IsNaN(head.Soc))))
+        // The first reading of a fast log is a poor one to rest on, so the first mean takes its place.
+        bool isAgain = isMean && !double.IsNaN(head.PriorSoc);
+        if (isAgain)
         {
-            head.Recent = default;
-            _filter!.Acquire(belief, now, ref head.Recent);
+            _filter!.Forget(belief, head.PriorSoc, head.PriorDeviation);
+        }
+
+        // Counting reads one voltage, and only if it has no guess.
+        head.PriorSoc = double.NaN;
+        if (isAgain || (double.IsNaN(sinceS) && (_readsVoltage || (_plan.Cell is not null && double.IsNaN(head.Soc)))))
+        {
+            (head.PriorSoc, head.PriorDeviation) = (isAgain ? double.NaN : belief.Mean[0], Math.Sqrt(belief[0, 0]));
+            _filter!.Acquire(belief, now, double.IsNaN(head.Rested) ? null : head.Rested == 1, out head.RecentV);
         }
         else if (_readsVoltage)
         {
             // One wild reading does not make a misfit.
-            double error = _filter!.Correct(belief, now, ref head.Recent, sinceS);
-            head.Misfit += (Math.Min(error * error, 4 * MostMisfit) - head.Misfit) * sinceS / (MisfitS + sinceS);
+            double error = _filter!.Correct(belief, now, ref head.RecentV, sinceS);
+            head.Misfit += (Math.Min(error, 10 * MostMisfit) - head.Misfit) * sinceS / (MisfitS + sinceS);
         }
     }
 }

@@ -1,6 +1,7 @@
 using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
@@ -40,6 +41,13 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
         return new Signals(file.Name, log.TimeS, samples, log[LogSignals.Soc]) { TakenAh = takenAh };
     }
 
+    /// <summary>The rest voltage when full, but not the very top of a curve that ends steeply, as LFP's does.</summary>
+    public static double FullV(Cell cell)
+    {
+        using var probe = new CellProbe(new CellModel(cell));
+        return Math.Min(probe.RestVoltageV(1), 1.03 * probe.RestVoltageV(0.95));
+    }
+
     /// <summary>Says whether its first voltage is that of a full cell, at a load that leaves little doubt.</summary>
     public bool StartsFull(double fullV, double capacityAh)
     {
@@ -51,6 +59,32 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
     /// <summary>With the state of charge that follows from counting.</summary>
     public Signals Counted(double startSoc, double capacityAh) =>
         this with { Soc = Array.ConvertAll(TakenAh, taken => startSoc - taken / capacityAh) };
+
+    /// <summary>The means that an estimator would take in, from the first current on.</summary>
+    public Signals BySecond()
+    {
+        (SecondMeans means, List<Sample> samples, List<int> rows) = (new(), [], []);
+        void Take(int row)
+        {
+            samples.Add(means.Take());
+            rows.Add(row);
+        }
+
+        for (int row = Math.Max(Array.FindIndex(Samples, s => s.CurrentA != 0), 0); row < Samples.Length; row++)
+        {
+            if (means.EndsBefore(Samples[row].TimeMs))
+            {
+                Take(row - 1);
+            }
+
+            if (!(Samples[row].TimeMs <= means.LastMs) && means.Add(Samples[row]))
+            {
+                Take(row);
+            }
+        }
+
+        return new Signals(Name, [.. rows.Select(row => TimeS[row])], [.. samples], [.. rows.Select(row => Soc![row])]);
+    }
 
     public Signals Slice(Range rows) => new(Name, TimeS[rows], Samples[rows], Soc?[rows]);
 

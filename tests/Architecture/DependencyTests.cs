@@ -45,10 +45,8 @@ public class DependencyTests
     }
 
     [Fact]
-    public void Only_the_coordinator_knows_the_run_database() => Assert.Equal(
-        ["Coordinator"],
-        Layers.Concat(Services)
-            .Where(name => References(name).Any(other => other is "Npgsql" or "Microsoft.Data.Sqlite")));
+    public void Only_the_coordinator_and_the_live_vehicles_have_a_database() => Assert.Equal(
+        ["Coordinator", "SocEstimator"], Services.Where(name => References(name).Contains("Dapper")));
 
     [Fact]
     public void A_solver_knows_nothing_of_the_bus_or_the_web()
@@ -58,10 +56,10 @@ public class DependencyTests
                     .Single(folder => File.Exists($"{folder}/{worker}.csproj")),
                 "*.cs",
                 SearchOption.AllDirectories))
-            .Where(file => !file.Contains("/obj/") && !file.EndsWith("Service.cs", StringComparison.Ordinal))];
+            .Where(file => !file.Contains("/obj/") && !file.Contains("/Live/") && !file.EndsWith("Service.cs", StringComparison.Ordinal))];
         Assert.NotEmpty(stageSources);
         Assert.All(stageSources, file =>
-            Assert.DoesNotMatch(@"MassTransit|AspNetCore|Hosting\.(Artifacts|Bus|Web)", File.ReadAllText(file)));
+            Assert.DoesNotMatch(@"MassTransit|AspNetCore|Hosting\.(Artifacts|Bus|Databases|Web)", File.ReadAllText(file)));
     }
 
     [Fact]

@@ -38,6 +38,8 @@ internal sealed class Child : IDisposable
 
     public string Output => string.Join('\n', _lines);
 
+    public double MemoryMb => Process.GetProcessById(_process.Id).WorkingSet64 / 1e6;
+
     public bool HasExited => _process.HasExited;
 
     /// <summary>One of the product's programs, from its own build folder.</summary>

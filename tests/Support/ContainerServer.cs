@@ -1,3 +1,4 @@
+using DotNet.Testcontainers.Builders;
 using DotNet.Testcontainers.Containers;
 using Testcontainers.PostgreSql;
 using Testcontainers.RabbitMq;
@@ -9,10 +10,17 @@ internal sealed class ContainerServer(IContainer container, Func<string> connect
 {
     public string ConnectionString => connectionString();
 
+    public string? MqttUrl { get; private init; }
+
     public static IServer RabbitMq()
     {
-        RabbitMqContainer broker = new RabbitMqBuilder("rabbitmq:4.1").WithPortBinding(Child.FreePort(), 5672).Build();
-        return new ContainerServer(broker, broker.GetConnectionString);
+        int mqttPort = Child.FreePort();
+        RabbitMqContainer broker = new RabbitMqBuilder("rabbitmq:4.1")
+            .WithPortBinding(Child.FreePort(), 5672)
+            .WithPortBinding(mqttPort, 1883)
+            .WithResourceMapping("[rabbitmq_mqtt]."u8.ToArray(), FilePath.Of("/etc/rabbitmq/enabled_plugins"))
+            .Build();
+        return new ContainerServer(broker, broker.GetConnectionString) { MqttUrl = $"mqtt://rabbitmq:rabbitmq@127.0.0.1:{mqttPort}" };
     }
 
     public static IServer Postgres()

@@ -5,6 +5,9 @@ internal interface IServer : IAsyncDisposable
 {
     string ConnectionString { get; }
 
+    /// <summary>Of a broker: the address of its MQTT plugin.</summary>
+    string? MqttUrl => null;
+
     Task StartAsync();
 
     Task StopAsync();

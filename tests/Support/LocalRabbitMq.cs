@@ -6,16 +6,19 @@ internal sealed class LocalRabbitMq : IServer
     private readonly string _folder = Directory.CreateTempSubdirectory("battery-rabbitmq-").FullName;
     private readonly int _port = Child.FreePort();
     private readonly int _mapperPort = Child.FreePort();
+    private readonly int _mqttPort = Child.FreePort();
     private Child? _mapper;
     private Child? _broker;
 
     public string ConnectionString => $"amqp://guest:guest@127.0.0.1:{_port}";
 
+    public string? MqttUrl => $"mqtt://guest:guest@127.0.0.1:{_mqttPort}";
+
     public async Task StartAsync()
     {
         await File.WriteAllTextAsync(
-            $"{_folder}/rabbitmq.conf", $"listeners.tcp.1 = 127.0.0.1:{_port}\nlog.console = true\n");
-        await File.WriteAllTextAsync($"{_folder}/plugins", "[].\n");
+            $"{_folder}/rabbitmq.conf", $"listeners.tcp.1 = 127.0.0.1:{_port}\nmqtt.listeners.tcp.1 = 127.0.0.1:{_mqttPort}\nlog.console = true\n");
+        await File.WriteAllTextAsync($"{_folder}/plugins", "[rabbitmq_mqtt].\n");
         _mapper ??= new Child("epmd", ["-address", "127.0.0.1", "-port", $"{_mapperPort}"]);
 
         // The script on the PATH would switch user and ignore these folders.

@@ -29,10 +29,15 @@ internal sealed class CellLanes : IDisposable
         {
             _bank.Load(lane, cell, new CellStart(1, 25, 25, health));
         }
+
+        Start = [.. Enumerable.Range(0, States).Select(state => this[state][0])];
     }
 
     /// <summary>The state of charge, and then the model's own states.</summary>
     public int States { get; }
+
+    /// <summary>Those of a full cell at rest.</summary>
+    public double[] Start { get; }
 
     public Span<double> Voltages => Lanes(_bank.Voltage);
 

@@ -1,55 +1,55 @@
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>What a filter expects a fitted cell, and a current sensor, to get wrong. All are standard deviations.</summary>
+/// <summary>What a filter expects a fitted cell to get wrong at one moment, as standard deviations in volts.</summary>
 /// <remarks>
-/// A model's errors last for minutes, so a thousand readings are not a thousand pieces of evidence. Each kind is a
-/// state of the filter, of variance 1, that fades over its time. The sizes are those that gave the least error and an
-/// honest deviation on Panasonic 18650PF drive cycles that were left out of the cell's fit.
+/// A model's errors last for minutes, so a thousand readings are not a thousand pieces of evidence. Each kind that
+/// lasts is a state of the filter, of variance 1, that fades over its time. The constants are those that gave the
+/// least error, with an honest deviation, on Panasonic 18650PF drive cycles that were left out of the cell's fit.
 /// </remarks>
-internal sealed class Doubts
+/// <param name="Slow">Mostly a shift along the state of charge.</param>
+/// <param name="Quick">Mostly a plain voltage.</param>
+/// <param name="Resistance">A share of the overpotential.</param>
+/// <param name="White">What is new in each second.</param>
+internal readonly record struct Doubts(double Slow, double Quick, double Resistance, double White)
 {
-    public static Doubts Usual = new();
+    public const double SlowS = 700, QuickS = 50, ResistanceS = 1500;
 
-    /// <summary>A slow error of voltage: as a share of the cell's voltage, and of its recent overpotential.</summary>
-    public double SlowShare = 1e-3, SlowOverpotential = 0.05;
+    /// <summary>The time over which the recent overpotential is taken.</summary>
+    public const double RecentS = 70;
 
-    /// <summary>The same error, as a shift in state of charge at empty. It falls with the square towards full.</summary>
-    public double SlowSoc = 0.01;
+    /// <summary>The current sensor's bias in C, and how long it lasts.</summary>
+    public const double BiasC = 0.015, BiasS = 1e6;
 
-    public double SlowS = 3000;
-
-    /// <summary>A quick error of voltage, as the same shares.</summary>
-    public double QuickShare = 5e-4, QuickOverpotential = 0.03, QuickSoc = 0.003;
-
-    public double QuickS = 60;
-
-    /// <summary>A share of the whole overpotential.</summary>
-    public double Resistance = 0.08, ResistanceS = 3000;
-
-    /// <summary>What is new in each second: shares of the overpotential, and of the last step's ohmic drop.</summary>
-    public double WhiteOverpotential = 0.03, WhiteStep = 0.3;
-
-    /// <summary>The time over which "recent" is taken.</summary>
-    public double RecentS = 200;
-
-    /// <summary>The current sensor's bias, in C.</summary>
-    public double BiasC = 0.015, BiasS = 1e6;
-
-    /// <summary>The capacity, as a share.</summary>
-    public double Capacity = 0.1, CapacityS = 3e7;
+    /// <summary>The capacity's error as a share, and how long it lasts.</summary>
+    public const double Capacity = 0.1, CapacityS = 3e7;
 
     /// <summary>What counting gets wrong in an hour, in state of charge.</summary>
-    public double CountingSoc = 0.001;
-
-    /// <summary>A cell that is first seen under load is taken to have given this for so long, give or take a share.</summary>
-    public double PastC = 0.3, PastS = 1500, PastShare = 0.7, PastOwnShare = 0.5;
-
-    /// <summary>What is left of that if it is first seen at rest.</summary>
-    public double PastAtRest = 0.4;
-
-    /// <summary>A surprise of more deviations than this counts for no more.</summary>
-    public double Outlier = 3;
+    public const double CountingSoc = 0.001;
 
     /// <summary>How long the error of a learned estimate lasts.</summary>
-    public double LearnedS = 600;
+    public const double LearnedS = 600;
+
+    /// <summary>A surprise of more deviations than this counts for less.</summary>
+    public const double Outlier = 3;
+
+    public double Variance => Slow * Slow + Quick * Quick + Resistance * Resistance + White * White;
+
+    /// <param name="nominalV">The cell's voltage.</param>
+    /// <param name="soc">Its state of charge.</param>
+    /// <param name="slopeV">The rise of its voltage with that.</param>
+    /// <param name="overV">Its overpotential.</param>
+    /// <param name="recentV">The mean size of that of late.</param>
+    /// <param name="scale">Multiplies them all.</param>
+    public static Doubts Of(double nominalV, double soc, double slopeV, double overV, double recentV, double scale)
+    {
+        // Errors grow steeply towards empty, which comes sooner under load and in the cold.
+        double depth = Math.Clamp(1 - soc + 5.5 * recentV / nominalV, 0, 1.5);
+        double deepV = slopeV * depth * depth * depth * depth * Math.Sqrt(depth);
+        double Sum(double a, double b, double c) => scale * Math.Sqrt(a * a + b * b + c * c);
+        return new Doubts(
+            Slow: Sum(4e-4 * nominalV, 0.02 * recentV, 0.009 * slopeV + 0.013 * deepV),
+            Quick: Sum(1.6e-3 * nominalV, 0.03 * recentV, 0.008 * deepV),
+            Resistance: -0.24 * scale * overV,
+            White: Sum(4e-4 * nominalV, 0.27 * overV, 0.06 * deepV));
+    }
 }

@@ -12,9 +12,9 @@ internal sealed class KalmanFilter : IDisposable
 {
     private const int Absent = -1;
 
-    private readonly Doubts _doubts = Doubts.Usual;
     private readonly Linearisation _line;
     private readonly CellLanes _cell;
+    private readonly Past _past;
     private readonly EstimatorSettings _settings;
     private readonly double _capacityAh, _nominalV;
     private readonly int _slow, _quick, _resistance, _bias, _capacity, _learned, _states, _stride;
@@ -26,6 +26,7 @@ internal sealed class KalmanFilter : IDisposable
         _line = method == EstimateMethod.Ukf ? new SigmaPoints(cell, health) : new Tangent(cell, health);
         (_cell, _settings) = (_line.Cell, settings);
         (_capacityAh, _nominalV) = (cell.Spec.CapacityAh * health, cell.NominalVoltageV);
+        _past = new Past(_cell, _capacityAh);
 
         List<double> fadesS = [.. new double[_cell.States]];
         int Add(double fadeS, bool wanted = true)
@@ -34,9 +35,9 @@ internal sealed class KalmanFilter : IDisposable
             return wanted ? fadesS.Count - 1 : Absent;
         }
 
-        (_slow, _quick, _resistance) = (Add(_doubts.SlowS), Add(_doubts.QuickS), Add(_doubts.ResistanceS));
-        (_bias, _capacity) = (Add(_doubts.BiasS, settings.TrackBias), Add(_doubts.CapacityS, settings.TrackCapacity));
-        _learned = Add(_doubts.LearnedS, method == EstimateMethod.Hybrid);
+        (_slow, _quick, _resistance) = (Add(Doubts.SlowS), Add(Doubts.QuickS), Add(Doubts.ResistanceS));
+        (_bias, _capacity) = (Add(Doubts.BiasS, settings.TrackBias), Add(Doubts.CapacityS, settings.TrackCapacity));
+        _learned = Add(Doubts.LearnedS, method == EstimateMethod.Hybrid);
         (_fadesS, _states, _stride) = ([.. fadesS], fadesS.Count, Gaussian.StrideOf(fadesS.Count));
         (_transition, _scratch) = (new double[_states * _stride], new double[_states * _stride]);
         (_slopes, _cross, _added) = (new double[_stride], new double[_stride], new double[_stride]);
@@ -46,7 +47,7 @@ internal sealed class KalmanFilter : IDisposable
 
     public Gaussian In(Span<double> memory) => new(memory, _states);
 
-    public double BiasA(Gaussian belief) => _bias == Absent ? 0 : belief.Mean[_bias] * _doubts.BiasC * _capacityAh;
+    public double BiasA(Gaussian belief) => _bias == Absent ? 0 : belief.Mean[_bias] * Doubts.BiasC * _capacityAh;
 
     public double CapacityAh(Gaussian belief) => _capacityAh / Haste(belief);
 
@@ -55,6 +56,16 @@ internal sealed class KalmanFilter : IDisposable
         for (int state = 0; state < _states; state++)
         {
             belief.Reset(state, state == 0 ? soc : 0, state == 0 ? deviation : state < _cell.States ? 0 : 1);
+        }
+    }
+
+    /// <summary>Takes back what voltages have told of the state of charge and of the model's errors.</summary>
+    public void Forget(Gaussian belief, double soc, double deviation)
+    {
+        belief.Reset(0, soc, deviation);
+        for (int state = _slow; state <= _resistance; state++)
+        {
+            belief.Reset(state, 0, 1);
         }
     }
 
@@ -73,20 +84,23 @@ internal sealed class KalmanFilter : IDisposable
         for (int state = 0; state < _cell.States; state++)
         {
             (belief.Mean[state], _added[state]) = _line.Fit(_cell[state], _transition.AsSpan(state * _stride));
+
+            // How the other states depend on the state of charge is too poorly fitted to be evidence of it.
+            _transition[state * _stride] = state == 0 ? 1 : 0;
         }
 
         double counted = belief.Mean[0] - before;
         belief.Mean[0] = before + haste * counted;
         _added[0] += Square(_cell.SocPerCoulomb) * (Square(_settings.CurrentNoiseA * seconds) + Square(unseenC))
-            + Square(_settings.ModelError * _doubts.CountingSoc) * seconds / 3600;
+            + Square(_settings.ModelError * Doubts.CountingSoc) * seconds / 3600;
         if (_bias != Absent)
         {
-            _transition[_bias] = haste * _doubts.BiasC * _capacityAh * seconds * _cell.SocPerCoulomb;
+            _transition[_bias] = haste * Doubts.BiasC * _capacityAh * seconds * _cell.SocPerCoulomb;
         }
 
         if (_capacity != Absent)
         {
-            _transition[_capacity] = _doubts.Capacity * counted;
+            _transition[_capacity] = Doubts.Capacity * counted;
         }
 
         Fade(belief, seconds);
@@ -109,46 +123,59 @@ internal sealed class KalmanFilter : IDisposable
 
     /// <summary>Takes in a voltage after a start or a gap, when the mean may be many knots away.</summary>
     /// <remarks>It searches all states of charge for the likeliest, and draws its line there.</remarks>
-    public void Acquire(Gaussian belief, in Sample sample, ref Recent recent)
+    public void Acquire(Gaussian belief, in Sample sample, bool? rested, out double recentV)
     {
-        const int Knots = 50, Rounds = 8;
-        Span<double> prior = stackalloc double[_stride], place = stackalloc double[Size];
-        var trial = new Gaussian(place, _states);
-        belief.Mean.CopyTo(prior);
-        (double best, double least, double width) = (prior[0], double.PositiveInfinity, 1.0 / Knots);
-        for (int round = 0; round <= Rounds; round++, width /= 2)
+        const int Knots = 12, Rounds = 9;
+
+        // The past hardly changes over the narrow later rounds. A full cell has none, and needs no such round.
+        const int Imagined = 3;
+        recentV = 0;
+        var trial = new Gaussian(stackalloc double[Size], _states);
+        (double prior, double busy) = (belief.Mean[0], _past.Busy(rested, sample.CurrentA));
+        (double best, double least, double width) = (prior, double.PositiveInfinity, 1.0 / Knots);
+        for (int round = 0; round <= (best < 1 ? Rounds : Imagined - 1); round++, width /= 2)
         {
             (double middle, int reach) = round == 0 ? (0.5, Knots / 2) : (best, 1);
-            for (int knot = -reach; knot <= reach; knot++)
+            if (round == Imagined)
+            {
+                (recentV, least) = (Suppose(trial, belief, best, sample, busy), double.PositiveInfinity);
+            }
+
+            for (int knot = -reach; knot <= reach; knot += round is 0 or Imagined ? 1 : 2)
             {
                 double soc = Math.Clamp(middle + knot * width, 0, 1);
-                double cost = Square(soc - prior[0]) / belief[0, 0] + Cost(trial, prior, soc, sample, ref recent);
+                recentV = round < Imagined ? Suppose(trial, belief, soc, sample, busy) : recentV;
+                trial.Mean[0] = soc;
+                Expectation there = Expect(trial, sample, recentV);
+                double variance = trial.Project(_slopes, _cross) + there.Variance;
+                double cost = Square(soc - prior) / belief[0, 0] + Square(sample.VoltageV - there.VoltageV) / variance
+                    + Math.Log(variance);
                 (best, least) = cost < least ? (soc, cost) : (best, least);
             }
         }
 
-        Cost(trial, prior, best, sample, ref recent);
-        Remember(belief, best, sample);
-        Expectation expected = Expect(trial, sample, recent, 1);
-        double surprise = sample.VoltageV - expected.VoltageV - _slopes[0] * (prior[0] - best);
+        _past.Imagine(belief, best, sample.Celsius, busy);
+        Expectation expected = Expect(trial, sample, recentV = Suppose(trial, belief, best, sample, busy));
+        double surprise = sample.VoltageV - expected.VoltageV - _slopes[0] * (prior - best);
         belief.Update(_cross, belief.Project(_slopes, _cross) + expected.Variance, surprise);
         belief.Confine();
     }
 
     /// <summary>Takes in a voltage that was read some time after the last.</summary>
-    /// <returns>The model's own error, in deviations of what is expected of it.</returns>
+    /// <returns>The model's own squared error, as a multiple of what is expected of it.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Correct(Gaussian belief, in Sample sample, ref Recent recent, double seconds)
+    public double Correct(Gaussian belief, in Sample sample, ref double recentV, double seconds)
     {
-        Expectation expected = Expect(belief, sample, recent, seconds);
-        recent.OverpotentialV +=
-            (Math.Abs(_cell.OverpotentialV) - recent.OverpotentialV) * seconds / (_doubts.RecentS + seconds);
+        Expectation expected = Expect(belief, sample, recentV);
+        recentV += (Math.Abs(_cell.OverpotentialV) - recentV) * seconds / (Doubts.RecentS + seconds);
         Update(belief, sample.VoltageV - expected.VoltageV, expected.Variance);
-        double allowed = Square(_slopes[_slow]) + Square(_slopes[_quick]) + Square(_slopes[_resistance]);
-        return (sample.VoltageV - expected.ModelV) / Math.Sqrt(allowed + expected.Variance);
+
+        // At its very ends, a cell's voltage may be far from the model's and yet mean nothing.
+        double slackV = Math.Abs(belief.Mean[0] - 0.5) > 0.45 ? 0.08 * _nominalV : 0;
+        return Square(sample.VoltageV - expected.ModelV) / (expected.ModelVariance + Square(slackV));
     }
 
-    /// <summary>Takes in a learned estimate, half of whose squared error lasts and half of which is new each second.</summary>
+    /// <summary>Takes in a learned estimate. One part of its error lasts, and as much again is new every ten seconds.</summary>
     public void Hear(Gaussian belief, double soc, double rmse, double seconds)
     {
         Array.Clear(_slopes);
@@ -163,12 +190,12 @@ internal sealed class KalmanFilter : IDisposable
 
     /// <summary>How much faster the state of charge moves than the cell's capacity says.</summary>
     private double Haste(Gaussian belief) =>
-        _capacity == Absent ? 1 : Math.Max(1 + _doubts.Capacity * belief.Mean[_capacity], 0.2);
+        _capacity == Absent ? 1 : Math.Max(1 + Doubts.Capacity * belief.Mean[_capacity], 0.2);
 
     private void Update(Gaussian belief, double surprise, double noise)
     {
         double variance = belief.Project(_slopes, _cross) + noise;
-        belief.Update(_cross, Math.Max(variance, Square(surprise / _doubts.Outlier)), surprise);
+        belief.Update(_cross, Math.Max(variance, Square(surprise / Doubts.Outlier)), surprise);
         belief.Confine();
     }
 
@@ -194,98 +221,45 @@ internal sealed class KalmanFilter : IDisposable
 
     /// <summary>The voltage that a belief leads to. Its slopes are left in <see cref="_slopes"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Expectation Expect(Gaussian belief, in Sample sample, in Recent recent, double seconds)
+    private Expectation Expect(Gaussian belief, in Sample sample, double recentV)
     {
         Array.Clear(_slopes);
         _line.Spread(belief);
         _cell.Apply(sample.CurrentA - BiasA(belief), sample.Celsius);
         (double modelV, double bent) = _line.Fit(_cell.Voltages, _slopes);
 
-        (Doubts d, double scale, double overV) = (_doubts, _settings.ModelError, _cell.OverpotentialV);
-        double shiftV = _slopes[0] * Square(1 - belief.Mean[0]);
-        _slopes[_slow] = scale * Math.Sqrt(Square(d.SlowShare * _nominalV)
-            + Square(d.SlowOverpotential * recent.OverpotentialV) + Square(d.SlowSoc * shiftV));
-        _slopes[_quick] = scale * Math.Sqrt(Square(d.QuickShare * _nominalV)
-            + Square(d.QuickOverpotential * recent.OverpotentialV) + Square(d.QuickSoc * shiftV));
-        _slopes[_resistance] = -scale * d.Resistance * overV;
+        var doubts = Doubts.Of(_nominalV, belief.Mean[0], _slopes[0], _cell.OverpotentialV, recentV, _settings.ModelError);
+        (_slopes[_slow], _slopes[_quick], _slopes[_resistance]) = (doubts.Slow, doubts.Quick, doubts.Resistance);
         if (_bias != Absent)
         {
-            _slopes[_bias] = _cell.Ohm * d.BiasC * _capacityAh;
+            _slopes[_bias] = _cell.Ohm * Doubts.BiasC * _capacityAh;
         }
 
-        // Readings that come faster than one a second tell no more than their mean would.
-        double white = Square(d.WhiteOverpotential * overV) + Square(d.WhiteStep * _cell.Ohm * recent.StepA);
-        double variance = bent + Square(_settings.VoltageNoiseV) + Square(_settings.CurrentNoiseA * _cell.Ohm)
-            + scale * scale * white / Math.Min(seconds, 1) + 1e-12;
-        double errorV = _slopes[_slow] * belief.Mean[_slow] + _slopes[_quick] * belief.Mean[_quick]
-            + _slopes[_resistance] * belief.Mean[_resistance];
-        return new Expectation(modelV, modelV + errorV, variance);
+        double errorV = doubts.Slow * belief.Mean[_slow] + doubts.Quick * belief.Mean[_quick]
+            + doubts.Resistance * belief.Mean[_resistance];
+        double noise = bent + Square(_settings.VoltageNoiseV) + Square(_settings.CurrentNoiseA * _cell.Ohm) + 1e-12;
+
+        return new(modelV, modelV + errorV, noise + Square(doubts.White), noise + doubts.Variance);
     }
 
-    /// <summary>Twice the negative logarithm of how likely a voltage is at a state of charge, but for a constant.</summary>
-    private double Cost(Gaussian trial, ReadOnlySpan<double> prior, double soc, in Sample sample, ref Recent recent)
+    /// <summary>Makes a belief that is sure of its state of charge, with a past to match.</summary>
+    /// <returns>Its overpotential's size.</returns>
+    private double Suppose(Gaussian trial, Gaussian prior, double soc, in Sample sample, double busy)
     {
         for (int state = 0; state < _states; state++)
         {
-            trial.Reset(state, state == 0 ? soc : prior[state], state < _cell.States ? 0 : 1);
+            trial.Reset(state, state == 0 ? soc : prior.Mean[state], state < _cell.States ? 0 : 1);
         }
 
-        Remember(trial, soc, sample);
-        recent.OverpotentialV = Math.Abs(_cell.OverpotentialV);
-        Expectation expected = Expect(trial, sample, recent, 1);
-        double variance = trial.Project(_slopes, _cross) + expected.Variance;
-        return Square(sample.VoltageV - expected.VoltageV) / variance + Math.Log(variance);
-    }
-
-    /// <summary>Gives the model's own states the past that such a reading suggests.</summary>
-    private void Remember(Gaussian belief, double soc, in Sample sample)
-    {
-        const double RestC = 0.04;
-        const int Steps = 3;
-        double rate = sample.CurrentA / _capacityAh;
-
-        // A full cell cannot have been discharging for long.
-        double pastC = _doubts.PastC * (Math.Abs(rate) < RestC ? _doubts.PastAtRest : 1);
-        double seconds = Math.Clamp(3600 * (1 - soc) / pastC, 0, _doubts.PastS);
-        Span<double> states = stackalloc double[_cell.States];
-        states[0] = soc;
-        _cell.Fill(states);
-        for (int step = 0; step < Steps; step++)
-        {
-            _cell.Apply(pastC * _capacityAh, sample.Celsius);
-            _cell.Advance(seconds / Steps);
-            _cell[0].Fill(soc);
-        }
-
-        _cell.Apply(pastC * _capacityAh * seconds / _doubts.PastS, sample.Celsius);
-        double share = Math.Min(_settings.ModelError, 1);
-        for (int state = 1; state < _cell.States; state++)
-        {
-            states[state] = share * _cell[state][0];
-            belief.Reset(state, states[state], _doubts.PastOwnShare * states[state]);
-        }
-
-        for (int row = 1; row < _cell.States; row++)
-        {
-            for (int column = 1; column < _cell.States; column++)
-            {
-                belief[row, column] += Square(_doubts.PastShare) * states[row] * states[column];
-            }
-        }
+        _past.Imagine(trial, soc, sample.Celsius, busy);
+        _cell.Fill(trial.Mean);
+        _cell.Apply(sample.CurrentA, sample.Celsius);
+        return Math.Abs(_cell.OverpotentialV);
     }
 
     /// <param name="ModelV">By the cell model alone.</param>
     /// <param name="VoltageV">With the errors that the filter has learnt.</param>
     /// <param name="Variance">Of what no state explains.</param>
-    private readonly record struct Expectation(double ModelV, double VoltageV, double Variance);
-}
-
-/// <summary>What the last minutes were like.</summary>
-internal struct Recent
-{
-    /// <summary>The mean size of the overpotential.</summary>
-    public double OverpotentialV;
-
-    /// <summary>The last change of the current.</summary>
-    public double StepA;
+    /// <param name="ModelVariance">Of all that the cell model alone does not.</param>
+    private readonly record struct Expectation(double ModelV, double VoltageV, double Variance, double ModelVariance);
 }

@@ -20,13 +20,16 @@ internal sealed class Tangent(CellModel model, double health) : Linearisation(ne
 {
     private const double Nudge = 1.0 / (1 << 20);
 
+    /// <summary>The slope of a fitted table jumps from knot to knot, and a filter would take that for evidence.</summary>
+    private const double Secant = 0.15;
+
     /// <summary>Inwards, because a table is flat beyond its ends.</summary>
     private double _socNudge;
 
     public override void Spread(Gaussian belief)
     {
         Cell.Fill(belief.Mean);
-        _socNudge = belief.Mean[0] > 0.5 ? -Nudge : Nudge;
+        _socNudge = belief.Mean[0] > 1 - Secant ? -Secant : Secant;
         for (int state = 0; state < Cell.States; state++)
         {
             Cell[state][state + 1] += state == 0 ? _socNudge : Nudge;

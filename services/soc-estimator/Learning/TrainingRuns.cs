@@ -1,7 +1,6 @@
 using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
-using BatteryPlatform.Physics.Cells;
 
 namespace BatteryPlatform.SocEstimator.Learning;
 
@@ -27,10 +26,7 @@ internal sealed class TrainingRuns
             [.. (_settings.Logs ?? []).Concat(_settings.Validate ?? []).Select(file => (file, Read(file)))];
         CapacityAh = _settings.CapacityAh ?? cell?.CapacityAh
             ?? logs.Max(log => log.Signals.TakenAh.Max() - log.Signals.TakenAh.Min());
-        using (CellProbe? probe = cell is null ? null : new CellProbe(new CellModel(cell)))
-        {
-            FullV = probe?.RestVoltageV(1) ?? logs.Max(log => log.Signals.Samples[0].VoltageV);
-        }
+        FullV = cell is null ? logs.Max(log => log.Signals.Samples[0].VoltageV) : Signals.FullV(cell);
 
         List<TrainingRun> runs = _settings.Logs is null ? [.. Simulated()] : [];
         runs.AddRange(logs.Select((log, index) =>
@@ -113,22 +109,7 @@ internal sealed class TrainingRuns
         }
     }
 
-    /// <summary>Keeps about one row a second, from the first current on.</summary>
-    private Signals Thin(Signals run)
-    {
-        const double ApartMs = 950;
-        List<int> rows = [];
-        for (int row = Math.Max(Array.FindIndex(run.Samples, s => s.CurrentA != 0), 0); row < run.Samples.Length; row++)
-        {
-            if (rows is [] || run.Samples[row].TimeMs - run.Samples[rows[^1]].TimeMs >= ApartMs)
-            {
-                rows.Add(row);
-            }
-        }
-
-        T[] Pick<T>(T[] all) => [.. rows.Select(row => all[row])];
-        return (_rows += rows.Count) > MaxRows
-            ? throw PointException.Failed($"train takes at most {MaxRows:N0} rows. Give it fewer runs.")
-            : new Signals(run.Name, Pick(run.TimeS), Pick(run.Samples), Pick(run.Soc!));
-    }
+    private Signals Thin(Signals run) => run.BySecond() is var means && (_rows += means.Samples.Length) <= MaxRows
+        ? means
+        : throw PointException.Failed($"train takes at most {MaxRows:N0} rows. Give it fewer runs.");
 }

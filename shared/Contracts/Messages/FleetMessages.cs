@@ -20,7 +20,7 @@ public enum AlertKind
     /// <summary>The temperature is beyond the vehicle's limits.</summary>
     Temperature,
 
-    /// <summary>For minutes, the model's errors have been three times what they should be.</summary>
+    /// <summary>For minutes, the model's errors have been larger than a fitted cell's should be.</summary>
     Misfit,
 
     /// <summary>A line that came by AMQP or MQTT could not be used.</summary>

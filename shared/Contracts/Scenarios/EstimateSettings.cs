@@ -19,6 +19,9 @@ public record EstimatorSettings
     [Range(1e-6, 1.0)]
     public double GuessDeviation { get; init; } = 0.3;
 
+    /// <summary>The battery has rested for hours before the first reading. Default: judged by the first current.</summary>
+    public bool? StartsRested { get; init; }
+
     /// <summary>Also estimate what the current sensor reads at rest.</summary>
     public bool TrackBias { get; init; } = true;
 

@@ -14,6 +14,7 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
     private readonly LaneArray<T>[] _low;
     private readonly LaneArray<T>[] _last;
     private readonly LaneArray<T>[] _coefficients;
+    private bool _isOneTable = true;
 
     public TableLanes(int axes, CellBank<T> bank) : base(bank)
     {
@@ -33,6 +34,7 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
             return;
         }
 
+        _isOneTable &= _tables[lane] is null && (lane == 0 || _tables[0] == parameter);
         _tables[lane] = parameter;
         if (_axes == 0)
         {
@@ -111,26 +113,57 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
     private bool Move(CellState<T> at)
     {
         bool moved = false;
-        LaneArray<T> socLow = _low[0], socLast = _last[0];
+        Span<double> point = [0, 0, 0];
         for (int i = 0; i < Bank.Vectors; i++)
         {
-            ulong outside = T.LessBits(Margin(at.Soc[i], socLow[i], socLast[i]), 0.0);
-            for (int axis = 1; axis < _axes; axis++)
+            ulong outside = Outside(at, i);
+
+            // A filter's lanes are variants of one state, and change their box together.
+            if (outside == ulong.MaxValue >> (64 - T.Count) && _isOneTable)
             {
-                outside |= T.LessBits(
-                    Margin((axis == 1 ? at.Celsius : Bank.Current)[i], _low[axis][i], _last[axis][i]), 0.0);
+                ReadOnlySpan<double> box = _tables[0].BoxAt(PointOf(at, i * T.Count, point));
+                for (int axis = 0; axis < _axes; axis++)
+                {
+                    (_low[axis][i], _last[axis][i]) = (box[2 * axis], box[2 * axis + 1]);
+                }
+
+                for (int n = 0; n < _coefficients.Length; n++)
+                {
+                    _coefficients[n][i] = box[2 * _axes + n];
+                }
+
+                outside = Outside(at, i);
+                moved |= outside == 0;
             }
 
             foreach (int bit in new SetBits(outside))
             {
                 int lane = i * T.Count + bit;
-                ReadOnlySpan<double> point = [at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane)];
-                Enter(lane, point);
+                Enter(lane, PointOf(at, lane, point));
                 moved |= double.IsFinite(point[0] + (_axes > 1 ? point[1] : 0) + (_axes > 2 ? point[2] : 0));
             }
         }
 
         return moved;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private ulong Outside(CellState<T> at, int i)
+    {
+        T margin = Margin(at.Soc[i], _low[0][i], _last[0][i]);
+        for (int axis = 1; axis < _axes; axis++)
+        {
+            margin = T.Min(margin, Margin((axis == 1 ? at.Celsius : Bank.Current)[i], _low[axis][i], _last[axis][i]));
+        }
+
+        return T.LessBits(margin, 0.0);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private Span<double> PointOf(CellState<T> at, int lane, Span<double> point)
+    {
+        (point[0], point[1], point[2]) = (at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane));
+        return point;
     }
 
     [MethodImpl(AggressiveOptimization)]
