@@ -21,13 +21,10 @@ internal sealed class Platform : IAsyncDisposable
 
     public IReadOnlyList<string> Urls => _front.Urls;
 
-    /// <param name="lasting">
-    /// The process is a server, and so finishes the runs of embedded processes that have gone.
-    /// </param>
-    public static Service[] AllServices(bool lasting) =>
+    public static Service[] AllServices() =>
     [
-        new GatewayService(), new CoordinatorService(adopts: lasting), new RoutePlannerService(),
-        new ProfileGeneratorService(), new ChargeOptimizerService(), new BatterySimService(), new SocEstimatorService(listens: lasting),
+        new GatewayService(), new CoordinatorService(), new RoutePlannerService(),
+        new ProfileGeneratorService(), new ChargeOptimizerService(), new BatterySimService(), new SocEstimatorService(),
     ];
 
     public static async Task<Platform> StartAsync(
@@ -40,15 +37,11 @@ internal sealed class Platform : IAsyncDisposable
                 null, await ServiceHost.StartAsync(services, settings, urls ?? services[0].DefaultUrl, cancel));
         }
 
-        ServiceHost back = await ServiceHost.StartAsync(behind, settings, Settings.AnyLoopbackPort, cancel);
+        ServiceHost back = await ServiceHost.StartAsync(behind, settings with { IsBehindOwnGateway = true }, Settings.AnyLoopbackPort, cancel);
         try
         {
-            settings = behind.Any(service => service is CoordinatorService)
-                ? settings.With("BATTERY_COORDINATOR_URLS", back.Urls[0])
-                : settings;
-            settings = behind.Any(service => service is SocEstimatorService)
-                ? settings.With("BATTERY_ESTIMATOR_URLS", back.Urls[0])
-                : settings;
+            settings = behind.Where(service => Settings.Behind.ContainsKey(service.Name))
+                .Aggregate(settings, (all, service) => all.With(Settings.Behind[service.Name].Key, back.Urls[0]));
             Service[] gateway = [.. services.Except(behind)];
             return new Platform(
                 back, await ServiceHost.StartAsync(gateway, settings, urls ?? Settings.GatewayUrl, cancel));

@@ -13,10 +13,9 @@ using Microsoft.Extensions.Logging;
 namespace BatteryPlatform.Coordinator;
 
 /// <summary>The runs API and the scheduler: the only owner of the run database.</summary>
-/// <param name="adopts">Finish the runs of embedded processes that have gone, as a server should.</param>
-internal sealed partial class CoordinatorService(bool adopts = true) : Service(BusSetup.Coordinator)
+internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinator)
 {
-    public override string DefaultUrl => Settings.CoordinatorUrl;
+    public override string DefaultUrl => Settings.Behind[Name].Url;
 
     public override void Register(IServiceCollection services, Settings settings) => services
         .AddSingleton<RunDatabase>()
@@ -25,7 +24,10 @@ internal sealed partial class CoordinatorService(bool adopts = true) : Service(B
         .AddSingleton<ResultsApi>()
         .AddSingleton<DiskApi>()
         .AddSingleton<ArtifactsApi>()
-        .AddHostedService(provider => ActivatorUtilities.CreateInstance<Caretaker>(provider, adopts));
+        .AddSingleton<SubmissionsApi>()
+        .AddSingleton<StatusApi>()
+        .AddHostedService<Caretaker>()
+        .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("runs");
 
     public override Task PrepareAsync(IServiceProvider services) =>
         Migrator.MigrateAsync(services.GetRequiredService<RunDatabase>());
@@ -39,6 +41,8 @@ internal sealed partial class CoordinatorService(bool adopts = true) : Service(B
         // The scheduler needs the bus, which is still being made.
         Scheduler Scheduler() => services.GetRequiredService<Scheduler>();
         ILogger logger = services.GetRequiredService<ILogger<Scheduler>>();
+        queue.Handler<ServiceAlive>(async context => await services.GetRequiredService<StatusApi>().HearAsync(context.Message)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
         queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
         queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
         queue.Handler<BatchFinished>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
@@ -46,6 +50,8 @@ internal sealed partial class CoordinatorService(bool adopts = true) : Service(B
 
     public override void MapRoutes(WebApplication app)
     {
+        SubmissionsApi.Map(app);
+        StatusApi.Map(app);
         RunsApi.Map(app);
         ResultsApi.Map(app);
         DiskApi.Map(app);

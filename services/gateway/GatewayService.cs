@@ -1,8 +1,12 @@
 using BatteryPlatform.Hosting;
-using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Yarp.ReverseProxy;
 using Yarp.ReverseProxy.Configuration;
+using Yarp.ReverseProxy.LoadBalancing;
+using Yarp.ReverseProxy.Model;
 using Yarp.ReverseProxy.Transforms;
 
 namespace BatteryPlatform.Gateway;
@@ -11,7 +15,6 @@ namespace BatteryPlatform.Gateway;
 internal sealed class GatewayService() : Service(ServiceName)
 {
     public const string ServiceName = "gateway";
-    private const string Coordinator = "coordinator";
 
     public override string DefaultUrl => Settings.GatewayUrl;
 
@@ -19,38 +22,22 @@ internal sealed class GatewayService() : Service(ServiceName)
 
     public override void Register(IServiceCollection services, Settings settings)
     {
-        RouteConfig[] routes =
-        [
-            Route("runs", "/api/v1/runs/{**rest}"),
-            Route("disk", "/api/v1/disk/{**rest}"),
-            Route("artifacts", "/api/v1/artifacts/{hash}") with { MaxRequestBodySize = ArtifactStore.MaxUploadBytes },
-            Route("vehicles", "/api/v1/vehicles/{**rest}") with { ClusterId = "estimator" },
-            Route("mappings", "/api/v1/mappings/{**rest}") with { ClusterId = "estimator" },
-            Route("telemetry", "/api/v1/telemetry") with { ClusterId = "estimator", MaxRequestBodySize = ArtifactStore.MaxUploadBytes },
-        ];
-        ClusterConfig coordinators = new()
+        RouteConfig[] routes = [.. Operations.All.Where(operation => operation.Service is not null).Select(operation => new RouteConfig
         {
-            ClusterId = Coordinator,
-            Destinations = settings.CoordinatorUrls.Distinct()
-                .ToDictionary(url => url, url => new DestinationConfig { Address = url }),
-            HealthCheck = new()
-            {
-                Active = new()
-                {
-                    Enabled = settings.CoordinatorUrls.Length > 1,
-                    Interval = TimeSpan.FromSeconds(1),
-                    Timeout = TimeSpan.FromSeconds(3),
-                    Path = "/health/ready",
-                },
-            },
-
-            // Checking a scenario reads its map, which takes minutes for a country.
-            HttpRequest = new() { ActivityTimeout = TimeSpan.FromMinutes(30) },
-        };
+            RouteId = $"{operation}",
+            ClusterId = operation.Service,
+            Match = new RouteMatch { Path = operation.Path, Methods = [operation.Method] },
+        })];
         services.AddSingleton<SubmissionSpans>();
+        services.AddHealthChecks().AddCheck<CoordinatorCheck>("coordinator");
         services.AddReverseProxy()
-            .LoadFromMemory(routes, [coordinators, coordinators with { ClusterId = "estimator", LoadBalancingPolicy = "FirstAlphabetical", Destinations = settings.EstimatorUrls.Distinct().ToDictionary(url => url, url => new DestinationConfig { Address = url }) }])
-            .ConfigureHttpClient((_, handler) => handler.ActivityHeadersPropagator = null)
+            .LoadFromMemory(routes, [.. Settings.Behind.Keys.Select(service => Cluster(service, settings))])
+            .ConfigureHttpClient((_, handler) =>
+            {
+                // A name may come to stand for other copies.
+                handler.PooledConnectionLifetime = TimeSpan.FromMinutes(1);
+                handler.ActivityHeadersPropagator = null;
+            })
             .AddTransforms(transforms => transforms
                 .AddRequestHeaderRemove("Origin")
                 .AddResponseTransform(transforms.Services.GetRequiredService<SubmissionSpans>().FinishAsync));
@@ -62,9 +49,40 @@ internal sealed class GatewayService() : Service(ServiceName)
     public override void MapRoutes(WebApplication app)
     {
         SubmissionSpans spans = app.Services.GetRequiredService<SubmissionSpans>();
-        app.MapReverseProxy(proxy => proxy.UseLoadBalancing().Use(spans.StartAsync));
+        app.MapReverseProxy(proxy => proxy.UseLoadBalancing().Use(spans.StartAsync)).ConfigureEndpoints((endpoint, route) =>
+            endpoint.WithMetadata(Operations.Find(route.Match.Methods![0], route.Match.Path!)));
+        app.Map<Settings>("GET", "/openapi/v1.json", (settings, http) => Task.FromResult(Routes.Json(
+            OpenApiDocument.Write(settings["BATTERY_PUBLIC_URL"] ?? $"{http.Request.Scheme}://{http.Request.Host}"))));
     }
 
-    private static RouteConfig Route(string name, string path) =>
-        new() { RouteId = name, ClusterId = Coordinator, Match = new RouteMatch { Path = path } };
+    private static ClusterConfig Cluster(string service, Settings settings) => new()
+    {
+        ClusterId = service,
+        Destinations = settings.UrlsOf(service).Distinct().ToDictionary(url => url, url => new DestinationConfig { Address = url }),
+
+        // Every estimator that is sent telemetry must keep up with all of it, so the others only stand by.
+        LoadBalancingPolicy = service == Operations.Estimator ? LoadBalancingPolicies.FirstAlphabetical : null,
+        HealthCheck = new()
+        {
+            Active = new()
+            {
+                Enabled = settings.IsServer,
+                Interval = TimeSpan.FromSeconds(1),
+                Timeout = TimeSpan.FromSeconds(5),
+                Path = "/health/ready",
+            },
+        },
+
+        // Checking a scenario reads its map, which takes minutes for a country.
+        HttpRequest = new() { ActivityTimeout = TimeSpan.FromMinutes(30) },
+    };
+
+    private sealed class CoordinatorCheck(IProxyStateLookup proxy) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) => Task.FromResult(
+            proxy.TryGetCluster(Operations.Coordinator, out ClusterState? cluster)
+            && cluster.Destinations.Values.Any(copy => copy.Health.Active != DestinationHealth.Unhealthy)
+                ? HealthCheckResult.Healthy()
+                : HealthCheckResult.Unhealthy());
+    }
 }

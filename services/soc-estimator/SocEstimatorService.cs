@@ -1,5 +1,7 @@
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Databases;
 using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Hosting.Web;
 using BatteryPlatform.SocEstimator.Learning;
 using BatteryPlatform.SocEstimator.Live;
 using BatteryPlatform.SocEstimator.Live.Api;
@@ -11,36 +13,32 @@ using Microsoft.Extensions.DependencyInjection;
 namespace BatteryPlatform.SocEstimator;
 
 /// <summary>The train and estimate stages, and the live vehicles.</summary>
-/// <param name="listens">Take telemetry from brokers and publish to them, as a server should.</param>
-internal sealed class SocEstimatorService(bool listens = true) : StageService(ServiceName, new TrainStage(), new EstimateStage())
+internal sealed class SocEstimatorService() : StageService(Operations.Estimator, new TrainStage(), new EstimateStage())
 {
-    public const string ServiceName = "soc-estimator";
-
-    public override string DefaultUrl => Settings.EstimatorUrl;
-
     public override void Register(IServiceCollection services, Settings settings)
     {
         services.AddSingleton<FleetDatabase>().AddSingleton<Mappings>().AddSingleton<Fleet>()
-            .AddSingleton<VehiclesApi>().AddSingleton<TelemetryApi>();
-        if (listens && settings.RabbitMq is not null)
+            .AddSingleton<VehiclesApi>().AddSingleton<TelemetryApi>()
+            .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicles");
+        if (settings.IsServer && settings.RabbitMq is not null)
         {
             services.AddHostedService<AmqpIntake>();
         }
 
-        if (listens && settings.Mqtt is not null)
+        if (settings.IsServer && settings.Mqtt is not null)
         {
             CheckMqtt(settings);
             services.AddHostedService<MqttIntake>();
         }
 
-        if (listens && (settings.RabbitMq ?? settings.Mqtt) is not null)
+        if (settings.IsServer && (settings.RabbitMq ?? settings.Mqtt) is not null)
         {
             services.AddHostedService<FleetNews>();
         }
     }
 
     public override Task PrepareAsync(IServiceProvider services) =>
-        listens ? services.GetRequiredService<FleetDatabase>().MigrateAsync() : Task.CompletedTask;
+        services.GetRequiredService<Settings>().IsServer ? services.GetRequiredService<FleetDatabase>().MigrateAsync() : Task.CompletedTask;
 
     public override void MapRoutes(WebApplication app)
     {

@@ -8,6 +8,9 @@ internal static class Product
 {
     public static string Version { get; } = typeof(Product).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>Tells this process from other copies.</summary>
+    public static string Instance { get; } = $"{Environment.MachineName}:{Environment.ProcessId}";
+
     /// <summary>
     /// Changes with any source that can change a result. Stored results are reused only under the same one.
     /// </summary>

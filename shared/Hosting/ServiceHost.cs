@@ -7,8 +7,8 @@ using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting;
 
@@ -25,10 +25,10 @@ internal sealed class ServiceHost : IAsyncDisposable
     public static async Task<ServiceHost> StartAsync(
         IReadOnlyList<Service> services, Settings settings, string urls, CancellationToken cancel = default)
     {
-        AccessGuard.CheckUrls(Settings.Split(urls), settings);
         WebApplication app = Build(services, settings, urls);
         try
         {
+            app.Services.GetRequiredService<AccessGuard>().CheckUrls(Settings.Split(urls));
             app.Services.GetRequiredService<ArtifactCache>();
             foreach (Service service in services)
             {
@@ -62,11 +62,14 @@ internal sealed class ServiceHost : IAsyncDisposable
         WebApplicationBuilder builder =
             WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(Settings.Split(urls));
-        ConfigureLogging(builder.Logging, settings);
+        string name = services is [var only] ? only.Name : "battery";
+        Monitoring.ConfigureLogging(builder.Logging, settings, name);
         builder.Services
             .AddRouting()
             .AddSingleton(settings)
             .AddSingleton<IHostLifetime, CallerOwnedLifetime>()
+            .AddSingleton(settings.Configuration)
+            .AddSingleton<AccessGuard>()
             .AddSingleton<Tracers>()
             .AddSingleton(_ => ArtifactStore.For(settings))
             .AddSingleton<Turns>()
@@ -82,11 +85,28 @@ internal sealed class ServiceHost : IAsyncDisposable
             BusSetup.Register(builder.Services, consumers, settings);
         }
 
+        if (Monitoring.HasMetrics(settings))
+        {
+            Monitoring.RegisterMetrics(builder.Services, settings, name);
+        }
+
+        if (settings.IsServer)
+        {
+            builder.Services.AddHostedService(provider => ActivatorUtilities.CreateInstance<Heartbeat>(provider, services));
+        }
+
         WebApplication app = builder.Build();
+        app.Use((http, next) => Monitoring.TimeAsync(name, http, next));
         app.Use(Problems.CatchAsync);
-        app.Use(new AccessGuard(settings).InvokeAsync);
-        app.MapHealthChecks("/health/live", new() { Predicate = _ => false });
-        app.MapHealthChecks("/health/ready");
+        app.Use(app.Services.GetRequiredService<AccessGuard>().InvokeAsync);
+        app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).WithMetadata(Operations.Find("GET", "/health/live"));
+        app.MapHealthChecks("/health/ready", new() { ResultStatusCodes = { [HealthStatus.Degraded] = 503 } })
+            .WithMetadata(Operations.Find("GET", "/health/ready"));
+        if (Monitoring.HasMetrics(settings))
+        {
+            Monitoring.MapMetrics(app);
+        }
+
         foreach (Service service in services)
         {
             service.MapRoutes(app);
@@ -94,16 +114,6 @@ internal sealed class ServiceHost : IAsyncDisposable
 
         return app;
     }
-
-    private static void ConfigureLogging(ILoggingBuilder logging, Settings settings) => logging
-        .AddSimpleConsole(format => (format.SingleLine, format.TimestampFormat) = (true, "HH:mm:ss "))
-        .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-        .SetMinimumLevel(LogLevel.Warning)
-
-        // A failure to start is reported once, as a SetupException.
-        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
-        .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
-        .AddConfiguration(settings.Configuration.GetSection("Logging"));
 
     /// <summary>Leaves signals to the program, which may have two hosts to stop in order.</summary>
     private sealed class CallerOwnedLifetime : IHostLifetime

@@ -3,14 +3,10 @@ using Microsoft.Extensions.Configuration;
 namespace BatteryPlatform.Hosting;
 
 /// <summary>How a process is set up. Only this differs between an embedded run and a cluster.</summary>
-internal sealed class Settings(IConfiguration configuration)
+internal sealed record Settings(IConfiguration Configuration)
 {
     public const string GatewayUrl = "http://127.0.0.1:5080";
-    public const string CoordinatorUrl = "http://127.0.0.1:5081";
-    public const string EstimatorUrl = "http://127.0.0.1:5082";
     public const string AnyLoopbackPort = "http://127.0.0.1:0";
-
-    public IConfiguration Configuration => configuration;
 
     public string Home => Path.GetFullPath(this["BATTERY_HOME"]
         ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".battery"));
@@ -25,13 +21,22 @@ internal sealed class Settings(IConfiguration configuration)
 
     public string Artifacts => this["ConnectionStrings:Artifacts"] ?? Path.Combine(Home, "artifacts");
 
-    /// <summary>Where a gateway finds the coordinators.</summary>
-    public string[] CoordinatorUrls => Split(this["BATTERY_COORDINATOR_URLS"] ?? CoordinatorUrl);
+    /// <summary>For each service behind a gateway, the setting that lists its copies, and where it listens by default.</summary>
+    public static IReadOnlyDictionary<string, (string Key, string Url)> Behind { get; } = new Dictionary<string, (string, string)>
+    {
+        ["coordinator"] = ("BATTERY_COORDINATOR_URLS", "http://127.0.0.1:5081"),
+        ["soc-estimator"] = ("BATTERY_ESTIMATOR_URLS", "http://127.0.0.1:5082"),
+        ["battery-sim"] = ("BATTERY_SIMULATOR_URLS", "http://127.0.0.1:5083"),
+    };
 
-    public string[] EstimatorUrls => Split(this["BATTERY_ESTIMATOR_URLS"] ?? EstimatorUrl);
+    /// <summary>The process stays, and is not there for one command.</summary>
+    public bool IsServer { get; init; } = true;
+
+    /// <summary>Another host of this process exports the metrics, which all its hosts share.</summary>
+    public bool IsBehindOwnGateway { get; init; }
 
     /// <summary>A setting, with null for one that is empty.</summary>
-    public string? this[string key] => configuration[key] is { Length: > 0 } value ? value : null;
+    public string? this[string key] => Configuration[key] is { Length: > 0 } value ? value : null;
 
     public static Settings FromEnvironment() => new(new ConfigurationBuilder().AddEnvironmentVariables().Build());
 
@@ -43,8 +48,19 @@ internal sealed class Settings(IConfiguration configuration)
         : double.TryParse(text, out double number) && number is > 0 and < 1e12 ? number
         : throw new SetupException($"{key} is {text}, but it must be a number above 0.");
 
-    public Settings With(string key, string? value) => new(
-        new ConfigurationBuilder().AddConfiguration(configuration).AddInMemoryCollection([new(key, value)]).Build());
+    public string[] UrlsOf(string service) => Split(this[Behind[service].Key] ?? Behind[service].Url);
+
+    /// <summary>Says whether OTLP is to carry a signal: TRACES, METRICS or LOGS.</summary>
+    public bool Exports(string signal) => this[$"OTEL_{signal}_EXPORTER"] != "none"
+        && (this[$"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT"] ?? this["OTEL_EXPORTER_OTLP_ENDPOINT"]) is not null;
+
+    public Settings With(string key, string? value) => this with
+    {
+        Configuration = new ConfigurationBuilder().AddConfiguration(Configuration).AddInMemoryCollection([new(key, value)]).Build(),
+    };
+
+    /// <summary>A record would print its secrets.</summary>
+    public override string ToString() => nameof(Settings);
 }
 
 /// <summary>A process cannot start as it is set up. The message tells the operator what to change.</summary>

@@ -107,7 +107,7 @@ public sealed class HttpTests : IAsyncDisposable
     private async Task ServeAsync()
     {
         _platform =
-            await Host.StartAsync(Host.AllServices(lasting: true), _box.Settings, Settings.AnyLoopbackPort, default);
+            await Host.StartAsync(Host.AllServices(), _box.Settings, Settings.AnyLoopbackPort, default);
         _http.BaseAddress = new Uri(_platform.Urls[0]);
     }
 

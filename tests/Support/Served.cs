@@ -13,7 +13,7 @@ internal sealed class Served(string url, IAsyncDisposable? platform = null) : IA
 
     public static async Task<Served> StartAsync(Sandbox box)
     {
-        Host platform = await Host.StartAsync(Host.AllServices(lasting: true), box.Settings, Settings.AnyLoopbackPort, default);
+        Host platform = await Host.StartAsync(Host.AllServices(), box.Settings, Settings.AnyLoopbackPort, default);
         return new Served(platform.Urls[0], platform);
     }
 

@@ -1,4 +1,5 @@
 using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Physics.Simulation;
 
 namespace BatteryPlatform.BatterySim.Simulation;
@@ -23,7 +24,7 @@ internal sealed class SimulateStage : IStageSolver
     {
         var inputs = new SharedInputs();
         Usage[] usages = [.. points.Select(point => new Usage(point, inputs))];
-        Simulator.Run([.. usages.Select(usage => usage.Experiment)], cancel);
+        Metrics.CellSteps.Add("battery-sim", Simulator.Run([.. usages.Select(usage => usage.Experiment)], cancel));
         foreach ((StagePoint point, Usage usage) in points.Zip(usages))
         {
             SimulationResults.Report(point, usage);

@@ -41,8 +41,8 @@ internal sealed class PlatformClient : IAsyncDisposable
         // A key that only this process knows keeps the machine's other users off its ports.
         string key = RandomNumberGenerator.GetHexString(32);
         Platform platform = await Platform.StartAsync(
-            Platform.AllServices(lasting: false),
-            settings.With("BATTERY_API_KEY", key),
+            Platform.AllServices(),
+            settings.With("BATTERY_API_KEY", key) with { IsServer = false },
             Settings.AnyLoopbackPort,
             cancel);
         return new PlatformClient(new Uri(platform.Urls[0]), key, platform);
@@ -61,10 +61,19 @@ internal sealed class PlatformClient : IAsyncDisposable
 
     public Task<RunStatus> SubmitAsync(Submission submission, string? traceParent, CancellationToken cancel)
     {
-        HttpRequestMessage request = Post(Runs, submission);
-        request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
-        return ReadAsync<RunStatus>(request, cancel);
+        string key = RandomNumberGenerator.GetHexString(32);
+        return RepeatAsync<RunStatus>(
+            () =>
+            {
+                HttpRequestMessage request = Post(Runs, submission);
+                request.Headers.Add("Idempotency-Key", key);
+                request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
+                return request;
+            },
+            cancel);
     }
+
+    public Task<PlatformStatus> PlatformAsync(CancellationToken cancel) => ReadAsync<PlatformStatus>(new(HttpMethod.Get, "api/v1/status"), cancel);
 
     public Task<RunSize> SizeAsync(Submission submission, CancellationToken cancel) =>
         ReadAsync<RunSize>(Post($"{Runs}?dry_run=true", submission), cancel);
@@ -113,8 +122,8 @@ internal sealed class PlatformClient : IAsyncDisposable
     public Task<VehicleStatus> VehicleAsync(string id, CancellationToken cancel) =>
         ReadAsync<VehicleStatus>(new(HttpMethod.Get, $"api/v1/vehicles/{Uri.EscapeDataString(id)}"), cancel);
 
-    public Task<TelemetryReceipt> SendTelemetryAsync(string lines, CancellationToken cancel) => ReadAsync<TelemetryReceipt>(
-        new(HttpMethod.Post, "api/v1/telemetry?estimates=true") { Content = new StringContent(lines, null, "application/jsonl") },
+    public Task<TelemetryReceipt> SendTelemetryAsync(string lines, CancellationToken cancel) => RepeatAsync<TelemetryReceipt>(
+        () => new(HttpMethod.Post, "api/v1/telemetry?estimates=true") { Content = new StringContent(lines, null, "application/jsonl") },
         cancel);
 
     public async ValueTask DisposeAsync()
@@ -132,6 +141,22 @@ internal sealed class PlatformClient : IAsyncDisposable
     {
         Content = JsonContent.Create(submission, new(Submission.MediaType), ContractJson.Options),
     };
+
+    /// <summary>Sends a request that counts once however often it arrives, through a short outage of the server.</summary>
+    private async Task<T> RepeatAsync<T>(Func<HttpRequestMessage> request, CancellationToken cancel)
+    {
+        for (int pauseMs = 250; ; await Task.Delay(pauseMs, cancel), pauseMs *= 2)
+        {
+            try
+            {
+                return await ReadAsync<T>(request(), cancel);
+            }
+            catch (ServerAwayException) when (!IsEmbedded && pauseMs <= 2000)
+            {
+                // It may be back by then.
+            }
+        }
+    }
 
     private async Task<T> ReadAsync<T>(HttpRequestMessage request, CancellationToken cancel)
     {

@@ -14,6 +14,7 @@ internal static class BatteryCommand
         {
             RunCommand.Build(shell),
             ServeCommand.Build(shell),
+            StatusCommand.Build(shell),
             RunsCommand.Build(shell),
             LogCommands.Inspect(shell),
             LogCommands.Convert(shell),

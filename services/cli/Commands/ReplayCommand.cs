@@ -37,22 +37,6 @@ internal sealed class ReplayCommand
         return new ServerVerbs(shell).Plain(command, call => replay.RunAsync(call, table.For(call.Parsed.GetRequiredValue(replay._log), call.Parsed)));
     }
 
-    /// <summary>A sample that is sent twice counts once, so it is safe to try again.</summary>
-    private static async Task<TelemetryReceipt> SendAsync(Call call, string lines)
-    {
-        for (int tries = 1; ; tries++, await Task.Delay(1000, call.Cancel))
-        {
-            try
-            {
-                return await call.Client.SendTelemetryAsync(lines, call.Cancel);
-            }
-            catch (ServerAwayException) when (tries < 30)
-            {
-                // It may be back in a second.
-            }
-        }
-    }
-
     private async Task RunAsync(Call call, TableFile file)
     {
         double speed = call.Parsed.GetValue(_speed) ?? double.PositiveInfinity;
@@ -74,10 +58,11 @@ internal sealed class ReplayCommand
             double waitMs = samples[estimates.Count].TimeMs / speed - watch.Elapsed.TotalMilliseconds;
             await Task.Delay(waitMs > 0 ? (int)Math.Clamp(waitMs, 100, int.MaxValue) : 0, call.Cancel);
             double dueMs = Math.Max(samples[estimates.Count].TimeMs / speed, watch.Elapsed.TotalMilliseconds);
-            TelemetryReceipt receipt = await SendAsync(call, string.Concat(samples.Skip(estimates.Count).Take(MostRows)
+            TelemetryReceipt receipt = await call.Client.SendTelemetryAsync(string.Concat(samples.Skip(estimates.Count).Take(MostRows)
                 .TakeWhile(sample => sample.TimeMs / speed <= dueMs)
                 .Select(s => $$"""{"vehicle":"{{id}}","time":{{(startMs + s.TimeMs) / 1000:F3}},"voltage_v":{{s.VoltageV}},"""
-                    + $"\"current_a\":{s.CurrentA},\"temperature_c\":{(double.IsNaN(s.Celsius) ? "null" : s.Celsius)}}}\n")));
+                    + $"\"current_a\":{s.CurrentA},\"temperature_c\":{(double.IsNaN(s.Celsius) ? "null" : s.Celsius)}}}\n")),
+                call.Cancel);
             estimates.AddRange(receipt.Errors is [var bad, ..]
                 ? throw new CommandException($"{file.Path}: data row {estimates.Count + bad.Line}: {bad.Message}")
                 : receipt.Estimates!);

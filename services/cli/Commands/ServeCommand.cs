@@ -8,7 +8,7 @@ internal static class ServeCommand
 {
     public static Command Build(Shell shell)
     {
-        Service[] all = Platform.AllServices(lasting: true);
+        Service[] all = Platform.AllServices();
         var names = new Argument<string[]>("SERVICE") { Description = "The services to host. Default: all." };
         names.AcceptOnlyFromAmong([.. all.Select(service => service.Name)]);
         var urls = new Option<string>("--urls")

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Scheduling;
@@ -11,46 +12,29 @@ using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Hosting;
 
 namespace BatteryPlatform.Coordinator.Api;
 
-/// <summary>Submits, lists, follows and cancels runs.</summary>
-internal sealed class RunsApi(
-    RunDatabase database, Scheduler scheduler, ArtifactCache cache, Tracers tracers, Settings settings)
+/// <summary>Lists, follows and cancels runs.</summary>
+internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostApplicationLifetime lifetime)
 {
     public const string Root = "/api/v1/runs";
-    private static readonly JsonSerializerOptions Strict =
+    public static readonly JsonSerializerOptions Strict =
         new(ContractJson.Options) { RespectNullableAnnotations = true };
 
     public static void Map(IEndpointRouteBuilder app)
     {
-        app.Map<RunsApi>("POST", Root, (api, http) => api.SubmitAsync(http));
         app.Map<RunsApi>("GET", Root, (api, http) => api.ListAsync(http));
-        app.MapRun<RunsApi>("GET", Root + "/{id}", (api, _, run) => api.StatusAsync(run.Id));
+        app.MapRun<RunsApi>("GET", Root + "/{id}", async (api, _, run) => Routes.Json(await api.StatusAsync(run.Id)));
+        app.MapRun<RunsApi>("GET", Root + "/{id}/events", (api, _, run) =>
+            Task.FromResult<IResult>(TypedResults.ServerSentEvents(api.EventsAsync(run.Id), "status")));
         app.MapRun<RunsApi>("POST", Root + "/{id}/cancel", (api, _, run) => api.CancelAsync(run));
         app.MapRun<RunsApi>("POST", "/internal/runs/{id}/spans", (api, http, run) => api.AddSpanAsync(http, run));
     }
 
-    private static async Task<Submission> ReadSubmissionAsync(HttpContext http)
-    {
-        using MemoryStream body = await http.BodyAsync(YamlText.MaxBytes);
-        if (http.Request.ContentType?.StartsWith(Submission.MediaType, StringComparison.OrdinalIgnoreCase) != true)
-        {
-            return new Submission { Text = YamlText.Decode(body) };
-        }
-
-        try
-        {
-            return JsonSerializer.Deserialize<Submission>(body, Strict) is { } submission
-                && !submission.Set.Contains(null)
-                ? submission
-                : throw new JsonException("It holds a null.");
-        }
-        catch (JsonException error)
-        {
-            throw new BadHttpRequestException($"The body is not a submission. {error.Message}");
-        }
-    }
+    public Task<RunStatus?> StatusAsync(string id) =>
+        database.ReadAsync(async records => await records.RunAsync(id) is { } run ? await DescribeAsync(run, records) : null);
 
     private static async Task<RunStatus> DescribeAsync(RunRow run, RunRecords records)
     {
@@ -79,50 +63,47 @@ internal sealed class RunsApi(
         };
     }
 
-    private async Task<IResult> SubmitAsync(HttpContext http)
-    {
-        using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, Root);
-        Submission submission = await ReadSubmissionAsync(http);
-        (RunPlan? plan, IReadOnlyList<Problem> problems) = await Task.Factory.StartNew(
-            () =>
-                ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home)),
-                    TaskCreationOptions.LongRunning);
-        if (plan is null)
-        {
-            return Problems.Result(400, string.Join('\n', problems), problems);
-        }
-
-        if (http.Flag("dry_run"))
-        {
-            return Routes.Json(new RunSize(plan.Points,
-                plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
-        }
-
-        string id = await scheduler.SubmitAsync(plan, span);
-        http.Response.Headers.Location = $"{Root}/{id}";
-        return await StatusAsync(id, 201);
-    }
-
     private Task<IResult> ListAsync(HttpContext http) => database.ReadAsync(async records =>
     {
+        (int limit, long offset) = ((int)http.Count("limit", 50, 1000), http.Count("offset", 0, int.MaxValue));
+        List<RunRow> rows = await records.NewestRunsAsync(limit + 1, offset);
         List<RunStatus> runs = [];
-        foreach (RunRow run in await records.NewestRunsAsync(
-            (int)http.Count("limit", 50, 1000), http.Count("offset", 0, int.MaxValue)))
+        foreach (RunRow run in rows.Take(limit))
         {
             runs.Add(await DescribeAsync(run, records));
         }
 
+        http.Response.Headers.Link = rows.Count > limit ? $"<{Root}?limit={limit}&offset={offset + limit}>; rel=\"next\"" : default;
         return Routes.Json(runs);
     });
 
-    private Task<IResult> StatusAsync(string id, int status = 200) =>
-        database.ReadAsync(
-            async records => Routes.Json(await DescribeAsync((await records.RunAsync(id))!, records), status));
+    /// <summary>A status is sent again every few seconds, so that no proxy takes a long stage for a dead line.</summary>
+    private async IAsyncEnumerable<string> EventsAsync(string id, [EnumeratorCancellation] CancellationToken cancel = default)
+    {
+        const int PauseMs = 250, MostQuietTurns = 40;
+        (string? last, int quiet) = (null, 0);
+        while (!lifetime.ApplicationStopping.IsCancellationRequested && await StatusAsync(id) is { } run)
+        {
+            string json = JsonSerializer.Serialize(run, ContractJson.Options);
+            if (json != last || ++quiet > MostQuietTurns)
+            {
+                (last, quiet) = (json, 0);
+                yield return json;
+            }
+
+            if (run.State != RunState.Running)
+            {
+                yield break;
+            }
+
+            await Task.Delay(PauseMs, cancel);
+        }
+    }
 
     private async Task<IResult> CancelAsync(RunRow run)
     {
         await scheduler.CancelAsync(run.Id);
-        return await StatusAsync(run.Id);
+        return Routes.Json(await StatusAsync(run.Id));
     }
 
     private async Task<IResult> AddSpanAsync(HttpContext http, RunRow run)

@@ -96,3 +96,6 @@ internal sealed class BatchRow
 
     public string? SolverVersion { get; set; }
 }
+
+/// <summary>A row of the table submissions.</summary>
+internal sealed record Submitted(string KeyHash, string BodyHash, string RunId);

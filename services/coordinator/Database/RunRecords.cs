@@ -26,7 +26,8 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<int> DeleteRunAsync(string id) => connection.ExecuteAsync(
         """
         DELETE FROM spans WHERE run_id = @id; DELETE FROM batches WHERE run_id = @id;
-        DELETE FROM stages WHERE run_id = @id; DELETE FROM runs WHERE id = @id
+        DELETE FROM stages WHERE run_id = @id; DELETE FROM runs WHERE id = @id;
+        DELETE FROM submissions WHERE run_id = @id
         """,
         new { id });
 
@@ -125,6 +126,12 @@ internal sealed class RunRecords(DbConnection connection)
             .Select(json => JsonSerializer.Deserialize<SpanRecord>(json, ContractJson.Options)!)
             .OrderBy(span => span.Start),
     ];
+
+    public async Task<bool> ClaimAsync(Submitted claim) => 0 < await connection.ExecuteAsync(
+        "INSERT INTO submissions (key_hash, body_hash, run_id) VALUES (@KeyHash, @BodyHash, @RunId) ON CONFLICT DO NOTHING", claim);
+
+    public Task<Submitted?> SubmittedAsync(string key) => connection.QuerySingleOrDefaultAsync<Submitted>(
+        "SELECT key_hash AS KeyHash, body_hash AS BodyHash, run_id AS RunId FROM submissions WHERE key_hash = @key", new { key });
 
     private async Task<List<T>> ListAsync<T>(string sql, object? parameters = null) =>
         (await connection.QueryAsync<T>(sql, parameters)).AsList();

@@ -1,3 +1,5 @@
+using BatteryPlatform.Coordinator.Api;
+using BatteryPlatform.Hosting;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -5,7 +7,7 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 
 /// <summary>Tends the runs every second.</summary>
 internal sealed partial class Caretaker(
-    Scheduler scheduler, bool adopts, ILogger<Caretaker> logger)
+    Scheduler scheduler, StatusApi status, Settings settings, ILogger<Caretaker> logger)
     : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -15,7 +17,8 @@ internal sealed partial class Caretaker(
         {
             try
             {
-                await scheduler.TendAsync(adopts);
+                await scheduler.TendAsync(adopts: settings.IsServer);
+                await (settings.IsServer ? status.MeasureAsync() : Task.CompletedTask);
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {

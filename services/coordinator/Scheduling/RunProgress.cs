@@ -4,6 +4,7 @@ using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
@@ -177,6 +178,7 @@ internal sealed class RunProgress(
         }
 
         await records.SaveAsync(stage);
+        Metrics.Reused.Add(BusSetup.Coordinator, stage.Reused, Metrics.Tag("stage", stage.Name));
         span.SetTag("battery.run.id", run.Id)
             .SetTag("battery.stage.computations", stage.Computations)
             .SetTag("battery.stage.reused", stage.Reused);

@@ -6,6 +6,7 @@ using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
 using MassTransit;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
 
@@ -13,7 +14,7 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 /// <remarks>
 /// It keeps nothing in memory, so any coordinator can take any message, in any order and more than once.
 /// </remarks>
-internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Tracers tracers, IBus bus, Settings settings)
+internal sealed partial class Scheduler(RunDatabase database, ArtifactCache cache, Tracers tracers, IBus bus, Settings settings, ILogger<Scheduler> logger)
 {
     /// <summary>An embedded run that nobody has tended for this long has lost its process.</summary>
     private const long AbandonedMs = 10_000;
@@ -27,7 +28,8 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
     public static bool IsAbandoned(RunRow run) =>
         run is { State: RunRow.Running, Owner.Length: > 0 } && run.TendedMs < RunDatabase.NowMs - AbandonedMs;
 
-    public async Task<string> SubmitAsync(RunPlan plan, Activity span)
+    /// <returns>The run's id, or null if another request has just taken the idempotency key.</returns>
+    public async Task<string?> SubmitAsync(RunPlan plan, Activity span, Submitted? claim)
     {
         var run = new RunRow
         {
@@ -41,8 +43,13 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
             CreatedMs = RunDatabase.NowMs,
         };
         span.SetTag("battery.run.id", run.Id).SetTag("battery.run.points", run.Points);
-        await database.WriteAsync(async records =>
+        bool isNew = await database.WriteAsync(async records =>
         {
+            if (claim is not null && !await records.ClaimAsync(claim with { RunId = run.Id }))
+            {
+                return false;
+            }
+
             // Nothing can be pruned from here on, but it may have been just before.
             await records.SaveAsync(run);
             if (plan.Inputs().Append(run.Plan).FirstOrDefault(hash => !cache.Store.Shelf.Has(hash)) is { } pruned)
@@ -57,10 +64,12 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
                     new StageRow { RunId = run.Id, Name = stage.Name, Position = position, Computations = count });
             }
 
-            return await records.AddSpanAsync(run.Id, _tracer.Finish(span));
+            LogSubmitted(logger, run.Id, run.Points);
+            await records.AddSpanAsync(run.Id, _tracer.Finish(span));
+            return true;
         });
         await ChangeAsync(run.Id, _ => Task.CompletedTask);
-        return run.Id;
+        return isNew ? run.Id : null;
     }
 
     public Task HearAsync(BatchAlive alive) => ChangeAsync(alive.Batch.RunId, run => run.HearAsync(alive));
@@ -108,6 +117,12 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
         }
     }
 
+    [LoggerMessage(LogLevel.Information, "Run {RunId} is submitted, with {Points} points")]
+    private static partial void LogSubmitted(ILogger logger, string runId, long points);
+
+    [LoggerMessage(LogLevel.Information, "Run {RunId} is {State} after {ElapsedMs} ms. {Error}")]
+    private static partial void LogEnded(ILogger logger, string runId, string state, long? elapsedMs, string? error);
+
     private async Task<bool> AdoptAsync(RunRecords records, RunRow seen)
     {
         if (await records.LockRunAsync(seen.Id) is not { } run || run.Owner != seen.Owner)
@@ -142,6 +157,7 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
 
     private async Task RecordAndSendAsync(string runId, Func<RunProgress, Task> change)
     {
+        RunRow? ended = null;
         List<ComputeBatch> orders = await database.WriteAsync(async records =>
         {
             if (await records.LockRunAsync(runId) is not { } run)
@@ -150,9 +166,19 @@ internal sealed class Scheduler(RunDatabase database, ArtifactCache cache, Trace
             }
 
             var progress = new RunProgress(run, await records.StagesAsync(runId), records, cache, _tracer, _patience);
+            bool wasRunning = run.State == RunRow.Running;
             await change(progress);
-            return await progress.AdvanceAsync();
+            List<ComputeBatch> next = await progress.AdvanceAsync();
+            ended = wasRunning && run.State != RunRow.Running ? run : null;
+            return next;
         });
+        if (ended is not null)
+        {
+            using Activity trace = new Activity("run").SetParentId(ended.TraceParent).Start();
+            LogEnded(logger, ended.Id, ended.State, ended.FinishedMs - ended.CreatedMs, ended.Error ?? "");
+            Metrics.Runs.Add(BusSetup.Coordinator, 1, Metrics.Tag("state", ended.State.ToLowerInvariant()));
+        }
+
         await Task.WhenAll(orders.Select(order => bus.TrySendAsync(Stage.Find(order.Batch.Stage)!.Service, order)));
     }
 }

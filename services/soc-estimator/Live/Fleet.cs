@@ -1,4 +1,6 @@
 using System.Threading.Channels;
+using BatteryPlatform.Hosting.Telemetry;
+using BatteryPlatform.Hosting.Web;
 using BatteryPlatform.SocEstimator.Live.Lines;
 using BatteryPlatform.SocEstimator.Live.Storage;
 using Microsoft.Extensions.Logging;
@@ -28,16 +30,25 @@ internal sealed partial class Fleet : IAsyncDisposable
         Channel.CreateBounded<AlertRaised>(new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest });
 
     /// <summary>The samples are stored when this returns.</summary>
-    public Task<TelemetryReceipt> AddAsync(SampleBatch batch, bool listsEstimates = false)
+    public async Task<TelemetryReceipt> AddAsync(SampleBatch batch, bool listsEstimates = false)
     {
         var receipt = new Receipt(batch, listsEstimates);
-        return batch.Lines is []
-            ? Task.FromResult(receipt.Finish())
-            : DoAsync(new Entry { Kind = Entry.AddSamples, Samples = batch.Packed.ToArray(), Receipt = receipt }, _ =>
-            {
-                _hasNews = true;
-                return receipt.Finish();
-            });
+        if (batch.Lines is not [])
+        {
+            await DoAsync(new Entry { Kind = Entry.AddSamples, Samples = batch.Packed.ToArray(), Receipt = receipt }, _ => _hasNews = true);
+            Metrics.TelemetryLag.Record(Math.Max(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - batch.LastMs, 0) / 1000);
+        }
+
+        TelemetryReceipt done = receipt.Finish();
+        (string Result, long Count)[] counts = [("accepted", done.Accepted), ("duplicate", done.Duplicates), ("late", done.Late), ("refused", done.Refused)];
+        Array.ForEach(counts, each => Metrics.Samples.Add(Operations.Estimator, each.Count, Metrics.Tag("result", each.Result)));
+        return done;
+    }
+
+    public void Raise(AlertRaised alert)
+    {
+        Metrics.Alerts.Add(Operations.Estimator, 1, Metrics.Tag("kind", ContractJson.Spell(alert.Kind)));
+        Alerts.Writer.TryWrite(alert);
     }
 
     public Task<VehicleStatus?> PutAsync(string id, FleetModel model) => DoAsync(
@@ -85,7 +96,8 @@ internal sealed partial class Fleet : IAsyncDisposable
             bool answered = false;
             try
             {
-                await _journal.AppendAsync([.. jobs.Select(job => job.Entry).OfType<Entry>()], alert => Alerts.Writer.TryWrite(alert));
+                await _journal.AppendAsync([.. jobs.Select(job => job.Entry).OfType<Entry>()], Raise);
+                Metrics.Vehicles.Record(_tracks.Count);
                 jobs.ForEach(job => job.Answer());
                 answered = true;
                 await _journal.TrimAsync();

@@ -19,6 +19,8 @@ internal sealed class Key(PropertyInfo property)
 
     public bool IsRequired => property.IsDefined(typeof(RequiredAttribute));
 
+    public PropertyInfo Property => property;
+
     public RangeAttribute? Range => property.GetCustomAttribute<RangeAttribute>();
 
     public static OrderedDictionary<string, Key> Of(Type record) => Known.GetOrAdd(record, type => new(

@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats;
+using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Hosting.Artifacts;
 
@@ -44,6 +45,7 @@ internal sealed class ArtifactCache(ArtifactStore store, Settings settings) : II
             _byLastUse.AddLast(node);
         }
 
+        Metrics.CacheLookups.Add(1, Metrics.Tag("result", node.Value.Contents.IsValueCreated ? "hit" : "miss"));
         try
         {
             ISized value = node.Value.Contents.Value;

@@ -17,11 +17,13 @@ internal static class BusSetup
     public static string QueueOf(string service) => $"battery.{service}";
 
     /// <summary>Gives up if the broker is away. The database knows what is owed, and has it sent again.</summary>
-    public static async Task TrySendAsync<T>(this IBus bus, string service, T message) where T : class
+    public static async Task TrySendAsync<T>(this IBus bus, string service, T message, TimeSpan? life = null, CancellationToken stop = default)
+        where T : class
     {
         async Task SendAsync(CancellationToken cancel) =>
-            await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, cancel);
-        using var timeout = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+            await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, send => send.TimeToLive = life, cancel);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(TimeSpan.FromSeconds(5));
         await SendAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

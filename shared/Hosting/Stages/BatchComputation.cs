@@ -19,6 +19,7 @@ internal sealed class BatchComputation : IDisposable
     private readonly StageGrid _grid;
     private readonly StageReader[] _upstream;
     private readonly int[] _place;
+    private readonly Dictionary<int, string> _reasons = [];
     private readonly MemoryStream _outputs = new();
     private readonly Action<Exception> _onBug;
     private readonly TimeSpan _timeLimit;
@@ -73,6 +74,7 @@ internal sealed class BatchComputation : IDisposable
             }
         }
 
+        BatchMetrics.Record(Stage.Find(_batch.Stage)!, Results.Table, _reasons);
         using var table = new MemoryStream((int)Results.Table.Bytes);
         TableCodec.Write(new BinaryWriter(table), Results.Table);
         return new BatchFinished
@@ -124,6 +126,7 @@ internal sealed class BatchComputation : IDisposable
         {
             if (reader.Stage.Name != _gathered && reader.MoveTo(_place) && reader.Status != PointStatus.Ok)
             {
+                _reasons[row] = "earlier-stage";
                 Results.Fail(row, reader.Status, null);
                 return null;
             }
@@ -133,7 +136,7 @@ internal sealed class BatchComputation : IDisposable
         {
             if (_killsWorkers)
             {
-                _unlucky = true;
+                (_unlucky, _reasons[row]) = (true, "lost-workers");
                 throw PointException.Failed("This point ended each worker that tried it. It may need more memory "
                     + "than they have.");
             }
@@ -205,7 +208,12 @@ internal sealed class BatchComputation : IDisposable
     private void Fail(int row, Exception error)
     {
         _unlucky |= error is OperationCanceledException or OutOfMemoryException;
-        if (error is not (PointException or InputException or OperationCanceledException))
+        if (error is not (PointException or InputException))
+        {
+            _reasons[row] = error is OperationCanceledException ? "time-limit" : "bug";
+        }
+
+        if (_reasons.GetValueOrDefault(row) == "bug")
         {
             _onBug(error);
         }

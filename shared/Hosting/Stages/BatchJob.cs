@@ -16,7 +16,7 @@ internal sealed partial class BatchJob(
 
     public Task ReturnAsync() => TellAsync(new BatchReturned(order.Batch, order.Attempt));
 
-    public async Task RunAsync(CancellationToken stopping)
+    public async Task RunAsync(DateTime sent, CancellationToken stopping)
     {
         Tracer tracer = tracers[service];
         using Activity span = tracer.Start(
@@ -26,7 +26,12 @@ internal sealed partial class BatchJob(
             link: order.OwnTrace ? order.TraceParent : null);
         span.SetTag("battery.run.id", order.Batch.RunId)
             .SetTag("battery.batch.first", order.Batch.First)
-            .SetTag("battery.batch.count", order.Batch.Count);
+            .SetTag("battery.batch.count", order.Batch.Count)
+            .SetTag("battery.batch.attempt", order.Attempt)
+            .SetTag("battery.worker", Product.Instance);
+        double waitedS = Math.Max((DateTime.UtcNow - sent).TotalSeconds, 0);
+        span.SetTag("battery.batch.queue_wait_ms", (long)(1000 * waitedS));
+        Metrics.QueueWait.Record(waitedS, Metrics.Tag("service", service), Metrics.Tag("stage", order.Batch.Stage));
 
         using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         Task<BatchFinished> work = turns.TakeAsync(order.Suspicion == Suspicion.Suspected, () =>

@@ -1,3 +1,4 @@
+using System.Net.NetworkInformation;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -10,6 +11,12 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
 {
     /// <summary>RabbitMQ closes the channel of a delivery that is still unacknowledged after 30 minutes.</summary>
     private static readonly TimeSpan LongestUnacknowledged = TimeSpan.FromMinutes(20);
+
+    /// <summary>Several workers may share a machine, so only one that finds its usual port free takes it.</summary>
+    public override string DefaultUrl => Settings.Behind.TryGetValue(Name, out (string Key, string Url) usual)
+        && !IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(taken => taken.Port == new Uri(usual.Url).Port)
+            ? usual.Url
+            : Settings.AnyLoopbackPort;
 
     public override void Consume(IReceiveEndpointConfigurator queue, IServiceProvider services)
     {
@@ -27,7 +34,7 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
         BatchJob job = ActivatorUtilities.CreateInstance<BatchJob>(services, Name, order, solver);
 
         // An order that has killed one worker would go on to kill the next. The coordinator decides what to try.
-        Task work = context.ReceiveContext.Redelivered ? job.ReturnAsync() : job.RunAsync(context.CancellationToken);
+        Task work = context.ReceiveContext.Redelivered ? job.ReturnAsync() : job.RunAsync(context.SentTime ?? DateTime.UtcNow, context.CancellationToken);
         await work.WaitAsync(LongestUnacknowledged).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -25,8 +25,7 @@ internal sealed class Tracer : IDisposable
     {
         _service = service;
         _source = new ActivitySource($"BatteryPlatform.{service}", Product.Version);
-        if ((settings["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"] ?? settings["OTEL_EXPORTER_OTLP_ENDPOINT"]) is not null
-            && settings["OTEL_TRACES_EXPORTER"] != "none")
+        if (settings.Exports("TRACES"))
         {
             _exporter = Export(service, _source.Name, settings);
         }
@@ -90,7 +89,7 @@ internal sealed class Tracer : IDisposable
     private static TracerProvider Export(string service, string source, Settings settings) =>
         Sdk.CreateTracerProviderBuilder()
             .ConfigureServices(services => services.AddSingleton(settings.Configuration))
-            .ConfigureResource(resource => resource.AddService(service, "battery-platform", Product.Version))
+            .ConfigureResource(resource => Monitoring.Name(resource, service))
             .AddSource(source)
             .AddOtlpExporter()
             .Build();

@@ -1,6 +1,5 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -13,7 +12,8 @@ internal static class Routes
         this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, Task<IResult>> handle)
         where TApi : notnull =>
         app.MapMethods(route, [method], async http =>
-            await (await handle(http.RequestServices.GetRequiredService<TApi>(), http)).ExecuteAsync(http));
+            await (await handle(http.RequestServices.GetRequiredService<TApi>(), http)).ExecuteAsync(http))
+            .WithMetadata(Operations.Find(method, route));
 
     public static bool Flag(this HttpContext http, string name) => http.Request.Query[name] switch
     {
@@ -31,9 +31,8 @@ internal static class Routes
         : throw new BadHttpRequestException($"{name} must be a whole number from 0 to {most}.");
 
     /// <summary>A body that is small enough to hold whole.</summary>
-    public static async Task<MemoryStream> BodyAsync(this HttpContext http, long mostBytes)
+    public static async Task<MemoryStream> BodyAsync(this HttpContext http)
     {
-        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = mostBytes;
         var body = new MemoryStream();
         await http.Request.Body.CopyToAsync(body, http.RequestAborted);
         body.Position = 0;

@@ -33,6 +33,9 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
         _cursors = [.. Enumerable.Range(0, _circuit.Pack.Lanes).Select(_ => new Cursor())];
     }
 
+    /// <summary>The steps that its experiments have taken, all added up.</summary>
+    public long Steps { get; private set; }
+
     [MethodImpl(AggressiveOptimization)]
     public void Run(ReadOnlySpan<Experiment> experiments, CancellationToken cancel)
     {
@@ -52,6 +55,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
             _watches.Remember();
             (stepped, timeUp) = (_live, _clocks.Tick());
             _circuit.Step(undoable: true);
+            Steps += BitOperations.PopCount(stepped);
         }
     }
 
@@ -211,6 +215,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
                 }
 
                 _circuit.Step(undoable: false);
+                Steps += BitOperations.PopCount(_live);
                 leftS -= seconds;
             }
             while (leftS > 0);

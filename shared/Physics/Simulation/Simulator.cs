@@ -28,7 +28,8 @@ internal static class Simulator
     /// <param name="experiments">They may differ in anything; those of one shape run side by side.</param>
     /// <param name="cancel">Polled at every step.</param>
     /// <param name="bits">The vector width: 64, 128, 256 or 512. It has no effect on the results.</param>
-    public static void Run(IReadOnlyList<Experiment> experiments, CancellationToken cancel, int? bits = null)
+    /// <returns>The steps that were taken, for each cell that is simulated on its own.</returns>
+    public static long Run(IReadOnlyList<Experiment> experiments, CancellationToken cancel, int? bits = null)
     {
         var groups = new Dictionary<(string, Integrator, int, double), List<Experiment>>();
         foreach (Experiment experiment in experiments)
@@ -39,20 +40,23 @@ internal static class Simulator
             (CollectionsMarshal.GetValueRefOrAddDefault(groups, shape, out _) ??= []).Add(experiment);
         }
 
+        long steps = 0;
         foreach (List<Experiment> group in groups.Values)
         {
-            Action<List<Experiment>, CancellationToken> run = (bits ?? (group.Count == 1 ? 64 : WidestBits)) switch
+            Func<List<Experiment>, CancellationToken, long> run = (bits ?? (group.Count == 1 ? 64 : WidestBits)) switch
             {
                 512 => RunGroup<Lanes512>,
                 256 => RunGroup<Lanes256>,
                 128 => RunGroup<Lanes128>,
                 _ => RunGroup<Scalar>,
             };
-            run(group, cancel);
+            steps += run(group, cancel);
         }
+
+        return steps;
     }
 
-    private static void RunGroup<T>(List<Experiment> group, CancellationToken cancel) where T : unmanaged, ILanes<T>
+    private static long RunGroup<T>(List<Experiment> group, CancellationToken cancel) where T : unmanaged, ILanes<T>
     {
         Battery battery = group[0].Battery;
         int packs = battery.Spread is null ? BlockLanes : (int)(BlockCells / (battery.Series * battery.Parallel));
@@ -62,5 +66,7 @@ internal static class Simulator
         {
             block.Run(CollectionsMarshal.AsSpan(group).Slice(first, Math.Min(lanes, group.Count - first)), cancel);
         }
+
+        return block.Steps * (battery.Spread is null ? 1 : (long)(battery.Series * battery.Parallel));
     }
 }

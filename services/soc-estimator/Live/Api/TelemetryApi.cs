@@ -1,6 +1,8 @@
 using System.Buffers;
+using System.Diagnostics;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using BatteryPlatform.SocEstimator.Live.Lines;
 using BatteryPlatform.SocEstimator.Live.Storage;
@@ -11,8 +13,9 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.SocEstimator.Live.Api;
 
 /// <summary>Takes JSON Lines, a piece at a time, in bounded memory.</summary>
-internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Settings settings)
+internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers tracers, Settings settings)
 {
+    private const string Route = "/api/v1/telemetry";
     private const int PieceBytes = 2 * LineReader.MaxLineBytes;
 
     /// <summary>Estimates are held until the answer, so a request for them is kept short.</summary>
@@ -22,10 +25,14 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Settings sett
     private long _reservedBytes;
 
     public static void Map(IEndpointRouteBuilder app) =>
-        app.Map<TelemetryApi>("POST", "/api/v1/telemetry", (api, http) => api.PostAsync(http));
+        app.Map<TelemetryApi>("POST", Route, (api, http) => api.PostAsync(http));
 
     private async Task<IResult> PostAsync(HttpContext http)
     {
+        // A span for every request would be too many, so only a caller that traces gets one.
+        using Activity? span = http.Request.Headers.ContainsKey(Tracer.Header)
+            ? tracers[Operations.Estimator].StartRequest(http.Request, Route)
+            : null;
         (string? name, bool listsEstimates) = (http.Request.Query["mapping"], http.Flag("estimates"));
         FieldMapping? mapping = name is null
             ? null

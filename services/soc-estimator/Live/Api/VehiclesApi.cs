@@ -58,7 +58,7 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
     private async Task<IResult> PutAsync(HttpContext http)
     {
         string id = Id(http);
-        using MemoryStream body = await http.BodyAsync(YamlText.MaxBytes);
+        using MemoryStream body = await http.BodyAsync();
 
         // A fleet's vehicles are mostly alike, and reading a fitted cell takes milliseconds.
         FleetModel model = cache.Cached(Convert.ToHexString(SHA256.HashData(body.ToArray())), () =>
@@ -82,7 +82,7 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
             return Problems.Result(409, $"{name} is a preset. Store your own under another name.");
         }
 
-        using MemoryStream body = await http.BodyAsync(LineReader.MaxLineBytes);
+        using MemoryStream body = await http.BodyAsync();
         FieldMapping mapping = Read<FieldMapping>(body, "mapping", read =>
             from key in Key.Of(typeof(FieldMapping)).Values
             where key.Get(read) is MappedField { Names.Count: 0 or > 16 }

@@ -54,7 +54,7 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, ILogger log
                     string message = $"{Findings.Shorten(from)}, line {first.Line}: {first.Message}"
                         + (receipt.Refused > 1 ? $" {receipt.Refused - 1} more lines were refused." : "");
                     LogRefused(logger, message);
-                    fleet.Alerts.Writer.TryWrite(new(null, DateTimeOffset.UtcNow.ToUnixTimeSeconds(), AlertKind.Refused, message));
+                    fleet.Raise(new(null, DateTimeOffset.UtcNow.ToUnixTimeSeconds(), AlertKind.Refused, message));
                 }
 
                 await acknowledge();

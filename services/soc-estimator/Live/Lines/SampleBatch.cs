@@ -24,6 +24,8 @@ internal sealed class SampleBatch(int expectedBytes)
 
     public List<Problem> Errors { get; } = [];
 
+    public double LastMs { get; private set; }
+
     public int Refused { get; private set; }
 
     /// <summary>An id is safe in an address, a topic and a page.</summary>
@@ -63,6 +65,7 @@ internal sealed class SampleBatch(int expectedBytes)
         MemoryMarshal.Write(room[(1 + id.Length)..], in sample);
         _packed.Advance(1 + id.Length + SampleBytes);
         Lines.Add(line);
+        LastMs = sample.TimeMs;
     }
 
     public void Refuse(int line, string reason)

@@ -1,0 +1,108 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Threading.RateLimiting;
+using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Scheduling;
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Telemetry;
+using BatteryPlatform.Hosting.Web;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace BatteryPlatform.Coordinator.Api;
+
+/// <summary>Checks scenarios, a few at a time, and starts their runs.</summary>
+internal sealed class SubmissionsApi(
+    RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache, Tracers tracers, Settings settings) : IDisposable
+{
+    /// <summary>A check may hold a whole map, and a request that waits holds nothing.</summary>
+    private readonly ConcurrencyLimiter _checks = new(new() { PermitLimit = Math.Max(Environment.ProcessorCount, 4), QueueLimit = 1000 });
+
+    private readonly double _mostRunning = settings.Number("BATTERY_MAX_RUNNING", 1000);
+    private readonly double _mostPoints = settings.Number("BATTERY_MAX_POINTS", RunPlan.MaxPoints);
+
+    public static void Map(IEndpointRouteBuilder app) => app.Map<SubmissionsApi>("POST", RunsApi.Root, (api, http) => api.SubmitAsync(http));
+
+    public void Dispose() => _checks.Dispose();
+
+    private static Submission Parse(HttpContext http, MemoryStream body)
+    {
+        if (http.Request.ContentType?.StartsWith(Submission.MediaType, StringComparison.OrdinalIgnoreCase) != true)
+        {
+            return new Submission { Text = YamlText.Decode(body) };
+        }
+
+        try
+        {
+            return JsonSerializer.Deserialize<Submission>(body, RunsApi.Strict) is { } submission
+                && !submission.Set.Contains(null)
+                ? submission
+                : throw new JsonException("It holds a null.");
+        }
+        catch (JsonException error)
+        {
+            throw new BadHttpRequestException($"The body is not a submission. {error.Message}");
+        }
+    }
+
+    private static Submitted? ClaimOf(HttpContext http, MemoryStream body) => http.Request.Headers["Idempotency-Key"] is [{ } key]
+        ? new(Credentials.Hash($"{http.Features.Get<Caller>()!.Name} {key}"), Convert.ToHexStringLower(SHA256.HashData(body.ToArray())), "")
+        : null;
+
+    private async Task<IResult> SubmitAsync(HttpContext http)
+    {
+        using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, RunsApi.Root);
+        using RateLimitLease turn = await _checks.AcquireAsync(1, http.RequestAborted);
+        if (!turn.IsAcquired)
+        {
+            throw new BadHttpRequestException("Too many scenarios wait to be checked. Try again soon.", 429);
+        }
+
+        using MemoryStream body = await http.BodyAsync();
+        Submitted? claim = http.Flag("dry_run") ? null : ClaimOf(http, body);
+        if (await EarlierAsync(http, claim) is { } earlier)
+        {
+            return earlier;
+        }
+
+        RunPlan plan = await Task.Factory.StartNew(() => Plan(Parse(http, body)), TaskCreationOptions.LongRunning);
+        if (http.Flag("dry_run"))
+        {
+            return Routes.Json(new RunSize(plan.Points, plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
+        }
+
+        if ((await database.ReadAsync(records => records.RunningAsync())).Count(run => !Scheduler.IsAbandoned(run)) >= _mostRunning)
+        {
+            throw new BadHttpRequestException($"{_mostRunning:N0} runs are running already. Try again when one has ended.", 429);
+        }
+
+        return await scheduler.SubmitAsync(plan, span, claim) is { } id
+            ? await ShowAsync(http, id, 201)
+            : (await EarlierAsync(http, claim))!;
+    }
+
+    private RunPlan Plan(Submission submission)
+    {
+        (RunPlan? plan, IReadOnlyList<Problem> problems) = ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home));
+        return plan is null ? throw new RefusalException(problems)
+            : plan.Points <= _mostPoints ? plan
+            : throw new RefusalException(
+                [new(submission.FileName, 0, "sweep", $"the sweep has {plan.Points:N0} points, and this server takes {_mostPoints:N0}.")]);
+    }
+
+    private async Task<IResult?> EarlierAsync(HttpContext http, Submitted? claim) =>
+        claim is null || await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)) is not { } first ? null
+        : first.BodyHash == claim.BodyHash ? await ShowAsync(http, first.RunId, 200)
+        : Problems.Result(422, "This Idempotency-Key has been used for another scenario. Use a new key for each.");
+
+    private async Task<IResult> ShowAsync(HttpContext http, string id, int status)
+    {
+        http.Response.Headers.Location = $"{RunsApi.Root}/{id}";
+        return Routes.Json(await runs.StatusAsync(id), status);
+    }
+}

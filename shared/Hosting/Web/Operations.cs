@@ -1,0 +1,124 @@
+using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Hosting.Artifacts;
+using static BatteryPlatform.Hosting.Web.Operation;
+using static BatteryPlatform.Hosting.Web.Scopes;
+
+namespace BatteryPlatform.Hosting.Web;
+
+/// <summary>Every route. The services' handlers, the gateway's routes, the guard and the OpenAPI document follow it.</summary>
+internal static class Operations
+{
+    public const string Coordinator = "coordinator", Estimator = "soc-estimator", Simulator = "battery-sim";
+    private const string Run = "/api/v1/runs/{id}", Vehicle = "/api/v1/vehicles/{id}";
+
+    private static readonly Parameter[] Paging =
+        [new("limit", "integer", "The most items."), new("offset", "integer", "The items to pass over.")];
+
+    private static readonly Parameter Point = new("point", "integer", "The point, counted from 0 in sweep order.");
+
+    public static IReadOnlyList<Operation> All { get; } = [.. Runs(), .. Results(), .. Files(), .. Fleet(), .. Own()];
+
+    public static Operation Find(string method, string path) => All.Single(known => known.Method == method && known.Path == path);
+
+    private static (string, Type?) Of<T>() => (Json, typeof(T));
+
+    private static Operation[] Runs() =>
+    [
+        new("POST", "/api/v1/runs", Coordinator, Submit, "Submits a scenario.")
+        {
+            Takes = [("application/yaml", null), Of<Scenario>(), (Submission.MediaType, typeof(Submission))],
+            MaxBodyBytes = YamlText.MaxBytes,
+            Status = 201,
+            Gives = Of<RunStatus>(),
+            Parameters =
+            [
+                new("dry_run", "boolean", "Only check it, and answer 200 with its points and computations."),
+                new("Idempotency-Key", "string", "A repeat with the same key and body answers 200 with the first run.", "header"),
+                new("traceparent", "string", "The trace to continue.", "header"),
+            ],
+        },
+        new("GET", "/api/v1/runs", Coordinator, Read, "Lists runs, newest first. The Link header names the next page.")
+        {
+            Gives = Of<IReadOnlyList<RunStatus>>(), Parameters = Paging,
+        },
+        new("GET", Run, Coordinator, Read, "Shows a run.") { Gives = Of<RunStatus>() },
+        new("GET", Run + "/events", Coordinator, Read, "Sends the run's status whenever it changes, until it ends.")
+        {
+            Gives = ("text/event-stream", null),
+        },
+        new("POST", Run + "/cancel", Coordinator, Submit, "Stops a run.") { Gives = Of<RunStatus>() },
+        new("DELETE", Run, Coordinator, Submit, "Removes a run, and the files that only it needs.") { Gives = Of<Freed>() },
+        new("GET", "/api/v1/status", Coordinator, Read, "Shows services, backlog and throughput.") { Gives = Of<PlatformStatus>() },
+    ];
+
+    private static Operation[] Results() =>
+    [
+        new("GET", Run + "/results", Coordinator, Read, "Gives rows of results.") { Gives = (Json, null), Parameters = Paging },
+        new("GET", Run + "/tables/{name}", Coordinator, Read, "Gives a series or side table, such as simulate or fit-files.")
+        {
+            Gives = (Json, null), Parameters = [Point],
+        },
+        new("GET", Run + "/summary", Coordinator, Read, "Gives the best points, the Pareto front and each axis's effect.")
+        {
+            Gives = Of<SweepSummary>(),
+            Parameters = [new("minimize", "string", "A column. May be repeated."), new("maximize", "string", "The same."), Paging[0]],
+        },
+        new("GET", Run + "/files", Coordinator, Read, "Lists a run's files.") { Gives = Of<IReadOnlyList<string>>() },
+        new("GET", Run + "/files/{name}", Coordinator, Read, "Downloads one.") { Gives = (Bytes, null) },
+    ];
+
+    private static Operation[] Files() =>
+    [
+        new("HEAD", "/api/v1/artifacts/{sha256}", Coordinator, Submit, "Says whether a file has been uploaded."),
+        new("PUT", "/api/v1/artifacts/{sha256}", Coordinator, Submit, "Uploads a file under its hash.")
+        {
+            Takes = [(Bytes, null)], MaxBodyBytes = ArtifactStore.MaxUploadBytes, Status = 204,
+        },
+        new("GET", "/api/v1/disk", Coordinator, Read, "Shows the space that runs use.") { Gives = Of<DiskUse>() },
+        new("POST", "/api/v1/disk/prune", Coordinator, Submit, "Removes old runs, and files that no run needs.")
+        {
+            Gives = Of<Freed>(),
+            Parameters = [new("keep", "integer", "Keep so many runs."), new("older_than_days", "integer", "Keep younger runs.")],
+        },
+    ];
+
+    private static Operation[] Fleet() =>
+    [
+        new("POST", "/api/v1/telemetry", Estimator, Ingest, "Takes JSON Lines of samples.")
+        {
+            Takes = [("application/jsonl", null)],
+            MaxBodyBytes = ArtifactStore.MaxUploadBytes,
+            Gives = Of<TelemetryReceipt>(),
+            Parameters =
+            [
+                new("mapping", "string", "tesla, vss or a stored mapping."),
+                new("vehicle", "string", "The vehicle of lines that name none."),
+                new("estimates", "boolean", "Answer with the estimate after each sample. The body may then have 8 MiB."),
+            ],
+        },
+        new("GET", "/api/v1/vehicles", Estimator, Read, "Lists live vehicles.")
+        {
+            Gives = Of<VehiclePage>(), Parameters = [.. Paging, new("alerts", "boolean", "Only those with alerts.")],
+        },
+        new("PUT", Vehicle, Estimator, Submit, "Adds or changes a live vehicle.")
+        {
+            Takes = [Of<LiveVehicle>()], MaxBodyBytes = 1 << 20, Gives = Of<VehicleStatus>(),
+        },
+        new("GET", Vehicle, Estimator, Read, "Shows its latest estimate.") { Gives = Of<VehicleStatus>() },
+        new("DELETE", Vehicle, Estimator, Submit, "Removes it.") { Status = 204 },
+        new("PUT", "/api/v1/mappings/{name}", Estimator, Submit, "Stores a mapping of fields.")
+        {
+            Takes = [Of<FieldMapping>()], Gives = Of<FieldMapping>(),
+        },
+        new("GET", "/api/v1/mappings/{name}", Estimator, Read, "Shows a mapping or a preset.") { Gives = Of<FieldMapping>() },
+    ];
+
+    private static Operation[] Own() =>
+    [
+        new("GET", "/health/live", null, None, "Answers while the process runs.") { Gives = ("text/plain", null) },
+        new("GET", "/health/ready", null, None, "Answers 503 while something that it needs is away.") { Gives = ("text/plain", null) },
+        new("GET", "/metrics", null, Read, "Gives the process's metrics for Prometheus.") { Gives = ("text/plain", null) },
+        new("GET", "/openapi/v1.json", null, Read, "Gives this document.") { Gives = (Json, null) },
+        new("POST", "/internal/runs/{id}/spans", null, Submit, "Adds the gateway's span to a run."),
+    ];
+}
