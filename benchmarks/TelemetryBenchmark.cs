@@ -13,7 +13,9 @@ using Microsoft.Extensions.Hosting;
 
 namespace BatteryPlatform.Benchmarks;
 
-/// <summary>10,000 vehicles through the gateway, beside a bare server that parses the same lines and discards them.</summary>
+/// <summary>
+/// 10,000 vehicles through the gateway, beside a bare server that parses the same lines and discards them.
+/// </summary>
 /// <remarks>Each request has one sample of each of its vehicles. The sender shares the machine's cores.</remarks>
 internal static class TelemetryBenchmark
 {
@@ -25,14 +27,19 @@ internal static class TelemetryBenchmark
     {
         string path = Workshop.Data("cells/panasonic-18650pf/25degC_Cycle_4.mat");
         byte[][] readings = [.. Signals
-            .Of(new() { Path = path }, UserFile.Read(path, stream => LogReader.Read(stream, new(), measured: true)), new(1, 1))
+            .Of(new() { Path = path }, UserFile.Read(path, stream => LogReader.Read(stream, new(), measured: true)),
+            new(1, 1))
             .Counted(1, 3).BySecond().Samples.Select(s => Encoding.ASCII.GetBytes(
-                $",\"voltage_v\":{96 * s.VoltageV:F2},\"current_a\":{40 * s.CurrentA:F2},\"temperature_c\":{s.Celsius:F1}}}\n"))];
+                $",\"voltage_v\":{96 * s.VoltageV:F2},\"current_a\":{40 * s.CurrentA:F2},"
+                + $"\"temperature_c\":{s.Celsius:F1}}}\n"))];
         using Child server = Child.Program(
-            "cli", new Dictionary<string, string?> { ["BATTERY_HOME"] = workshop.Path($"fleet-{Guid.NewGuid():N}") }, "serve", "--urls", "http://127.0.0.1:0");
+            "cli", new Dictionary<string, string?> { ["BATTERY_HOME"] = workshop.Path($"fleet-{Guid.NewGuid():N}") },
+                "serve", "--urls", "http://127.0.0.1:0");
         using var bare = new Child(Environment.ProcessPath!, [BareServer]);
-        using HttpClient ours = new() { BaseAddress = new(await server.UrlAsync()) }, theirs = new() { BaseAddress = new(await bare.UrlAsync()) };
-        await Parallel.ForAsync(0, Vehicles, new ParallelOptions { MaxDegreeOfParallelism = 32 }, async (vehicle, cancel) =>
+        using HttpClient ours = new() { BaseAddress = new(await server.UrlAsync()) },
+            theirs = new() { BaseAddress = new(await bare.UrlAsync()) };
+        await Parallel.ForAsync(0, Vehicles, new ParallelOptions { MaxDegreeOfParallelism = 32 },
+            async (vehicle, cancel) =>
             (await ours.PutAsync(
                 $"api/v1/vehicles/car-{vehicle}",
                 new StringContent("""{"cell": "panasonic-18650pf", "series": 96, "parallel": 40}"""),
@@ -45,12 +52,15 @@ internal static class TelemetryBenchmark
             double rate = await SendAsync(ours, readings, seconds, Round);
             double bareRate = await SendAsync(theirs, readings, new int[Connections], Round / 3);
             rounds.Add((rate, rate / bareRate));
-            Console.WriteLine($"{rate:N0} samples/s, {rate / bareRate:F3} of the bare server's {bareRate:N0}; {server.MemoryMb:F0} MB");
+            Console.WriteLine($"{rate:N0} samples/s, {rate / bareRate:F3} of the bare server's {bareRate:N0}; "
+                + $"{server.MemoryMb:F0} MB");
         }
 
-        VehicleStatus last = (await ours.GetFromJsonAsync<VehicleStatus>("api/v1/vehicles/car-0", ContractJson.Options))!;
+        VehicleStatus last = (
+            await ours.GetFromJsonAsync<VehicleStatus>("api/v1/vehicles/car-0", ContractJson.Options))!;
         Console.WriteLine($"median {Workshop.Median(rounds.Select(round => round.Rate)):N0} samples/s, "
-            + $"{Workshop.Median(rounds.Select(round => round.Ratio)):F2} of bare; a vehicle has {last.Samples} of {seconds[0]} samples");
+            + $"{Workshop.Median(rounds.Select(round => round.Ratio)):F2} of bare; a vehicle has {last.Samples} of "
+            + $"{seconds[0]} samples");
     }
 
     public static async Task ServeBareAsync()
@@ -101,7 +111,8 @@ internal static class TelemetryBenchmark
                     body.Write(readings[(second + 3 * vehicle) % readings.Length]);
                 }
 
-                (await http.PostAsync("api/v1/telemetry", new ReadOnlyMemoryContent(body.WrittenMemory))).EnsureSuccessStatusCode();
+                (await http.PostAsync("api/v1/telemetry", new ReadOnlyMemoryContent(body.WrittenMemory)))
+                    .EnsureSuccessStatusCode();
             }
         })));
         return Each * (seconds.Sum() - before) / watch.Elapsed.TotalSeconds;

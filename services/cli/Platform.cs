@@ -37,7 +37,8 @@ internal sealed class Platform : IAsyncDisposable
                 null, await ServiceHost.StartAsync(services, settings, urls ?? services[0].DefaultUrl, cancel));
         }
 
-        ServiceHost back = await ServiceHost.StartAsync(behind, settings with { IsBehindOwnGateway = true }, Settings.AnyLoopbackPort, cancel);
+        ServiceHost back = await ServiceHost.StartAsync(behind, settings with { IsBehindOwnGateway = true },
+            Settings.AnyLoopbackPort, cancel);
         try
         {
             settings = behind.Where(service => Settings.Behind.ContainsKey(service.Name))

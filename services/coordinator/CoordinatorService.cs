@@ -41,7 +41,8 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
         // The scheduler needs the bus, which is still being made.
         Scheduler Scheduler() => services.GetRequiredService<Scheduler>();
         ILogger logger = services.GetRequiredService<ILogger<Scheduler>>();
-        queue.Handler<ServiceAlive>(async context => await services.GetRequiredService<StatusApi>().HearAsync(context.Message)
+        queue.Handler<ServiceAlive>(async context =>
+            await services.GetRequiredService<StatusApi>().HearAsync(context.Message)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
         queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
         queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));

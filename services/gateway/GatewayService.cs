@@ -22,7 +22,8 @@ internal sealed class GatewayService() : Service(ServiceName)
 
     public override void Register(IServiceCollection services, Settings settings)
     {
-        RouteConfig[] routes = [.. Operations.All.Where(operation => operation.Service is not null).Select(operation => new RouteConfig
+        RouteConfig[] routes =
+            [.. Operations.All.Where(operation => operation.Service is not null).Select(operation => new RouteConfig
         {
             RouteId = $"{operation}",
             ClusterId = operation.Service,
@@ -49,7 +50,8 @@ internal sealed class GatewayService() : Service(ServiceName)
     public override void MapRoutes(WebApplication app)
     {
         SubmissionSpans spans = app.Services.GetRequiredService<SubmissionSpans>();
-        app.MapReverseProxy(proxy => proxy.UseLoadBalancing().Use(spans.StartAsync)).ConfigureEndpoints((endpoint, route) =>
+        app.MapReverseProxy(proxy => proxy.UseLoadBalancing().Use(spans.StartAsync))
+            .ConfigureEndpoints((endpoint, route) =>
             endpoint.WithMetadata(Operations.Find(route.Match.Methods![0], route.Match.Path!)));
         app.Map<Settings>("GET", "/openapi/v1.json", (settings, http) => Task.FromResult(Routes.Json(
             OpenApiDocument.Write(settings["BATTERY_PUBLIC_URL"] ?? $"{http.Request.Scheme}://{http.Request.Host}"))));
@@ -58,7 +60,8 @@ internal sealed class GatewayService() : Service(ServiceName)
     private static ClusterConfig Cluster(string service, Settings settings) => new()
     {
         ClusterId = service,
-        Destinations = settings.UrlsOf(service).Distinct().ToDictionary(url => url, url => new DestinationConfig { Address = url }),
+        Destinations = settings.UrlsOf(service).Distinct().ToDictionary(url => url, url =>
+            new DestinationConfig { Address = url }),
 
         // Every estimator that is sent telemetry must keep up with all of it, so the others only stand by.
         LoadBalancingPolicy = service == Operations.Estimator ? LoadBalancingPolicies.FirstAlphabetical : null,
@@ -79,7 +82,8 @@ internal sealed class GatewayService() : Service(ServiceName)
 
     private sealed class CoordinatorCheck(IProxyStateLookup proxy) : IHealthCheck
     {
-        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) => Task.FromResult(
+        public Task<HealthCheckResult> CheckHealthAsync(
+            HealthCheckContext context, CancellationToken cancellationToken) => Task.FromResult(
             proxy.TryGetCluster(Operations.Coordinator, out ClusterState? cluster)
             && cluster.Destinations.Values.Any(copy => copy.Health.Active != DestinationHealth.Unhealthy)
                 ? HealthCheckResult.Healthy()

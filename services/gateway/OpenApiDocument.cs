@@ -14,9 +14,11 @@ internal static class OpenApiDocument
     public static JsonObject Write(string address)
     {
         (SchemaWriter schemas, JsonObject paths) = (new("#/components/schemas/"), []);
-        foreach (Operation operation in Operations.All.Where(known => !known.Path.StartsWith("/internal", StringComparison.Ordinal)))
+        foreach (Operation operation in Operations.All.Where(known =>
+            !known.Path.StartsWith("/internal", StringComparison.Ordinal)))
         {
-            (paths[operation.Path] ??= new JsonObject())[operation.Method.ToLowerInvariant()] = Describe(operation, schemas);
+            (paths[operation.Path] ??= new JsonObject())[operation.Method.ToLowerInvariant()] = Describe(operation,
+                schemas);
         }
 
         return new JsonObject
@@ -28,24 +30,29 @@ internal static class OpenApiDocument
             ["components"] = new JsonObject
             {
                 ["schemas"] = schemas.Definitions,
-                ["securitySchemes"] = new JsonObject { ["bearer"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" } },
+                ["securitySchemes"] =
+                    new JsonObject { ["bearer"] = new JsonObject { ["type"] = "http", ["scheme"] = "bearer" } },
             },
         };
     }
 
     private static JsonObject Describe(Operation operation, SchemaWriter schemas)
     {
-        JsonObject Content(bool isTyped, params (string MediaType, Type? Contract)[] bodies) => new(bodies.Select(body =>
+        JsonObject Content(bool isTyped, params (string MediaType, Type? Contract)[] bodies) =>
+            new(bodies.Select(body =>
             KeyValuePair.Create(body.MediaType, (JsonNode?)new JsonObject
             {
-                ["schema"] = schemas.Of(body.Contract ?? typeof(object), isTyped && body.Contract != typeof(Submission)),
+                ["schema"] = schemas.Of(body.Contract ?? typeof(object),
+                    isTyped && body.Contract != typeof(Submission)),
             })));
 
         string[] levels = operation.Path.Split('/', StringSplitOptions.RemoveEmptyEntries);
-        IEnumerable<Parameter> parts = levels.Where(level => level[0] == '{').Select(part => new Parameter(part[1..^1], "string", "", "path"));
+        IEnumerable<Parameter> parts = levels.Where(level => level[0] == '{').Select(part =>
+            new Parameter(part[1..^1], "string", "", "path"));
         var described = new JsonObject
         {
-            ["operationId"] = string.Join('-', levels.Except(["api", "v1"]).Select(level => level.Trim('{', '}')).Prepend(operation.Method.ToLowerInvariant())),
+            ["operationId"] = string.Join('-', levels.Except(["api", "v1"]).Select(level => level.Trim('{', '}'))
+                .Prepend(operation.Method.ToLowerInvariant())),
             ["summary"] = operation.Summary,
             ["security"] = operation.Needs == Scopes.None
                 ? new JsonArray()

@@ -8,7 +8,9 @@ using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.SocEstimator;
 
-/// <summary>The estimate stage: runs an estimator over a log, or over simulated sensors on the simulated battery.</summary>
+/// <summary>
+/// The estimate stage: runs an estimator over a log, or over simulated sensors on the simulated battery.
+/// </summary>
 internal sealed class EstimateStage() : PointSolver(
     "estimate", "soc_rmse_pct", "soc_max_error_pct", "within_2_deviations_pct", "final_soc", "final_soc_deviation",
     "current_bias_a", "capacity_ah")
@@ -23,13 +25,16 @@ internal sealed class EstimateStage() : PointSolver(
             : TrainStage.Result(point.Upstream("train"));
 
         // Every simulation starts at rest.
-        settings = settings is { Log: null, StartS: 0, StartsRested: null } ? settings with { StartsRested = true } : settings;
+        settings = settings is { Log: null, StartS: 0, StartsRested: null }
+            ? settings with { StartsRested = true }
+            : settings;
         var plan = new EstimatorPlan(
             settings, scenario.Cell ?? scenario.Vehicle?.Cell, trained, settings.Log?.Health ?? scenario.InitialHealth);
         Signals signals = settings.Log is { } log ? Logged(point, log, plan) : Simulated(point);
         int first = Array.FindIndex(signals.TimeS, time => time >= signals.TimeS[0] + settings.StartS);
         signals = first >= 0 ? signals.Slice(first..) : throw PointException.Failed(
-            $"estimate.start_s is {settings.StartS}, but the signals last {signals.TimeS[^1] - signals.TimeS[0]:0.#} s.");
+            $"estimate.start_s is {settings.StartS}, but the signals last {signals.TimeS[^1] - signals.TimeS[0]:0.#} "
+                + $"s.");
 
         using var estimator = new Estimator(plan);
         double[] state = estimator.NewState(settings.InitialSocGuess, scenario.AmbientC);
@@ -45,7 +50,8 @@ internal sealed class EstimateStage() : PointSolver(
 
         if (misfitS is not null)
         {
-            point.Warn($"The cell does not fit the voltage from {misfitS:0} s on. Check the cell, and pack for a pack's log.");
+            point.Warn(
+                $"The cell does not fit the voltage from {misfitS:0} s on. Check the cell, and pack for a pack's log.");
         }
 
         point.Set("method", ContractJson.Spell(plan.Method));
@@ -56,7 +62,8 @@ internal sealed class EstimateStage() : PointSolver(
         point.Outputs = new()
         {
             [Series] = new Table(
-                [(TimeS, signals.TimeS), (Soc, soc), ("soc_deviation", deviation), .. Score(point, signals, soc, deviation)]),
+                [(TimeS, signals.TimeS), (Soc, soc), ("soc_deviation", deviation),
+                    .. Score(point, signals, soc, deviation)]),
         };
     }
 
@@ -95,10 +102,12 @@ internal sealed class EstimateStage() : PointSolver(
 
         // The scenario's initial_soc is 1 unless it is given, so 1 needs the voltage to bear it out.
         double? start = file.InitialSoc ?? (point.Scenario.InitialSoc < 1 ? point.Scenario.InitialSoc : null);
-        start ??= signals.StartsFull(plan.Cell is null ? plan.Trained!.FullV : Signals.FullV(plan.Cell), plan.CapacityAh) ? 1 : null;
+        start ??= signals.StartsFull(plan.Cell is null ? plan.Trained!.FullV : Signals.FullV(plan.Cell),
+            plan.CapacityAh) ? 1 : null;
         if (start is null)
         {
-            point.Warn("The log does not start full, so its error is unknown. To count it from a known start, set initial_soc.");
+            point.Warn("The log does not start full, so its error is unknown. To count it from a known start, set "
+                + "initial_soc.");
             return signals;
         }
 
@@ -124,6 +133,7 @@ internal sealed class EstimateStage() : PointSolver(
         point.Set("soc_rmse_pct", errors.RmsePct);
         point.Set("soc_max_error_pct", errors.MaxPct);
         point.Set("within_2_deviations_pct", 100.0 * within / errors.Count);
-        return [("reference_soc", truth), ("error_pct", [.. soc.Zip(truth, (estimate, actual) => 100 * (estimate - actual))])];
+        return [("reference_soc", truth),
+            ("error_pct", [.. soc.Zip(truth, (estimate, actual) => 100 * (estimate - actual))])];
     }
 }

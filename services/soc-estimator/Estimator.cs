@@ -22,7 +22,9 @@ internal struct Estimate
 
     public SecondMeans Means;
 
-    /// <summary>What was believed before the last voltage, if that was the first after a start or a gap. Else NaN.</summary>
+    /// <summary>
+    /// What was believed before the last voltage, if that was the first after a start or a gap. Else NaN.
+    /// </summary>
     public double PriorSoc, PriorDeviation;
 
     /// <summary>NaN until there is enough to go on.</summary>
@@ -42,15 +44,21 @@ internal struct Estimate
     /// <summary>The recent mean size of the overpotential.</summary>
     public double RecentV;
 
-    /// <summary>1 if the battery has rested before the next voltage, 0 if it has not, and NaN if that is unknown.</summary>
+    /// <summary>
+    /// 1 if the battery has rested before the next voltage, 0 if it has not, and NaN if that is unknown.
+    /// </summary>
     public double Rested;
 }
 
-/// <summary>Any method, as a step from one state and one sample to the next state. Files and live vehicles share it.</summary>
+/// <summary>
+/// Any method, as a step from one state and one sample to the next state. Files and live vehicles share it.
+/// </summary>
 /// <remarks>One thread uses it at a time, for any number of states.</remarks>
 internal sealed class Estimator : IDisposable
 {
-    /// <summary>Above this, the model no longer fits: its squared errors are half as large again as they should be.</summary>
+    /// <summary>
+    /// Above this, the model no longer fits: its squared errors are half as large again as they should be.
+    /// </summary>
     public const double MostMisfit = 1.5;
 
     private const double MisfitS = 300;
@@ -68,7 +76,9 @@ internal sealed class Estimator : IDisposable
         _filter = plan.Method == EstimateMethod.Learned
             ? null
             : new KalmanFilter(new CellModel(cell), plan.Health, plan.Settings, plan.Method);
-        _learned = plan.Method is EstimateMethod.Learned or EstimateMethod.Hybrid ? new LearnedSoc(plan.Trained!) : null;
+        _learned = plan.Method is EstimateMethod.Learned or EstimateMethod.Hybrid
+            ? new LearnedSoc(plan.Trained!)
+            : null;
         _readsVoltage = plan.Cell is not null && plan.Method != EstimateMethod.Coulomb;
     }
 
@@ -141,8 +151,10 @@ internal sealed class Estimator : IDisposable
 
         if (reads && _learned is not null)
         {
-            (head.Soc, head.Deviation) = (_learned.Step(state[(HeadSize + FilterSize)..], now, sinceS), _plan.Trained!.SocRmse);
-            _filter?.Hear(belief, head.Soc, _learned.Deviation(state[(HeadSize + FilterSize)..]), sinceS > 0 ? sinceS : 1);
+            (head.Soc, head.Deviation) = (_learned.Step(state[(HeadSize + FilterSize)..], now, sinceS),
+                _plan.Trained!.SocRmse);
+            _filter?.Hear(belief, head.Soc, _learned.Deviation(state[(HeadSize + FilterSize)..]),
+                sinceS > 0 ? sinceS : 1);
         }
 
         (head.Held, head.VoltageMs) = (now, reads ? now.TimeMs : head.VoltageMs);

@@ -1,6 +1,8 @@
 namespace BatteryPlatform.SocEstimator;
 
-/// <summary>Readings of one moment, of which any may be NaN. Positive current discharges, and holds until the next.</summary>
+/// <summary>
+/// Readings of one moment, of which any may be NaN. Positive current discharges, and holds until the next.
+/// </summary>
 /// <param name="TimeMs">Whole milliseconds, so that steps are the same from whatever moment they are counted.</param>
 /// <param name="VoltageV">The voltage.</param>
 /// <param name="CurrentA">The current.</param>

@@ -33,7 +33,9 @@ internal struct SecondMeans()
     {
         private double _total, _count;
 
-        public void Add(double value) => (_total, _count) = double.IsNaN(value) ? (_total, _count) : (_total + value, _count + 1);
+        public void Add(double value) => (_total, _count) = double.IsNaN(value)
+            ? (_total, _count)
+            : (_total + value, _count + 1);
 
         public double Take()
         {

@@ -7,7 +7,9 @@ using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.SocEstimator;
 
-/// <summary>One mean cell's readings over a run, from a log or a simulation, and its true state of charge if known.</summary>
+/// <summary>
+/// One mean cell's readings over a run, from a log or a simulation, and its true state of charge if known.
+/// </summary>
 internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, double[]? Soc)
 {
     /// <summary>The net charge that has left by each row.</summary>
@@ -90,7 +92,8 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
 
     private static Sample[] Combine(double[] time, double[] volts, double[] amps, double[] celsius, PackSize pack) =>
     [
-        .. time.Select((seconds, row) => new Sample(Sample.Milliseconds(seconds - time[0]), volts[row], amps[row], celsius[row])
+        .. time.Select((seconds, row) =>
+        new Sample(Sample.Milliseconds(seconds - time[0]), volts[row], amps[row], celsius[row])
             .PerCell(pack.Series, pack.Parallel)),
     ];
 }
@@ -115,9 +118,12 @@ internal struct Errors
 
     public readonly double RmsePct => Math.Sqrt(_squares / Count);
 
-    /// <summary>Kalk et al.'s relative estimation error: the share of an RMSE that lies above that of training.</summary>
+    /// <summary>
+    /// Kalk et al.'s relative estimation error: the share of an RMSE that lies above that of training.
+    /// </summary>
     public static double ReePct(double rmse, double trainingRmse) => 100 * (rmse - trainingRmse) / rmse;
 
     public void Add(double error) =>
-        (_squares, Count, MaxPct) = (_squares + 1e4 * error * error, Count + 1, Math.Max(MaxPct, 100 * Math.Abs(error)));
+        (_squares, Count, MaxPct) = (_squares + 1e4 * error * error, Count + 1,
+            Math.Max(MaxPct, 100 * Math.Abs(error)));
 }

@@ -38,7 +38,9 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
     }
 
     public override Task PrepareAsync(IServiceProvider services) =>
-        services.GetRequiredService<Settings>().IsServer ? services.GetRequiredService<FleetDatabase>().MigrateAsync() : Task.CompletedTask;
+        services.GetRequiredService<Settings>().IsServer
+            ? services.GetRequiredService<FleetDatabase>().MigrateAsync()
+            : Task.CompletedTask;
 
     public override void MapRoutes(WebApplication app)
     {

@@ -6,6 +6,9 @@ using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
@@ -20,6 +23,8 @@ internal sealed class ServiceHost : IAsyncDisposable
     private ServiceHost(WebApplication app) => _app = app;
 
     public IReadOnlyList<string> Urls => [.. _app.Urls];
+
+    public IReadOnlyList<Endpoint> Endpoints => _app.Services.GetRequiredService<EndpointDataSource>().Endpoints;
 
     /// <exception cref="SetupException">It cannot start.</exception>
     public static async Task<ServiceHost> StartAsync(
@@ -61,6 +66,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         // The empty builder reads no appsettings file from the user's folder, and watches none.
         WebApplicationBuilder builder =
             WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
+        builder.Configuration.AddInMemoryCollection(settings.Configuration.AsEnumerable()
+            .Where(setting => setting.Key.StartsWith("OTEL_", StringComparison.Ordinal)));
         builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(Settings.Split(urls));
         string name = services is [var only] ? only.Name : "battery";
         Monitoring.ConfigureLogging(builder.Logging, settings, name);
@@ -68,7 +75,6 @@ internal sealed class ServiceHost : IAsyncDisposable
             .AddRouting()
             .AddSingleton(settings)
             .AddSingleton<IHostLifetime, CallerOwnedLifetime>()
-            .AddSingleton(settings.Configuration)
             .AddSingleton<AccessGuard>()
             .AddSingleton<Tracers>()
             .AddSingleton(_ => ArtifactStore.For(settings))
@@ -92,14 +98,16 @@ internal sealed class ServiceHost : IAsyncDisposable
 
         if (settings.IsServer)
         {
-            builder.Services.AddHostedService(provider => ActivatorUtilities.CreateInstance<Heartbeat>(provider, services));
+            builder.Services.AddHostedService(provider =>
+                ActivatorUtilities.CreateInstance<Heartbeat>(provider, services));
         }
 
         WebApplication app = builder.Build();
         app.Use((http, next) => Monitoring.TimeAsync(name, http, next));
         app.Use(Problems.CatchAsync);
         app.Use(app.Services.GetRequiredService<AccessGuard>().InvokeAsync);
-        app.MapHealthChecks("/health/live", new() { Predicate = _ => false }).WithMetadata(Operations.Find("GET", "/health/live"));
+        app.MapHealthChecks("/health/live", new() { Predicate = _ => false })
+            .WithMetadata(Operations.Find("GET", "/health/live"));
         app.MapHealthChecks("/health/ready", new() { ResultStatusCodes = { [HealthStatus.Degraded] = 503 } })
             .WithMetadata(Operations.Find("GET", "/health/ready"));
         if (Monitoring.HasMetrics(settings))

@@ -21,8 +21,11 @@ internal sealed record Settings(IConfiguration Configuration)
 
     public string Artifacts => this["ConnectionStrings:Artifacts"] ?? Path.Combine(Home, "artifacts");
 
-    /// <summary>For each service behind a gateway, the setting that lists its copies, and where it listens by default.</summary>
-    public static IReadOnlyDictionary<string, (string Key, string Url)> Behind { get; } = new Dictionary<string, (string, string)>
+    /// <summary>
+    /// For each service behind a gateway, the setting that lists its copies, and where it listens by default.
+    /// </summary>
+    public static IReadOnlyDictionary<string, (string Key, string Url)> Behind { get; } = new Dictionary<string,
+        (string, string)>
     {
         ["coordinator"] = ("BATTERY_COORDINATOR_URLS", "http://127.0.0.1:5081"),
         ["soc-estimator"] = ("BATTERY_ESTIMATOR_URLS", "http://127.0.0.1:5082"),
@@ -56,7 +59,8 @@ internal sealed record Settings(IConfiguration Configuration)
 
     public Settings With(string key, string? value) => this with
     {
-        Configuration = new ConfigurationBuilder().AddConfiguration(Configuration).AddInMemoryCollection([new(key, value)]).Build(),
+        Configuration = new ConfigurationBuilder().AddConfiguration(Configuration)
+            .AddInMemoryCollection([new(key, value)]).Build(),
     };
 
     /// <summary>A record would print its secrets.</summary>

@@ -56,10 +56,12 @@ public class DependencyTests
                     .Single(folder => File.Exists($"{folder}/{worker}.csproj")),
                 "*.cs",
                 SearchOption.AllDirectories))
-            .Where(file => !file.Contains("/obj/") && !file.Contains("/Live/") && !file.EndsWith("Service.cs", StringComparison.Ordinal))];
+            .Where(file => !file.Contains("/obj/") && !file.Contains("/Live/")
+            && !file.EndsWith("Service.cs", StringComparison.Ordinal))];
         Assert.NotEmpty(stageSources);
         Assert.All(stageSources, file =>
-            Assert.DoesNotMatch(@"MassTransit|AspNetCore|Hosting\.(Artifacts|Bus|Databases|Web)", File.ReadAllText(file)));
+            Assert.DoesNotMatch(@"MassTransit|AspNetCore|Hosting\.(Artifacts|Bus|Databases|Web)",
+                File.ReadAllText(file)));
     }
 
     [Fact]

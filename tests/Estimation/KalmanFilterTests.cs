@@ -20,7 +20,8 @@ public sealed class KalmanFilterTests : IDisposable
     {
         double[] volts = [3.42, 3.39, 3.40, 3.41];
         Estimate end = Run(
-            Exact with { Method = method, VoltageNoiseV = 0.013, GuessDeviation = 0.01 }, 0.4, volts.Select((v, s) => new Sample(1000 * s, v, 0, 25)));
+            Exact with { Method = method, VoltageNoiseV = 0.013, GuessDeviation = 0.01 }, 0.4,
+                volts.Select((v, s) => new Sample(1000 * s, v, 0, 25)));
 
         (double guess, double each) = (1 / (0.01 * 0.01), 1 / (0.013 * 0.013));
         Assert.Equal((guess * 0.4 + each * volts.Sum(v => v - 3)) / (guess + 4 * each), end.Soc, 1e-8);
@@ -57,8 +58,10 @@ public sealed class KalmanFilterTests : IDisposable
     [Fact]
     public void A_gap_widens_the_doubt_and_holds_no_current()
     {
-        Sample[] before = [.. Enumerable.Range(0, 100).Select(second => new Sample(1000 * second, 3.6 - second / 3600.0, 1, 25))];
-        Estimate sure = Run(Exact, null, before), unsure = Run(Exact, null, [.. before, new(999_000, double.NaN, 0, 25)]);
+        Sample[] before =
+            [.. Enumerable.Range(0, 100).Select(second => new Sample(1000 * second, 3.6 - second / 3600.0, 1, 25))];
+        Estimate sure = Run(Exact, null, before),
+            unsure = Run(Exact, null, [.. before, new(999_000, double.NaN, 0, 25)]);
         Estimate found = Run(Exact, null, [.. before, new(999_000, 3.8, 0, 25)]);
 
         Assert.Equal(sure.Soc, unsure.Soc);
@@ -72,7 +75,9 @@ public sealed class KalmanFilterTests : IDisposable
         Outcome worn = await _box.RunOkAsync("""
             cell: {base: example-18650, capacity_ah: 2.5}
             simulate:
-              protocol: [{repeat: 3, steps: [Discharge at 2 A until 15% SOC, Rest for 10 minutes, Charge at 1.5 A until 90% SOC]}]
+              protocol:
+                - repeat: 3
+                  steps: [Discharge at 2 A until 15% SOC, Rest for 10 minutes, Charge at 1.5 A until 90% SOC]
             """);
         Outcome outcome = await _box.RunOkAsync($$"""
             cell: {base: example-18650, capacity_ah: 2.9}
@@ -88,13 +93,17 @@ public sealed class KalmanFilterTests : IDisposable
     [Theory]
     [InlineData("25degC_Cycle_2", 0.7)]
     [InlineData("0degC_Cycle_4", 1.5)]
-    public async Task On_a_measured_cycle_both_trials_stay_within_their_bounds_and_their_deviations(string run, double mostPct)
+    public async Task On_a_measured_cycle_both_trials_stay_within_their_bounds_and_their_deviations(
+        string run, double mostPct)
     {
-        string scenario = $"cell: panasonic-18650pf\nestimate: {{log: {Repository.Data($"cells/panasonic-18650pf/{run}.mat")}}}";
-        Outcome full = await _box.RunOkAsync(scenario, "--set", "estimate.initial_soc_guess=0.8", "--set", "estimate.current_offset_a=0.05");
+        string scenario =
+            $"cell: panasonic-18650pf\nestimate: {{log: {Repository.Data($"cells/panasonic-18650pf/{run}.mat")}}}";
+        Outcome full = await _box.RunOkAsync(scenario, "--set", "estimate.initial_soc_guess=0.8", "--set",
+            "estimate.current_offset_a=0.05");
         Csv series = full.Table("estimate");
         double fromS = series["time_s"][Array.FindIndex(series["reference_soc"], soc => soc <= 0.6)];
-        Outcome loaded = await _box.RunOkAsync(scenario, "--set", "estimate.initial_soc_guess=0.4", "--set", $"estimate.start_s={fromS}");
+        Outcome loaded = await _box.RunOkAsync(scenario, "--set", "estimate.initial_soc_guess=0.4", "--set",
+            $"estimate.start_s={fromS}");
 
         Assert.All([full, loaded], outcome =>
         {
@@ -108,7 +117,8 @@ public sealed class KalmanFilterTests : IDisposable
     [Fact]
     public async Task A_log_of_unknown_start_gets_no_error_and_a_packs_log_for_one_cell_gets_a_warning()
     {
-        _box.Write("log.csv", "time_s,current_a,voltage_v\n" + string.Concat(Enumerable.Range(0, 400).Select(s => $"{s},{s % 2},{2 * (3.7 - 0.03 * (s % 2))}\n")));
+        _box.Write("log.csv", "time_s,current_a,voltage_v\n"
+            + string.Concat(Enumerable.Range(0, 400).Select(s => $"{s},{s % 2},{2 * (3.7 - 0.03 * (s % 2))}\n")));
         Outcome pack = await _box.RunOkAsync("cell: example-18650\npack: {series: 2}\nestimate: {log: log.csv}");
         Outcome cell = await _box.RunOkAsync("cell: example-18650\nestimate: {log: log.csv}");
 

@@ -20,13 +20,16 @@ public sealed class LearningTests : IDisposable
     public void The_gradient_is_that_of_central_differences(int[] sizes, int batch)
     {
         var random = new SeededRandom(1, "test");
-        DenseLayer[] layers = NetworkTrainer.Layers(sizes, (_, _) => random.Normal()), gradient = NetworkTrainer.Zeros(sizes);
+        DenseLayer[] layers = NetworkTrainer.Layers(sizes, (_, _) => random.Normal()),
+            gradient = NetworkTrainer.Zeros(sizes);
         Array.ForEach(layers, layer => Array.Fill(layer.Biases, 0.1));
         using var network = new Backpropagation(sizes, batch + 2);
-        network.Load([.. Enumerable.Range(0, batch * (sizes[0] + 1)).Select(_ => random.Normal())], [.. Enumerable.Range(0, batch)]);
+        network.Load([.. Enumerable.Range(0, batch * (sizes[0] + 1)).Select(_ => random.Normal())],
+            [.. Enumerable.Range(0, batch)]);
         network.Run(layers, gradient);
 
-        static IEnumerable<double[]> Arrays(DenseLayer[] all) => all.SelectMany(layer => new[] { layer.Weights, layer.Biases });
+        static IEnumerable<double[]> Arrays(DenseLayer[] all) =>
+            all.SelectMany(layer => new[] { layer.Weights, layer.Biases });
         foreach ((double[] values, double[] slopes) in Arrays(layers).Zip(Arrays(gradient)))
         {
             for (int n = 0; n < values.Length; n++)
@@ -52,11 +55,16 @@ public sealed class LearningTests : IDisposable
         var (model, data) = TreeTrainer.Fit([.. rows.SelectMany(row => row)], 3, new() { Trees = 40 });
         var ours = new LearnedSoc(new()
         {
-            CapacityAh = 1, FullV = 4, AveragesS = [], Means = [0, 0, 0], Scales = [1, 1, 1],
+            CapacityAh = 1,
+            FullV = 4,
+            AveragesS = [],
+            Means = [0, 0, 0],
+            Scales = [1, 1, 1],
             Trees = TreeTrainer.Extract(model.Model.TrainedTreeEnsemble),
         });
 
-        Assert.All(rows.Zip(model.Transform(data).GetColumn<float>("Score")), pair => Assert.Equal(pair.Second, ours.Predict(pair.First), 1e-6));
+        Assert.All(rows.Zip(model.Transform(data).GetColumn<float>("Score")), pair =>
+            Assert.Equal(pair.Second, ours.Predict(pair.First), 1e-6));
     }
 
     [Theory]
@@ -70,19 +78,25 @@ public sealed class LearningTests : IDisposable
     {
         string Log(string name) => Repository.Data($"cells/panasonic-18650pf/25degC_{name}.mat");
         Outcome trained = (await _box.ExportAsync(
-            "train", Log("Cycle_1"), Log("Cycle_2"), Log("Cycle_4"), Log("US06"), "--validate", Log("Cycle_3"), "--capacity-ah", "2.9973")).Ok();
+            "train", Log("Cycle_1"), Log("Cycle_2"), Log("Cycle_4"), Log("US06"), "--validate", Log("Cycle_3"),
+                "--capacity-ah", "2.9973")).Ok();
         float[] inputs = [4.0f, 1, 26, 3.6f, 5, 30, 3.4f, -1, 28];
-        _box.Write("log.csv", "time_s,voltage_v,current_a,temperature_c\n" + string.Concat(inputs.Chunk(3).Select((row, s) => $"{s},{string.Join(',', row)}\n")));
-        Outcome used = await _box.RunOkAsync($"estimate: {{method: learned, estimator: {trained.Folder}/estimator.json, log: {{path: log.csv, positive: discharge}}}}");
-        Outcome filtered = await _box.RunOkAsync($"estimate: {{estimator: {trained.Folder}/estimator.json, log: {Log("Cycle_3")}}}");
+        _box.Write("log.csv", "time_s,voltage_v,current_a,temperature_c\n"
+            + string.Concat(inputs.Chunk(3).Select((row, s) => $"{s},{string.Join(',', row)}\n")));
+        Outcome used = await _box.RunOkAsync($"estimate: {{method: learned, estimator: "
+            + $"{trained.Folder}/estimator.json, log: {{path: log.csv, positive: discharge}}}}");
+        Outcome filtered = await _box.RunOkAsync(
+            $"estimate: {{estimator: {trained.Folder}/estimator.json, log: {Log("Cycle_3")}}}");
 
         Environment.SetEnvironmentVariable("ORT_DISABLE_TELEMETRY", "1");
         OrtEnv.Instance().DisableTelemetryEvents();
         using var session = new InferenceSession($"{trained.Folder}/estimator.onnx");
-        using var outputs = session.Run([NamedOnnxValue.CreateFromTensor("inputs", new DenseTensor<float>(inputs, [3, 3]))]);
+        using var outputs = session.Run(
+            [NamedOnnxValue.CreateFromTensor("inputs", new DenseTensor<float>(inputs, [3, 3]))]);
 
         Assert.InRange(trained["train.soc_rmse_pct"], 0.5, 2.04);
-        Assert.Equal(used.Table("estimate")["soc"], outputs[0].AsEnumerable<float>().Select(soc => (double)soc), (a, b) => Math.Abs(a - b) < 1e-5);
+        Assert.Equal(used.Table("estimate")["soc"], outputs[0].AsEnumerable<float>().Select(soc => (double)soc),
+            (a, b) => Math.Abs(a - b) < 1e-5);
         Assert.Equal("hybrid", filtered.Text("estimate.method"));
         Assert.InRange(filtered["estimate.soc_rmse_pct"], 0, trained["train.soc_rmse_pct"] / 2);
     }
@@ -97,7 +111,8 @@ public sealed class LearningTests : IDisposable
         Assert.Equal(["trained", .. Enumerable.Repeat("left out", 11)], runs.Texts("use"));
         Assert.Equal(["WLTC", "NEDC", "trip-1"], runs.Texts("name")[..3]);
         Assert.True(runs["ree_pct"][2..].Average() > 0);
-        Assert.Equal(("simulated", "random rows (leaky)"), (outcome.Results.Texts("train.data")[0], outcome.Results.Texts("train.split")[0]));
+        Assert.Equal(("simulated", "random rows (leaky)"),
+            (outcome.Results.Texts("train.data")[0], outcome.Results.Texts("train.split")[0]));
     }
 
     [Fact]
@@ -109,7 +124,8 @@ public sealed class LearningTests : IDisposable
             train: {epochs: 20, trees: 20}
 
             """;
-        Outcome swept = await _box.RunOkAsync(Cycles + "sweep: {ambient_c: [10, 30], train.model: [network, trees]}", "--set", "train.test_share=0");
+        Outcome swept = await _box.RunOkAsync(Cycles + "sweep: {ambient_c: [10, 30], train.model: [network, trees]}",
+            "--set", "train.test_share=0");
         Outcome alone = await _box.RunOkAsync(Cycles + "estimate: {}");
 
         // Each row of a series is a second, but for the last of each step.
@@ -129,7 +145,8 @@ public sealed class LearningTests : IDisposable
     public async Task A_newer_or_damaged_estimator_is_refused(string file, string message)
     {
         _box.Write("estimator.json", file);
-        Outcome outcome = await _box.RunAsync("cell: example-18650\ninitial_soc: 0.5\ncharge: {}\nsimulate: {}\nestimate: {estimator: estimator.json}");
+        Outcome outcome = await _box.RunAsync("cell: example-18650\ninitial_soc: 0.5\ncharge: {}\nsimulate: "
+            + "{}\nestimate: {estimator: estimator.json}");
 
         Assert.Contains(message, Assert.Single(outcome.Refusal()));
     }

@@ -56,10 +56,12 @@ internal sealed class Child : IDisposable
             $"services/{service}/{build}/{(service == "cli" ? "battery" : $"BatteryPlatform.{name}")}.dll");
     }
 
-    public static async Task RunAsync(string program, params string[] args)
+    /// <returns>What it wrote.</returns>
+    public static async Task<string> RunAsync(string program, params string[] args)
     {
         using var child = new Child(program, args);
         Assert.True(await child.ExitAsync() == 0, child.Output);
+        return child.Output;
     }
 
     public static int FreePort()

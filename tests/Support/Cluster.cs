@@ -22,12 +22,18 @@ internal sealed class Cluster(Dictionary<string, string?> settings) : IDisposabl
 
     public async Task<Child> AdoptAsync(Child child)
     {
+        await Keep(child).UrlAsync();
+        return child;
+    }
+
+    /// <summary>Ends a process with the cluster.</summary>
+    public Child Keep(Child child)
+    {
         lock (_children)
         {
             _children.Add(child);
         }
 
-        await child.UrlAsync();
         return child;
     }
 

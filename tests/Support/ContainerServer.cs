@@ -20,7 +20,9 @@ internal sealed class ContainerServer(IContainer container, Func<string> connect
             .WithPortBinding(mqttPort, 1883)
             .WithResourceMapping("[rabbitmq_mqtt]."u8.ToArray(), FilePath.Of("/etc/rabbitmq/enabled_plugins"))
             .Build();
-        return new ContainerServer(broker, broker.GetConnectionString) { MqttUrl = $"mqtt://rabbitmq:rabbitmq@127.0.0.1:{mqttPort}" };
+        return new ContainerServer(broker,
+            broker.GetConnectionString)
+        { MqttUrl = $"mqtt://rabbitmq:rabbitmq@127.0.0.1:{mqttPort}" };
     }
 
     public static IServer Postgres()

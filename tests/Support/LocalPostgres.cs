@@ -31,13 +31,11 @@ internal sealed class LocalPostgres : IServer
         Directory.Delete(_folder, recursive: true);
     }
 
+    public static string Tool(string name) => Directory.GetDirectories("/usr/lib/postgresql")
+        .Select(version => $"{version}/bin/{name}").Where(File.Exists).Max()!;
+
     /// <summary>PostgreSQL refuses to run as root.</summary>
-    private static Task RunAsync(string tool, params string[] args)
-    {
-        string program = Directory.GetDirectories("/usr/lib/postgresql")
-            .Select(version => $"{version}/bin/{tool}").Where(File.Exists).Max()!;
-        return Environment.IsPrivilegedProcess
-            ? Child.RunAsync("runuser", ["-u", "postgres", "--", program, .. args])
-            : Child.RunAsync(program, args);
-    }
+    private static Task<string> RunAsync(string tool, params string[] args) => Environment.IsPrivilegedProcess
+        ? Child.RunAsync("runuser", ["-u", "postgres", "--", Tool(tool), .. args])
+        : Child.RunAsync(Tool(tool), args);
 }

@@ -17,7 +17,8 @@ internal sealed class LocalRabbitMq : IServer
     public async Task StartAsync()
     {
         await File.WriteAllTextAsync(
-            $"{_folder}/rabbitmq.conf", $"listeners.tcp.1 = 127.0.0.1:{_port}\nmqtt.listeners.tcp.1 = 127.0.0.1:{_mqttPort}\nlog.console = true\n");
+            $"{_folder}/rabbitmq.conf", $"listeners.tcp.1 = 127.0.0.1:{_port}\nmqtt.listeners.tcp.1 = "
+                + $"127.0.0.1:{_mqttPort}\nlog.console = true\n");
         await File.WriteAllTextAsync($"{_folder}/plugins", "[rabbitmq_mqtt].\n");
         _mapper ??= new Child("epmd", ["-address", "127.0.0.1", "-port", $"{_mapperPort}"]);
 

@@ -19,7 +19,8 @@ internal sealed class Served(string url, IAsyncDisposable? platform = null) : IA
 
     public async Task<T> GetAsync<T>(string path) => await ReadAsync<T>(await Http.GetAsync(path));
 
-    public async Task<T> SendAsync<T>(string method, string path, string body) => await ReadAsync<T>(await SendAsync(method, path, body));
+    public async Task<T> SendAsync<T>(string method, string path, string body) =>
+        await ReadAsync<T>(await SendAsync(method, path, body));
 
     public Task<HttpResponseMessage> SendAsync(string method, string path, string body) =>
         Http.SendAsync(new HttpRequestMessage(new HttpMethod(method), path) { Content = new StringContent(body) });
@@ -28,7 +29,8 @@ internal sealed class Served(string url, IAsyncDisposable? platform = null) : IA
     public async Task<RunStatus> RunAsync(string scenario)
     {
         RunStatus run = await SendAsync<RunStatus>("POST", "/api/v1/runs", scenario);
-        await Wait.UntilAsync(async () => (run = await GetAsync<RunStatus>($"/api/v1/runs/{run.Id}")).State != RunState.Running);
+        await Wait.UntilAsync(async () =>
+            (run = await GetAsync<RunStatus>($"/api/v1/runs/{run.Id}")).State != RunState.Running);
         return run;
     }
 

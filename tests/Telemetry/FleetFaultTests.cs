@@ -24,18 +24,21 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         const int Cars = 200, Seconds = 1500, PerRequest = 20;
         using var cluster = new Cluster(twoCopies ? await servers.NewClusterAsync(_box) : _box.Environment);
         Child victim = await cluster.ServeAsync("soc-estimator");
-        Served[] copies = [new(await victim.UrlAsync()), new(await (twoCopies ? await cluster.ServeAsync("soc-estimator") : victim).UrlAsync())];
+        Served[] copies = [new(await victim.UrlAsync()),
+            new(await (twoCopies ? await cluster.ServeAsync("soc-estimator") : victim).UrlAsync())];
         await Task.WhenAll(Enumerable.Range(0, Cars).Select(car => copies[car % 2].PutAsync($"car{car}")));
 
         for (int first = 0; first < Seconds; first += PerRequest)
         {
-            string lines = string.Join('\n', Enumerable.Range(0, Cars).Select(car => Lines.Of($"car{car}", first, PerRequest)));
+            string lines = string.Join('\n',
+                Enumerable.Range(0, Cars).Select(car => Lines.Of($"car{car}", first, PerRequest)));
             if (first is 200 or 1240)
             {
                 Task cut = copies[0].PostAsync(lines);
                 await Task.Delay(15);
                 victim.Kill();
-                await cut.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+                await cut.ConfigureAwait(
+                    ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
                 copies[0] = new(await (victim = await cluster.ServeAsync("soc-estimator")).UrlAsync());
                 copies[1] = twoCopies ? copies[1] : copies[0];
                 Assert.InRange((await copies[0].VehicleAsync("car7")).Samples, first, first + PerRequest);
@@ -64,12 +67,15 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         ConcurrentQueue<string> heard = [];
         using IMqttClient mqtt = new MqttClientFactory().CreateMqttClient();
         mqtt.ApplicationMessageReceivedAsync += got =>
-            Task.Run(() => heard.Enqueue($"{got.ApplicationMessage.Topic} {got.ApplicationMessage.ConvertPayloadToString()}"));
+            Task.Run(() =>
+                heard.Enqueue($"{got.ApplicationMessage.Topic} {got.ApplicationMessage.ConvertPayloadToString()}"));
         await mqtt.ConnectAsync(MqttIntake.Options(_box.Settings).Build());
         await mqtt.SubscribeAsync("battery/estimates/#");
         await mqtt.SubscribeAsync("battery/alerts/#");
-        Task Publish(string topic, string text) => mqtt.PublishStringAsync(topic, text, MqttQualityOfServiceLevel.AtLeastOnce);
-        await using IConnection connection = await new ConnectionFactory { Uri = new(servers.Broker.ConnectionString) }.CreateConnectionAsync();
+        Task Publish(string topic, string text) =>
+            mqtt.PublishStringAsync(topic, text, MqttQualityOfServiceLevel.AtLeastOnce);
+        await using IConnection connection =
+            await new ConnectionFactory { Uri = new(servers.Broker.ConnectionString) }.CreateConnectionAsync();
         IChannel amqp = await connection.CreateChannelAsync();
         string own = await amqp.QueueDeclareAsync();
         await amqp.ExchangeDeclareAsync("BatteryPlatform.Contracts:EstimatesUpdated", "fanout", durable: true);
@@ -85,7 +91,8 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
             () => cluster.Logs);
         for (int second = 0; second < 200; second++)
         {
-            await amqp.BasicPublishAsync("", AmqpIntake.Queue, Encoding.UTF8.GetBytes(Lines.Line("amqp", second).Replace(",", ",\n  ")));
+            await amqp.BasicPublishAsync("", AmqpIntake.Queue,
+                Encoding.UTF8.GetBytes(Lines.Line("amqp", second).Replace(",", ",\n  ")));
             await Publish("battery/telemetry/mqtt", Lines.Line("mqtt", second).Replace("\"vehicle\":\"mqtt\",", ""));
             if (second == 100)
             {
@@ -95,12 +102,15 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
 
         await amqp.BasicPublishAsync("", AmqpIntake.Queue, "not JSON"u8.ToArray());
         server = new Served(await (await cluster.ServeAsync("soc-estimator")).UrlAsync());
-        string[] wanted = [$"estimates/amqp.*{Lines.Epoch + 199}", $"estimates/mqtt.*{Lines.Epoch + 199}", "alerts/_refused.*line 1"];
-        await Wait.UntilAsync(() => wanted.All(news => heard.Any(line => Regex.IsMatch(line, news))), () => cluster.Logs + string.Join('\n', heard));
+        string[] wanted = [$"estimates/amqp.*{Lines.Epoch + 199}", $"estimates/mqtt.*{Lines.Epoch + 199}",
+            "alerts/_refused.*line 1"];
+        await Wait.UntilAsync(() => wanted.All(news => heard.Any(line => Regex.IsMatch(line, news))), () =>
+            cluster.Logs + string.Join('\n', heard));
 
         await server.AssertCleanAsync("amqp", 200);
         await server.AssertCleanAsync("mqtt", 200);
         Assert.Equal(500.5, (await server.VehicleAsync("VIN1")).VoltageV);
-        Assert.Contains("\"estimates\"", Encoding.UTF8.GetString((await amqp.BasicGetAsync(own, autoAck: true))!.Body.Span));
+        Assert.Contains("\"estimates\"",
+            Encoding.UTF8.GetString((await amqp.BasicGetAsync(own, autoAck: true))!.Body.Span));
     }
 }

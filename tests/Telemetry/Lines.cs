@@ -7,12 +7,15 @@ internal static class Lines
     public const long Epoch = 1_780_000_000;
 
     public static (double Volts, double Amps) At(int second) =>
-        (Math.Round(370 - second / 200.0 - 4 * Math.Sin(second / 7.0), 2), Math.Round(3 + 2.5 * Math.Sin(second / 7.0), 2));
+        (Math.Round(370 - second / 200.0 - 4 * Math.Sin(second / 7.0), 2),
+            Math.Round(3 + 2.5 * Math.Sin(second / 7.0), 2));
 
     public static string Line(string vehicle, int second) =>
-        $$"""{"vehicle":"{{vehicle}}","time":{{Epoch + second}},"voltage_v":{{At(second).Volts}},"current_a":{{At(second).Amps}},"temperature_c":21}""";
+        $$"""{"vehicle":"{{vehicle}}","time":{{Epoch + second}},"voltage_v":{{At(second).Volts}},"""
+        + $$""" "current_a":{{At(second).Amps}},"temperature_c":21}""";
 
-    public static string Of(string vehicle, IEnumerable<int> seconds) => string.Join('\n', seconds.Select(second => Line(vehicle, second)));
+    public static string Of(string vehicle, IEnumerable<int> seconds) =>
+        string.Join('\n', seconds.Select(second => Line(vehicle, second)));
 
     public static string Of(string vehicle, int first, int count) => Of(vehicle, Enumerable.Range(first, count));
 
@@ -31,7 +34,8 @@ internal static class Lines
         string twin = $"clean-{Guid.NewGuid():N}";
         await server.PutAsync(twin);
         await server.PostAsync(Of(twin, 0, samples));
-        (VehicleStatus clean, VehicleStatus actual) = (await server.VehicleAsync(twin), await server.VehicleAsync(vehicle));
+        (VehicleStatus clean, VehicleStatus actual) = (await server.VehicleAsync(twin),
+            await server.VehicleAsync(vehicle));
 
         Assert.NotNull(clean.Soc);
         Assert.Equal((clean.Time, clean.Soc, clean.SocDeviation), (actual.Time, actual.Soc, actual.SocDeviation));

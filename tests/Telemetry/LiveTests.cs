@@ -24,7 +24,8 @@ public sealed class LiveTests : IAsyncLifetime
     [Theory]
     [InlineData(1)]
     [InlineData(2)]
-    public async Task Doubled_and_reordered_samples_within_the_window_count_as_clean_ones_and_later_ones_are_counted(int seed)
+    public async Task Doubled_and_reordered_samples_within_the_window_count_as_clean_ones_and_later_ones_are_counted(
+        int seed)
     {
         var random = new Random(seed);
         int[] order = [.. Enumerable.Range(0, 600).Concat(Enumerable.Range(0, 150).Select(_ => random.Next(600)))
@@ -75,12 +76,16 @@ public sealed class LiveTests : IAsyncLifetime
     public void Damaged_lines_never_break_the_reader()
     {
         var random = new Random(3);
-        string[] samples = [Lines.Of("car", 0, 2), $"[{Lines.Line("car", 0)}]", """{"vin":"a","createdAt":"2026-01-01T00:00:00Z","data":[{"key":"PackVoltage","value":{"stringValue":"1"}}]}"""];
+        string[] samples = [Lines.Of("car", 0, 2), $"[{Lines.Line("car", 0)}]",
+            """{"vin":"a","createdAt":"2026-01-01T00:00:00Z","data":"""
+            + """[{"key":"PackVoltage","value":{"stringValue":"1"}}]}"""];
         int read = 0;
         for (int round = 0; round < 20_000; round++)
         {
             byte[] body = Encoding.UTF8.GetBytes(samples[round % 3]);
-            body[random.Next(body.Length)] = random.Next(2) == 0 ? (byte)random.Next(256) : body[random.Next(body.Length)];
+            body[random.Next(body.Length)] = random.Next(2) == 0
+                ? (byte)random.Next(256)
+                : body[random.Next(body.Length)];
             read += LineReader.Whole(new(round % 3 == 2 ? MappedLine.Presets["tesla"] : null), body).Lines.Count;
         }
 
@@ -88,12 +93,15 @@ public sealed class LiveTests : IAsyncLifetime
     }
 
     [Theory]
-    [InlineData("tesla", """{"vin":"car","createdAt":"@T","data":[{"key":"Gear","value":{"shiftStateValue":"D"}},{"key":"@N","value":{"stringValue":"@V"}}]}""",
+    [InlineData("tesla", """{"vin":"car","createdAt":"@T","data":[{"key":"Gear","value":{"shiftStateValue":"D"}},"""
+        + """{"key":"@N","value":{"stringValue":"@V"}}]}""",
         "PackVoltage PackCurrent ModuleTempMax")]
-    [InlineData("vss&vehicle=car", """{"data":{"path":"Vehicle.Powertrain.TractionBattery.@N","dp":{"value":"@V","ts":"@T"}},"ts":"2026-01-01T00:00:00Z"}""",
+    [InlineData("vss&vehicle=car", """{"data":{"path":"Vehicle.Powertrain.TractionBattery.@N","dp":"""
+        + """{"value":"@V","ts":"@T"}},"ts":"2026-01-01T00:00:00Z"}""",
         "CurrentVoltage CurrentCurrent Temperature.Average")]
     [InlineData("own", """{"id":"car","at":"@T","bms":{"@N":@V}}""", "u i t")]
-    public async Task Fields_that_come_one_at_a_time_under_other_names_and_signs_count_as_whole_samples(string mapping, string form, string names)
+    public async Task Fields_that_come_one_at_a_time_under_other_names_and_signs_count_as_whole_samples(
+        string mapping, string form, string names)
     {
         await _server.SendAsync<FieldMapping>("PUT", "/api/v1/mappings/own", """
             {"vehicle": {"names": "id"}, "time": {"names": "at"}, "voltage_v": {"names": "bms.u"},
@@ -117,10 +125,12 @@ public sealed class LiveTests : IAsyncLifetime
     {
         await _server.PutAsync("hot", Lines.Pack.Replace("}", ", \"max_temperature_c\": 20}"));
         await _server.PutAsync("short", Lines.Pack.Replace("96", "64"));
-        await _server.PostAsync(string.Join('\n', Lines.Of("car", 0, 200), Lines.Of("hot", 0, 200), Lines.Of("short", 0, 200)));
+        await _server.PostAsync(
+            string.Join('\n', Lines.Of("car", 0, 200), Lines.Of("hot", 0, 200), Lines.Of("short", 0, 200)));
         VehiclePage page = await _server.GetAsync<VehiclePage>("/api/v1/vehicles?alerts=true");
 
-        Assert.Equal(["hot Temperature", "short Voltage Misfit"], page.Vehicles.Select(v => $"{v.Vehicle} {string.Join(' ', v.Alerts)}"));
+        Assert.Equal(["hot Temperature", "short Voltage Misfit"],
+            page.Vehicles.Select(v => $"{v.Vehicle} {string.Join(' ', v.Alerts)}"));
     }
 
     [Fact]
@@ -128,7 +138,8 @@ public sealed class LiveTests : IAsyncLifetime
     {
         await _server.PostAsync(Lines.Of("car", 0, 20));
         VehicleStatus again = await _server.PutAsync("car");
-        ProblemReply refusal = await _server.SendAsync<ProblemReply>("PUT", "/api/v1/vehicles/car", """{"cell": "/etc/hostname", "seris": 2}""");
+        ProblemReply refusal = await _server.SendAsync<ProblemReply>("PUT", "/api/v1/vehicles/car", 
+            """{"cell": "/etc/hostname", "seris": 2}""");
         await _server.AssertCleanAsync("car", 20);
         await _server.Http.DeleteAsync("/api/v1/vehicles/car");
 
@@ -142,7 +153,8 @@ public sealed class LiveTests : IAsyncLifetime
     {
         // Two streams that stay open take all the memory that is allowed.
         Pipe[] pipes = [new(), new()];
-        Task<HttpResponseMessage>[] open = [.. pipes.Select(pipe => _server.Http.PostAsync("/api/v1/telemetry", new StreamContent(pipe.Reader.AsStream())))];
+        Task<HttpResponseMessage>[] open = [.. pipes.Select(pipe =>
+            _server.Http.PostAsync("/api/v1/telemetry", new StreamContent(pipe.Reader.AsStream())))];
         foreach ((int second, Pipe pipe) in pipes.Index())
         {
             await pipe.Writer.WriteAsync(Encoding.UTF8.GetBytes(Lines.Line("car", second) + new string('\n', 100_000)));
@@ -162,9 +174,11 @@ public sealed class LiveTests : IAsyncLifetime
     {
         string log = Repository.Data("cells/panasonic-18650pf/0degC_US06.mat");
         string[] flags = ["--cell", "panasonic-18650pf", "--initial-soc-guess", "0.8"];
-        (await _box.CommandAsync(["replay", log, .. flags, "--server", _server.Url, "--out", _box.Path("live.csv")])).Ok();
+        (await _box.CommandAsync(["replay", log, .. flags, "--server", _server.Url, "--out", _box.Path("live.csv")]))
+            .Ok();
         Csv stage = (await _box.ExportAsync(["estimate", "--log", log, .. flags])).Ok().Table("estimate");
 
-        Assert.All(["time_s", "soc", "soc_deviation"], column => Assert.Equal(stage[column], new Csv(_box.Path("live.csv"))[column]));
+        Assert.All(["time_s", "soc", "soc_deviation"], column =>
+            Assert.Equal(stage[column], new Csv(_box.Path("live.csv"))[column]));
     }
 }

@@ -73,7 +73,8 @@ internal sealed class PlatformClient : IAsyncDisposable
             cancel);
     }
 
-    public Task<PlatformStatus> PlatformAsync(CancellationToken cancel) => ReadAsync<PlatformStatus>(new(HttpMethod.Get, "api/v1/status"), cancel);
+    public Task<PlatformStatus> PlatformAsync(CancellationToken cancel) =>
+        ReadAsync<PlatformStatus>(new(HttpMethod.Get, "api/v1/status"), cancel);
 
     public Task<RunSize> SizeAsync(Submission submission, CancellationToken cancel) =>
         ReadAsync<RunSize>(Post($"{Runs}?dry_run=true", submission), cancel);
@@ -116,14 +117,19 @@ internal sealed class PlatformClient : IAsyncDisposable
         await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);
     }
 
-    public Task<VehicleStatus> PutVehicleAsync(string id, JsonNode vehicle, CancellationToken cancel) => ReadAsync<VehicleStatus>(
-        new(HttpMethod.Put, $"api/v1/vehicles/{Uri.EscapeDataString(id)}") { Content = JsonContent.Create(vehicle) }, cancel);
+    public Task<VehicleStatus> PutVehicleAsync(string id, JsonNode vehicle, CancellationToken cancel) =>
+        ReadAsync<VehicleStatus>(
+        new(HttpMethod.Put, $"api/v1/vehicles/{Uri.EscapeDataString(id)}") { Content = JsonContent.Create(vehicle) },
+            cancel);
 
     public Task<VehicleStatus> VehicleAsync(string id, CancellationToken cancel) =>
         ReadAsync<VehicleStatus>(new(HttpMethod.Get, $"api/v1/vehicles/{Uri.EscapeDataString(id)}"), cancel);
 
-    public Task<TelemetryReceipt> SendTelemetryAsync(string lines, CancellationToken cancel) => RepeatAsync<TelemetryReceipt>(
-        () => new(HttpMethod.Post, "api/v1/telemetry?estimates=true") { Content = new StringContent(lines, null, "application/jsonl") },
+    public Task<TelemetryReceipt> SendTelemetryAsync(string lines, CancellationToken cancel) =>
+        RepeatAsync<TelemetryReceipt>(
+        () => new(HttpMethod.Post,
+            "api/v1/telemetry?estimates=true")
+        { Content = new StringContent(lines, null, "application/jsonl") },
         cancel);
 
     public async ValueTask DisposeAsync()
@@ -142,7 +148,9 @@ internal sealed class PlatformClient : IAsyncDisposable
         Content = JsonContent.Create(submission, new(Submission.MediaType), ContractJson.Options),
     };
 
-    /// <summary>Sends a request that counts once however often it arrives, through a short outage of the server.</summary>
+    /// <summary>
+    /// Sends a request that counts once however often it arrives, through a short outage of the server.
+    /// </summary>
     private async Task<T> RepeatAsync<T>(Func<HttpRequestMessage> request, CancellationToken cancel)
     {
         for (int pauseMs = 250; ; await Task.Delay(pauseMs, cancel), pauseMs *= 2)
@@ -200,7 +208,9 @@ internal sealed class PlatformClient : IAsyncDisposable
             string detail = reply.Content.Headers.ContentType?.MediaType == "application/problem+json"
                 ? (await reply.Content.ReadFromJsonAsync<ProblemReply>(ContractJson.Options, cancel))!.Detail
                 : $"{_http.BaseAddress} answered {(int)reply.StatusCode} {reply.ReasonPhrase}.";
-            throw (int)reply.StatusCode is >= 500 or 429 ? new ServerAwayException(detail) : new CommandException(detail);
+            throw (int)reply.StatusCode is >= 500 or 429
+                ? new ServerAwayException(detail)
+                : new CommandException(detail);
         }
     }
 }

@@ -18,23 +18,38 @@ internal sealed class ReplayCommand
     private const int MostRows = 2000;
 
     private readonly Argument<string> _log = new("LOG") { Description = "A battery log." };
-    private readonly Option<string> _vehicle = new("--vehicle") { Description = "The vehicle's id. Default: a new one.", HelpName = "ID" };
-    private readonly Option<double?> _speed = new("--speed") { Description = "Seconds of the log in each second. Default: no pauses." };
-    private readonly Option<string> _out = new("--out") { Description = "A new CSV file for the estimates.", HelpName = "FILE" };
+    private readonly Option<string> _vehicle = new("--vehicle")
+    {
+        Description = "The vehicle's id. Default: a new one.",
+        HelpName = "ID"
+    };
+    private readonly Option<double?> _speed =
+        new("--speed") { Description = "Seconds of the log in each second. Default: no pauses." };
+    private readonly Option<string> _out = new("--out")
+    {
+        Description = "A new CSV file for the estimates.",
+        HelpName = "FILE"
+    };
     private readonly Dictionary<string, Option<string>> _keys = Key.Of(typeof(LiveVehicle)).Keys.ToDictionary(
         key => key,
-        key => new Option<string>($"--{key.Replace('_', '-')}") { Description = $"Sets the vehicle's {key}.", HelpName = "VALUE" });
+        key => new Option<string>($"--{key.Replace('_', '-')}")
+        {
+            Description = $"Sets the vehicle's {key}.",
+            HelpName = "VALUE"
+        });
 
     public static Command Build(Shell shell)
     {
         var replay = new ReplayCommand();
-        var command = new Command("replay", "Plays a log as a live vehicle. Example: battery replay drive.csv --cell example-18650")
+        var command = new Command("replay",
+            "Plays a log as a live vehicle. Example: battery replay drive.csv --cell example-18650")
         {
             replay._log, replay._vehicle, replay._speed, replay._out,
         };
         replay._keys.Values.ToList().ForEach(command.Add);
         var table = new TableOptions(command);
-        return new ServerVerbs(shell).Plain(command, call => replay.RunAsync(call, table.For(call.Parsed.GetRequiredValue(replay._log), call.Parsed)));
+        return new ServerVerbs(shell).Plain(command, call =>
+            replay.RunAsync(call, table.For(call.Parsed.GetRequiredValue(replay._log), call.Parsed)));
     }
 
     private async Task RunAsync(Call call, TableFile file)
@@ -58,10 +73,12 @@ internal sealed class ReplayCommand
             double waitMs = samples[estimates.Count].TimeMs / speed - watch.Elapsed.TotalMilliseconds;
             await Task.Delay(waitMs > 0 ? (int)Math.Clamp(waitMs, 100, int.MaxValue) : 0, call.Cancel);
             double dueMs = Math.Max(samples[estimates.Count].TimeMs / speed, watch.Elapsed.TotalMilliseconds);
-            TelemetryReceipt receipt = await call.Client.SendTelemetryAsync(string.Concat(samples.Skip(estimates.Count).Take(MostRows)
+            TelemetryReceipt receipt = await call.Client.SendTelemetryAsync(
+                string.Concat(samples.Skip(estimates.Count).Take(MostRows)
                 .TakeWhile(sample => sample.TimeMs / speed <= dueMs)
-                .Select(s => $$"""{"vehicle":"{{id}}","time":{{(startMs + s.TimeMs) / 1000:F3}},"voltage_v":{{s.VoltageV}},"""
-                    + $"\"current_a\":{s.CurrentA},\"temperature_c\":{(double.IsNaN(s.Celsius) ? "null" : s.Celsius)}}}\n")),
+                .Select(s => $$"""{"vehicle":"{{id}}","time":{{(startMs + s.TimeMs) / 1000:F3}},"""
+                    + $"\"voltage_v\":{s.VoltageV},\"current_a\":{s.CurrentA},"
+                    + $"\"temperature_c\":{(double.IsNaN(s.Celsius) ? "null" : s.Celsius)}}}\n")),
                 call.Cancel);
             estimates.AddRange(receipt.Errors is [var bad, ..]
                 ? throw new CommandException($"{file.Path}: data row {estimates.Count + bad.Line}: {bad.Message}")
@@ -79,7 +96,8 @@ internal sealed class ReplayCommand
         }
 
         VehicleStatus end = await call.Client.VehicleAsync(id, call.Cancel);
-        call.Shell.Out.WriteLine($"{id}: {samples.Length:N0} samples, SOC {100 * end.Soc:F1} ± {100 * end.SocDeviation:F1} %"
+        call.Shell.Out.WriteLine(
+            $"{id}: {samples.Length:N0} samples, SOC {100 * end.Soc:F1} ± {100 * end.SocDeviation:F1} %"
             + string.Concat(end.Alerts.Select(alert => $", alert: {ContractJson.Spell(alert)}")));
     }
 
@@ -98,7 +116,8 @@ internal sealed class ReplayCommand
             };
         }
 
-        string id = call.Parsed.GetValue(_vehicle) ?? $"replay-{RandomNumberGenerator.GetHexString(6, lowercase: true)}";
+        string id = call.Parsed.GetValue(_vehicle)
+            ?? $"replay-{RandomNumberGenerator.GetHexString(6, lowercase: true)}";
         return settings.Count == 0 && call.Parsed.GetValue(_vehicle) is not null
             ? id
             : (await call.Client.PutVehicleAsync(id, settings, call.Cancel)).Vehicle;

@@ -11,12 +11,18 @@ internal static class StatusCommand
 {
     public static Command Build(Shell shell)
     {
-        var server = new Option<string>("--server") { Description = $"A gateway. Default: {Settings.GatewayUrl}.", HelpName = "URL" };
+        var server = new Option<string>("--server")
+        {
+            Description = $"A gateway. Default: {Settings.GatewayUrl}.",
+            HelpName = "URL"
+        };
         var json = new Option<bool>("--json") { Description = "Answers in JSON." };
-        var command = new Command("status", "Shows a server's services, backlog and throughput. Example: battery status") { server, json };
+        var command = new Command("status",
+            "Shows a server's services, backlog and throughput. Example: battery status") { server, json };
         command.SetAction(async (parsed, cancel) =>
         {
-            await using PlatformClient client = await PlatformClient.ConnectAsync(parsed.GetValue(server) ?? Settings.GatewayUrl, shell.Settings, cancel);
+            await using PlatformClient client = await PlatformClient.ConnectAsync(parsed.GetValue(server)
+                ?? Settings.GatewayUrl, shell.Settings, cancel);
             PlatformStatus status = await client.PlatformAsync(cancel);
             string[] names = [.. Stage.All.Select(stage => stage.Service).Distinct().Prepend("coordinator")];
             if (parsed.GetValue(json))
@@ -28,7 +34,9 @@ internal static class StatusCommand
                 Write(shell.Out, status, names);
             }
 
-            return names.All(name => status.Services.Any(copy => copy.Service == name && copy.Ready)) ? Exit.Ok : Exit.NotAllOk;
+            return names.All(name => status.Services.Any(copy => copy.Service == name && copy.Ready))
+                ? Exit.Ok
+                : Exit.NotAllOk;
         });
         return command;
     }
@@ -42,7 +50,8 @@ internal static class StatusCommand
             .. names.GroupJoin(status.Services, name => name, copy => copy.Service, (name, copies) => new[]
             {
                 name, $"{copies.Count(copy => copy.Ready)} of {copies.Count()}", $"{copies.Sum(copy => copy.Cores)}",
-                Rate(copies.Sum(copy => copy.PointsPerS)), Rate(copies.Sum(copy => copy.CellStepsPerS)), Rate(copies.Sum(copy => copy.SamplesPerS)),
+                Rate(copies.Sum(copy => copy.PointsPerS)), Rate(copies.Sum(copy => copy.CellStepsPerS)),
+                    Rate(copies.Sum(copy => copy.SamplesPerS)),
             }),
         ]);
         output.WriteLine($"Running runs: {status.RunningRuns}");
@@ -51,7 +60,8 @@ internal static class StatusCommand
             Summary.WriteTable(output,
             [
                 ["stage", "left", "batches taken", "queued"],
-                .. status.Backlog.Select(stage => new[] { stage.Stage, $"{stage.Computations:N0}", $"{stage.TakenBatches}", $"{stage.QueuedBatches}" }),
+                .. status.Backlog.Select(stage => new[] { stage.Stage, $"{stage.Computations:N0}",
+                $"{stage.TakenBatches}", $"{stage.QueuedBatches}" }),
             ]);
         }
     }

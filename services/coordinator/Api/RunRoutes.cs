@@ -11,7 +11,8 @@ internal static class RunRoutes
 {
     /// <summary>A route whose {id} is a run.</summary>
     public static void MapRun<TApi>(
-        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow, Task<IResult>> handle)
+        this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, RunRow,
+            Task<IResult>> handle)
         where TApi : notnull =>
         app.Map<TApi>(method, route, async (api, http) =>
         {

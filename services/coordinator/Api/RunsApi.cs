@@ -34,7 +34,9 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
     }
 
     public Task<RunStatus?> StatusAsync(string id) =>
-        database.ReadAsync(async records => await records.RunAsync(id) is { } run ? await DescribeAsync(run, records) : null);
+        database.ReadAsync(async records => await records.RunAsync(id) is { } run
+            ? await DescribeAsync(run, records)
+            : null);
 
     private static async Task<RunStatus> DescribeAsync(RunRow run, RunRecords records)
     {
@@ -73,12 +75,17 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
             runs.Add(await DescribeAsync(run, records));
         }
 
-        http.Response.Headers.Link = rows.Count > limit ? $"<{Root}?limit={limit}&offset={offset + limit}>; rel=\"next\"" : default;
+        http.Response.Headers.Link = rows.Count > limit
+            ? $"<{Root}?limit={limit}&offset={offset + limit}>; rel=\"next\""
+            : default;
         return Routes.Json(runs);
     });
 
-    /// <summary>A status is sent again every few seconds, so that no proxy takes a long stage for a dead line.</summary>
-    private async IAsyncEnumerable<string> EventsAsync(string id, [EnumeratorCancellation] CancellationToken cancel = default)
+    /// <summary>
+    /// A status is sent again every few seconds, so that no proxy takes a long stage for a dead line.
+    /// </summary>
+    private async IAsyncEnumerable<string> EventsAsync(
+        string id, [EnumeratorCancellation] CancellationToken cancel = default)
     {
         const int PauseMs = 250, MostQuietTurns = 40;
         (string? last, int quiet) = (null, 0);

@@ -58,11 +58,13 @@ internal sealed class StatusApi(RunDatabase database)
         }
 
         IEnumerable<string> heard = await connection.QueryAsync<string>(
-            "SELECT record FROM services WHERE seen_ms > @since ORDER BY name", new { since = RunDatabase.NowMs - SilentMs });
+            "SELECT record FROM services WHERE seen_ms > @since ORDER BY name",
+                new { since = RunDatabase.NowMs - SilentMs });
         return new PlatformStatus(
             [.. heard.Select(record => JsonSerializer.Deserialize<ServiceAlive>(record, ContractJson.Options)!)],
             [.. Stage.All.GroupJoin(open, stage => stage.Name, row => row.Name, (stage, rows) => new StageBacklog(
-                stage.Name, stage.Service, rows.Sum(row => row.Left), rows.Sum(row => row.Queued), rows.Sum(row => row.Taken)))
+                stage.Name, stage.Service, rows.Sum(row => row.Left), rows.Sum(row => row.Queued),
+                    rows.Sum(row => row.Taken)))
                 .Where(stage => stage.Computations > 0)],
             running.Count);
     });

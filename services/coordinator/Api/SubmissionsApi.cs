@@ -18,15 +18,18 @@ namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Checks scenarios, a few at a time, and starts their runs.</summary>
 internal sealed class SubmissionsApi(
-    RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache, Tracers tracers, Settings settings) : IDisposable
+    RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache, Tracers tracers, Settings settings)
+        : IDisposable
 {
     /// <summary>A check may hold a whole map, and a request that waits holds nothing.</summary>
-    private readonly ConcurrencyLimiter _checks = new(new() { PermitLimit = Math.Max(Environment.ProcessorCount, 4), QueueLimit = 1000 });
+    private readonly ConcurrencyLimiter _checks = new(
+        new() { PermitLimit = Math.Max(Environment.ProcessorCount, 4), QueueLimit = 1000 });
 
     private readonly double _mostRunning = settings.Number("BATTERY_MAX_RUNNING", 1000);
     private readonly double _mostPoints = settings.Number("BATTERY_MAX_POINTS", RunPlan.MaxPoints);
 
-    public static void Map(IEndpointRouteBuilder app) => app.Map<SubmissionsApi>("POST", RunsApi.Root, (api, http) => api.SubmitAsync(http));
+    public static void Map(IEndpointRouteBuilder app) =>
+        app.Map<SubmissionsApi>("POST", RunsApi.Root, (api, http) => api.SubmitAsync(http));
 
     public void Dispose() => _checks.Dispose();
 
@@ -50,8 +53,10 @@ internal sealed class SubmissionsApi(
         }
     }
 
-    private static Submitted? ClaimOf(HttpContext http, MemoryStream body) => http.Request.Headers["Idempotency-Key"] is [{ } key]
-        ? new(Credentials.Hash($"{http.Features.Get<Caller>()!.Name} {key}"), Convert.ToHexStringLower(SHA256.HashData(body.ToArray())), "")
+    private static Submitted? ClaimOf(HttpContext http, MemoryStream body) =>
+        http.Request.Headers["Idempotency-Key"] is [{ } key]
+        ? new(Credentials.Hash($"{http.Features.Get<Caller>()!.Name} {key}"),
+        Convert.ToHexStringLower(SHA256.HashData(body.ToArray())), "")
         : null;
 
     private async Task<IResult> SubmitAsync(HttpContext http)
@@ -73,12 +78,15 @@ internal sealed class SubmissionsApi(
         RunPlan plan = await Task.Factory.StartNew(() => Plan(Parse(http, body)), TaskCreationOptions.LongRunning);
         if (http.Flag("dry_run"))
         {
-            return Routes.Json(new RunSize(plan.Points, plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
+            return Routes.Json(new RunSize(plan.Points,
+                plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
         }
 
-        if ((await database.ReadAsync(records => records.RunningAsync())).Count(run => !Scheduler.IsAbandoned(run)) >= _mostRunning)
+        if ((await database.ReadAsync(records => records.RunningAsync())).Count(run =>
+            !Scheduler.IsAbandoned(run)) >= _mostRunning)
         {
-            throw new BadHttpRequestException($"{_mostRunning:N0} runs are running already. Try again when one has ended.", 429);
+            throw new BadHttpRequestException(
+                $"{_mostRunning:N0} runs are running already. Try again when one has ended.", 429);
         }
 
         return await scheduler.SubmitAsync(plan, span, claim) is { } id
@@ -88,15 +96,18 @@ internal sealed class SubmissionsApi(
 
     private RunPlan Plan(Submission submission)
     {
-        (RunPlan? plan, IReadOnlyList<Problem> problems) = ScenarioReader.Read(submission, new UploadedFiles(submission, cache, settings.Home));
+        (RunPlan? plan, IReadOnlyList<Problem> problems) = ScenarioReader.Read(submission,
+            new UploadedFiles(submission, cache, settings.Home));
         return plan is null ? throw new RefusalException(problems)
             : plan.Points <= _mostPoints ? plan
             : throw new RefusalException(
-                [new(submission.FileName, 0, "sweep", $"the sweep has {plan.Points:N0} points, and this server takes {_mostPoints:N0}.")]);
+                [new(submission.FileName, 0, "sweep",
+                    $"the sweep has {plan.Points:N0} points, and this server takes {_mostPoints:N0}.")]);
     }
 
     private async Task<IResult?> EarlierAsync(HttpContext http, Submitted? claim) =>
-        claim is null || await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)) is not { } first ? null
+        claim is null || await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)) is not { } first
+            ? null
         : first.BodyHash == claim.BodyHash ? await ShowAsync(http, first.RunId, 200)
         : Problems.Result(422, "This Idempotency-Key has been used for another scenario. Use a new key for each.");
 

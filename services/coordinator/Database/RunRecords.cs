@@ -128,10 +128,12 @@ internal sealed class RunRecords(DbConnection connection)
     ];
 
     public async Task<bool> ClaimAsync(Submitted claim) => 0 < await connection.ExecuteAsync(
-        "INSERT INTO submissions (key_hash, body_hash, run_id) VALUES (@KeyHash, @BodyHash, @RunId) ON CONFLICT DO NOTHING", claim);
+        "INSERT INTO submissions (key_hash, body_hash, run_id) VALUES (@KeyHash, @BodyHash, @RunId) ON CONFLICT DO "
+            + "NOTHING", claim);
 
     public Task<Submitted?> SubmittedAsync(string key) => connection.QuerySingleOrDefaultAsync<Submitted>(
-        "SELECT key_hash AS KeyHash, body_hash AS BodyHash, run_id AS RunId FROM submissions WHERE key_hash = @key", new { key });
+        "SELECT key_hash AS KeyHash, body_hash AS BodyHash, run_id AS RunId FROM submissions WHERE key_hash = @key",
+            new { key });
 
     private async Task<List<T>> ListAsync<T>(string sql, object? parameters = null) =>
         (await connection.QueryAsync<T>(sql, parameters)).AsList();

@@ -64,7 +64,8 @@ internal static class RunFiles
 
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
         files["trace.json"] = Text("application/json", () => OtlpJson.Write(spans));
-        files["report.html"] = Text("text/html; charset=utf-8", () => Report.Write(run, results, run.Points == 1 ? outputs : []));
+        files["report.html"] = Text("text/html; charset=utf-8", () =>
+            Report.Write(run, results, run.Points == 1 ? outputs : []));
         return files;
     }
 

@@ -23,7 +23,8 @@ internal sealed class Dispatcher(StageRow stage, RunRecords records, Patience pa
             stage.Planned += fresh[^1].Count;
         }
 
-        Metrics.Redeliveries.Add(BusSetup.Coordinator, due.Count(batch => batch.Sends > 0), Metrics.Tag("stage", stage.Name));
+        Metrics.Redeliveries.Add(BusSetup.Coordinator, due.Count(batch => batch.Sends > 0),
+            Metrics.Tag("stage", stage.Name));
         List<ComputeBatch> orders = [];
         foreach (BatchRow batch in due.Where(batch => batch.Sends > 0).ToList().SelectMany(Again).Concat(fresh))
         {

@@ -14,7 +14,8 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 /// <remarks>
 /// It keeps nothing in memory, so any coordinator can take any message, in any order and more than once.
 /// </remarks>
-internal sealed partial class Scheduler(RunDatabase database, ArtifactCache cache, Tracers tracers, IBus bus, Settings settings, ILogger<Scheduler> logger)
+internal sealed partial class Scheduler(
+    RunDatabase database, ArtifactCache cache, Tracers tracers, IBus bus, Settings settings, ILogger<Scheduler> logger)
 {
     /// <summary>An embedded run that nobody has tended for this long has lost its process.</summary>
     private const long AbandonedMs = 10_000;

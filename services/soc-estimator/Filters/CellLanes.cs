@@ -4,7 +4,9 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>The simulator's kernel, with a variant of one cell's state in each lane. Filters have no other equations.</summary>
+/// <summary>
+/// The simulator's kernel, with a variant of one cell's state in each lane. Filters have no other equations.
+/// </summary>
 internal sealed class CellLanes : IDisposable
 {
     private readonly CellBank<Lanes256> _bank;

@@ -4,7 +4,9 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>A mean and its covariance in a caller's memory, and the linear algebra of a Kalman filter on them.</summary>
+/// <summary>
+/// A mean and its covariance in a caller's memory, and the linear algebra of a Kalman filter on them.
+/// </summary>
 /// <remarks>Rows are padded to whole vectors. The mean is the first row.</remarks>
 internal readonly ref struct Gaussian(Span<double> memory, int states)
 {

@@ -175,7 +175,9 @@ internal sealed class KalmanFilter : IDisposable
         return Square(sample.VoltageV - expected.ModelV) / (expected.ModelVariance + Square(slackV));
     }
 
-    /// <summary>Takes in a learned estimate. One part of its error lasts, and as much again is new every ten seconds.</summary>
+    /// <summary>
+    /// Takes in a learned estimate. One part of its error lasts, and as much again is new every ten seconds.
+    /// </summary>
     public void Hear(Gaussian belief, double soc, double rmse, double seconds)
     {
         Array.Clear(_slopes);
@@ -228,7 +230,8 @@ internal sealed class KalmanFilter : IDisposable
         _cell.Apply(sample.CurrentA - BiasA(belief), sample.Celsius);
         (double modelV, double bent) = _line.Fit(_cell.Voltages, _slopes);
 
-        var doubts = Doubts.Of(_nominalV, belief.Mean[0], _slopes[0], _cell.OverpotentialV, recentV, _settings.ModelError);
+        var doubts = Doubts.Of(_nominalV, belief.Mean[0], _slopes[0], _cell.OverpotentialV, recentV,
+            _settings.ModelError);
         (_slopes[_slow], _slopes[_quick], _slopes[_resistance]) = (doubts.Slow, doubts.Quick, doubts.Resistance);
         if (_bias != Absent)
         {

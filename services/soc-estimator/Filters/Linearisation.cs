@@ -20,7 +20,9 @@ internal sealed class Tangent(CellModel model, double health) : Linearisation(ne
 {
     private const double Nudge = 1.0 / (1 << 20);
 
-    /// <summary>The slope of a fitted table jumps from knot to knot, and a filter would take that for evidence.</summary>
+    /// <summary>
+    /// The slope of a fitted table jumps from knot to knot, and a filter would take that for evidence.
+    /// </summary>
     private const double Secant = 0.15;
 
     /// <summary>Inwards, because a table is flat beyond its ends.</summary>

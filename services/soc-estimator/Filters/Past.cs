@@ -1,9 +1,12 @@
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>Guesses the states that a cell has from before its first reading: its RC voltages, lags and hysteresis.</summary>
+/// <summary>
+/// Guesses the states that a cell has from before its first reading: its RC voltages, lags and hysteresis.
+/// </summary>
 /// <remarks>
 /// The cell is taken to have come down from full at about half C. Either it is still busy, or it has rested since,
-/// and then as likely after a charge. These doubts move all states together, so the quick ones soon tell of the slow ones.
+/// and then as likely after a charge. These doubts move all states together, so the quick ones soon tell of the slow
+/// ones.
 /// </remarks>
 internal sealed class Past(CellLanes cell, double capacityAh)
 {

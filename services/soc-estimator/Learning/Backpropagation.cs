@@ -6,7 +6,9 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.SocEstimator.Learning;
 
-/// <summary>The mean squared error of a ReLU network on a batch, and its gradient, with one row in each SIMD lane.</summary>
+/// <summary>
+/// The mean squared error of a ReLU network on a batch, and its gradient, with one row in each SIMD lane.
+/// </summary>
 /// <remarks>The vector width is fixed, so that sums round alike on every processor.</remarks>
 internal sealed class Backpropagation : IDisposable
 {
@@ -143,7 +145,8 @@ internal sealed class Backpropagation : IDisposable
         (int inputs, nint vectors) = (_sizes[layer], _vectors);
         for (int input = 0; input < (layer == 0 ? 0 : inputs); input++)
         {
-            LaneArray<Lanes256> slopes = _slopes[layer].Skip(input * vectors), values = _values[layer].Skip(input * vectors);
+            LaneArray<Lanes256> slopes = _slopes[layer].Skip(input * vectors),
+                values = _values[layer].Skip(input * vectors);
             Combine(slopes, 0, weights.Weights.AsSpan(input), inputs, _slopes[layer + 1]);
             for (nint i = 0; i < vectors; i++)
             {

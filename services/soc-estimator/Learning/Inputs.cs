@@ -2,7 +2,9 @@ using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.SocEstimator.Learning;
 
-/// <summary>The inputs of a learned estimator: voltage, current, temperature, and moving averages of the first two.</summary>
+/// <summary>
+/// The inputs of a learned estimator: voltage, current, temperature, and moving averages of the first two.
+/// </summary>
 /// <remarks>
 /// An average is exponential, so its state is two sums and their weight. Early on it is the mean of what there is.
 /// </remarks>
@@ -23,7 +25,8 @@ internal static class Inputs
     /// <param name="sample">The readings.</param>
     /// <param name="seconds">The time since the last, or NaN to start afresh.</param>
     /// <param name="inputs">Gets the inputs.</param>
-    public static void Step(double[] averagesS, Span<double> state, in Sample sample, double seconds, Span<double> inputs)
+    public static void Step(
+        double[] averagesS, Span<double> state, in Sample sample, double seconds, Span<double> inputs)
     {
         (inputs[0], inputs[1], inputs[2]) = (sample.VoltageV, sample.CurrentA, sample.Celsius);
         for (int average = 0; average < averagesS.Length; average++)

@@ -48,7 +48,9 @@ internal sealed class LearnedSoc(TrainedEstimator trained)
             while (node >= 0)
             {
                 // Microsoft.ML compares in single precision.
-                node = (float)inputs[tree.Inputs[node]] <= (float)tree.Thresholds[node] ? tree.Below[node] : tree.Above[node];
+                node = (float)inputs[tree.Inputs[node]] <= (float)tree.Thresholds[node]
+                    ? tree.Below[node]
+                    : tree.Above[node];
             }
 
             sum += tree.Leaves[~node];

@@ -26,7 +26,8 @@ internal static class OnnxExport
 
         string Node(string operation, params string[] inputs)
         {
-            graph.Node.Add(new NodeProto { OpType = operation, Input = { inputs }, Output = { $"n{graph.Node.Count}" } });
+            graph.Node.Add(
+                new NodeProto { OpType = operation, Input = { inputs }, Output = { $"n{graph.Node.Count}" } });
             return graph.Node[^1].Output[0];
         }
 
@@ -36,8 +37,10 @@ internal static class OnnxExport
         foreach ((int index, DenseLayer layer) in trained.Layers!.Index())
         {
             int units = layer.Biases.Length;
-            string weights = Node("Transpose", Constant($"weights{index}", layer.Weights, units, layer.Weights.Length / units));
-            last = Node("Gemm", index == 0 ? last : Node("Relu", last), weights, Constant($"biases{index}", layer.Biases, units));
+            string weights = Node("Transpose",
+                Constant($"weights{index}", layer.Weights, units, layer.Weights.Length / units));
+            last = Node("Gemm", index == 0 ? last : Node("Relu", last), weights,
+                Constant($"biases{index}", layer.Biases, units));
         }
 
         Node("Clip", last, Constant("empty", [0]), Constant("full", [1]));

@@ -18,7 +18,8 @@ internal sealed class TrainStage() : PointSolver(
 
     public static TrainedEstimator? Result(StageOutputs? outputs) => outputs is null ? null : Parsed.GetValue(
         outputs,
-        _ => TrainedEstimator.Read(new MemoryStream(Encoding.UTF8.GetBytes(outputs[StageTables.Estimator].Columns[0].Text(0)!))));
+        _ => TrainedEstimator.Read(
+            new MemoryStream(Encoding.UTF8.GetBytes(outputs[StageTables.Estimator].Columns[0].Text(0)!))));
 
     protected override void Solve(StagePoint point, CancellationToken cancel)
     {
@@ -48,7 +49,9 @@ internal sealed class TrainStage() : PointSolver(
         point.Set("ree_pct", Errors.ReePct(scores.LeftOut.RmsePct, scores.Own.RmsePct));
         point.Set("rows", rows.Length / (set.Means.Length + 1));
         point.Set("data", kind);
-        point.Set("split", settings.Split == TrainSplit.Random ? "random rows (leaky)" : scores.LeftOut.Count > 0 ? "by run" : "none");
+        point.Set("split", settings.Split == TrainSplit.Random ? "random rows (leaky)" : scores.LeftOut.Count > 0
+            ? "by run"
+            : "none");
         if (scores.LeftOut.Count == 0)
         {
             point.Warn("No whole run was kept back, so the error is lower than it will be on new runs.");

@@ -58,7 +58,8 @@ internal sealed class TrainingRuns
             }
         }
 
-        yield return new(run.Slice(first..) with { Name = first == 0 ? run.Name : $"{run.Name}, part {++number}" }, true);
+        yield return new(run.Slice(first..) with { Name = first == 0 ? run.Name : $"{run.Name}, part {++number}" },
+            true);
     }
 
     private List<TrainingRun> Split(List<TrainingRun> runs)

@@ -21,7 +21,8 @@ internal sealed class TrainingSet
         _keepsRows = settings is { Split: TrainSplit.Random, TestShare: > 0 };
         var random = new SeededRandom(settings.Seed, "rows");
         _runs = [.. runs.Select(run => (run, RowsOf(run.Signals, [.. settings.AveragesS]),
-            run.Signals.TimeS.Select(_ => run.Trains && !(_keepsRows && random.Uniform() < settings.TestShare)).ToArray()))];
+            run.Signals.TimeS.Select(_ => run.Trains && !(_keepsRows && random.Uniform() < settings.TestShare))
+                .ToArray()))];
 
         double[] rows = TrainingRows();
         int count = rows.Length / _width;
@@ -34,7 +35,8 @@ internal sealed class TrainingSet
         Means = [.. Enumerable.Range(0, _width - 1).Select(input => Column(input).Average())];
 
         // An input that never changes keeps its own scale.
-        Scales = [.. Means.Select((mean, input) => Math.Sqrt(Column(input).Average(value => (value - mean) * (value - mean))))
+        Scales = [.. Means.Select((mean, input) =>
+            Math.Sqrt(Column(input).Average(value => (value - mean) * (value - mean))))
             .Select(deviation => deviation > 1e-9 ? deviation : 1)];
     }
 
@@ -57,7 +59,8 @@ internal sealed class TrainingSet
     public Scores Score(TrainedEstimator trained)
     {
         var learned = new LearnedSoc(trained);
-        (Errors[] each, Errors[] pooled, double[] inputs) = (new Errors[_runs.Length], new Errors[2], new double[_width - 1]);
+        (Errors[] each, Errors[] pooled, double[] inputs) = (new Errors[_runs.Length], new Errors[2],
+            new double[_width - 1]);
         foreach ((int index, (TrainingRun run, double[] rows, bool[] trains)) in _runs.Index())
         {
             foreach (int row in Enumerable.Range(0, trains.Length).Where(row => !(_keepsRows && trains[row])))
@@ -78,7 +81,8 @@ internal sealed class TrainingSet
 
     private double[] RowsOf(Signals run, double[] averagesS)
     {
-        (double[] rows, double[] state) = (new double[run.Samples.Length * _width], new double[Inputs.StateSize(averagesS)]);
+        (double[] rows, double[] state) = (new double[run.Samples.Length * _width],
+            new double[Inputs.StateSize(averagesS)]);
         for (int row = 0; row < run.Samples.Length; row++)
         {
             double seconds = row == 0 ? double.NaN : (run.Samples[row].TimeMs - run.Samples[row - 1].TimeMs) / 1000;

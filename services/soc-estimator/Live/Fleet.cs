@@ -27,7 +27,8 @@ internal sealed partial class Fleet : IAsyncDisposable
 
     /// <summary>Alerts that wait to be published. If nobody takes them, the oldest go.</summary>
     public Channel<AlertRaised> Alerts { get; } =
-        Channel.CreateBounded<AlertRaised>(new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest });
+        Channel.CreateBounded<AlertRaised>(
+            new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest });
 
     /// <summary>The samples are stored when this returns.</summary>
     public async Task<TelemetryReceipt> AddAsync(SampleBatch batch, bool listsEstimates = false)
@@ -35,13 +36,17 @@ internal sealed partial class Fleet : IAsyncDisposable
         var receipt = new Receipt(batch, listsEstimates);
         if (batch.Lines is not [])
         {
-            await DoAsync(new Entry { Kind = Entry.AddSamples, Samples = batch.Packed.ToArray(), Receipt = receipt }, _ => _hasNews = true);
-            Metrics.TelemetryLag.Record(Math.Max(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - batch.LastMs, 0) / 1000);
+            await DoAsync(new Entry { Kind = Entry.AddSamples, Samples = batch.Packed.ToArray(), Receipt = receipt },
+                _ => _hasNews = true);
+            Metrics.TelemetryLag.Record(
+                Math.Max(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - batch.LastMs, 0) / 1000);
         }
 
         TelemetryReceipt done = receipt.Finish();
-        (string Result, long Count)[] counts = [("accepted", done.Accepted), ("duplicate", done.Duplicates), ("late", done.Late), ("refused", done.Refused)];
-        Array.ForEach(counts, each => Metrics.Samples.Add(Operations.Estimator, each.Count, Metrics.Tag("result", each.Result)));
+        (string Result, long Count)[] counts = [("accepted", done.Accepted), ("duplicate", done.Duplicates),
+            ("late", done.Late), ("refused", done.Refused)];
+        Array.ForEach(counts, each =>
+            Metrics.Samples.Add(Operations.Estimator, each.Count, Metrics.Tag("result", each.Result)));
         return done;
     }
 
@@ -52,7 +57,8 @@ internal sealed partial class Fleet : IAsyncDisposable
     }
 
     public Task<VehicleStatus?> PutAsync(string id, FleetModel model) => DoAsync(
-        new Entry { Kind = Entry.Put, Vehicle = id, Model = model.Hash, NewModel = model }, tracks => Status(tracks, id));
+        new Entry { Kind = Entry.Put, Vehicle = id, Model = model.Hash, NewModel = model }, tracks =>
+            Status(tracks, id));
 
     public Task RemoveAsync(string id) => DoAsync(new Entry { Kind = Entry.Remove, Vehicle = id }, _ => 0);
 
@@ -71,7 +77,8 @@ internal sealed partial class Fleet : IAsyncDisposable
         _tracks.Dispose();
     }
 
-    private static VehicleStatus? Status(Tracks tracks, string id) => tracks[id] is { } track ? tracks.Status(track) : null;
+    private static VehicleStatus? Status(Tracks tracks, string id) =>
+        tracks[id] is { } track ? tracks.Status(track) : null;
 
     [LoggerMessage(LogLevel.Warning, "Could not save the vehicles, so their journal grows: {Cause}")]
     private static partial void LogUnsaved(ILogger logger, string cause);
@@ -79,7 +86,8 @@ internal sealed partial class Fleet : IAsyncDisposable
     private Task<T> DoAsync<T>(Entry? entry, Func<Tracks, T> answer)
     {
         var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        return _jobs.Writer.TryWrite(new Job(entry, () => done.SetResult(answer(_tracks)), error => done.TrySetException(error)))
+        return _jobs.Writer.TryWrite(
+            new Job(entry, () => done.SetResult(answer(_tracks)), error => done.TrySetException(error)))
             ? done.Task
             : Task.FromCanceled<T>(new CancellationToken(canceled: true));
     }

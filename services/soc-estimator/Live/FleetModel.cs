@@ -8,7 +8,9 @@ using BatteryPlatform.Formats.Scenarios;
 
 namespace BatteryPlatform.SocEstimator.Live;
 
-/// <summary>A vehicle's settings with its cell and estimator written out, so that no upgrade or pruning changes them.</summary>
+/// <summary>
+/// A vehicle's settings with its cell and estimator written out, so that no upgrade or pruning changes them.
+/// </summary>
 /// <remarks>Vehicles that are alike share one.</remarks>
 internal sealed record FleetModel(LiveVehicle Settings, TrainedEstimator? Trained) : ISized
 {
@@ -36,7 +38,8 @@ internal sealed record FleetModel(LiveVehicle Settings, TrainedEstimator? Traine
 
         if (vehicle is { Cell: null } and ({ Estimator: null } or { Method: EstimateMethod.Ekf or EstimateMethod.Ukf }))
         {
-            yield return new("cell", $"cell is missing. Give its keys, or one of: {string.Join(", ", BuiltIns.Names("cell"))}.");
+            yield return new("cell",
+                $"cell is missing. Give its keys, or one of: {string.Join(", ", BuiltIns.Names("cell"))}.");
         }
 
         foreach (Breach breach in vehicle.Cell is null ? [] : CellRules.Check(vehicle.Cell, "cell"))

@@ -105,7 +105,8 @@ internal sealed class Track
         if ((sample.Celsius < limits.MinTemperatureC || sample.Celsius > limits.MaxTemperatureC)
             && Raise(AlertKind.Temperature, sample.TimeMs))
         {
-            alert?.Invoke(new(Id, sample.TimeMs / 1000, AlertKind.Temperature, $"The battery is at {sample.Celsius:0.#} °C."));
+            alert?.Invoke(
+                new(Id, sample.TimeMs / 1000, AlertKind.Temperature, $"The battery is at {sample.Celsius:0.#} °C."));
         }
 
         return fate;
@@ -120,7 +121,8 @@ internal sealed class Track
             estimator.Step(_now, sample.PerCell(Model.Settings.Series, Model.Settings.Parallel));
             if (Estimator.Head(_now).Misfit > Estimator.MostMisfit && Raise(AlertKind.Misfit, sample.TimeMs))
             {
-                alert?.Invoke(new(Id, sample.TimeMs / 1000, AlertKind.Misfit, "The cell model no longer fits the voltage."));
+                alert?.Invoke(
+                    new(Id, sample.TimeMs / 1000, AlertKind.Misfit, "The cell model no longer fits the voltage."));
             }
 
             if (_nextAfter == 0 || _samples[_nextAfter - 1].TimeMs < sample.TimeMs - 1000 * Model.Settings.WindowS)

@@ -43,7 +43,9 @@ internal sealed class Tracks : IDisposable
         _unsettled.Add(track);
     }
 
-    /// <summary>The same settings change nothing. Others start the estimate afresh, from the last one as its guess.</summary>
+    /// <summary>
+    /// The same settings change nothing. Others start the estimate afresh, from the last one as its guess.
+    /// </summary>
     public void Put(string id, FleetModel model)
     {
         if (this[id] is var old && old?.Model.Hash != model.Hash)

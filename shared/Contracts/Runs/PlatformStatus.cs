@@ -4,7 +4,8 @@ namespace BatteryPlatform.Contracts;
 /// <param name="Services">Each copy of a service that has been heard from in the last ten seconds.</param>
 /// <param name="Backlog">Each stage for which running runs have work.</param>
 /// <param name="RunningRuns">The number of those runs.</param>
-public sealed record PlatformStatus(IReadOnlyList<ServiceAlive> Services, IReadOnlyList<StageBacklog> Backlog, int RunningRuns);
+public sealed record PlatformStatus(
+    IReadOnlyList<ServiceAlive> Services, IReadOnlyList<StageBacklog> Backlog, int RunningRuns);
 
 /// <summary>The work that one stage has left.</summary>
 /// <param name="Stage">The stage.</param>
@@ -12,7 +13,8 @@ public sealed record PlatformStatus(IReadOnlyList<ServiceAlive> Services, IReadO
 /// <param name="Computations">Those without a result.</param>
 /// <param name="QueuedBatches">Batches that no worker has taken.</param>
 /// <param name="TakenBatches">Batches that are being computed.</param>
-public sealed record StageBacklog(string Stage, string Service, long Computations, long QueuedBatches, long TakenBatches);
+public sealed record StageBacklog(
+    string Stage, string Service, long Computations, long QueuedBatches, long TakenBatches);
 
 /// <summary>From each service to the coordinator, every two seconds. Rates are over the last ten.</summary>
 public sealed record ServiceAlive

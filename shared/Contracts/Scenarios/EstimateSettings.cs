@@ -19,7 +19,9 @@ public record EstimatorSettings
     [Range(1e-6, 1.0)]
     public double GuessDeviation { get; init; } = 0.3;
 
-    /// <summary>The battery has rested for hours before the first reading. Default: judged by the first current.</summary>
+    /// <summary>
+    /// The battery has rested for hours before the first reading. Default: judged by the first current.
+    /// </summary>
     public bool? StartsRested { get; init; }
 
     /// <summary>Also estimate what the current sensor reads at rest.</summary>
@@ -28,7 +30,9 @@ public record EstimatorSettings
     /// <summary>Also estimate the capacity.</summary>
     public bool TrackCapacity { get; init; }
 
-    /// <summary>Multiplies the error that is expected of the cell model. 1 suits a fitted cell, and 0 an exact one.</summary>
+    /// <summary>
+    /// Multiplies the error that is expected of the cell model. 1 suits a fitted cell, and 0 an exact one.
+    /// </summary>
     [Range(0.0, 100.0)]
     public double ModelError { get; init; } = 1;
 
@@ -45,7 +49,9 @@ public record EstimatorSettings
     public double CurrentNoiseA { get; init; } = 0.02;
 }
 
-/// <summary>The estimate stage: the state of charge, from a log or from noisy sensors on the simulated battery.</summary>
+/// <summary>
+/// The estimate stage: the state of charge, from a log or from noisy sensors on the simulated battery.
+/// </summary>
 public sealed record EstimateSettings : EstimatorSettings
 {
     /// <summary>A log of time, voltage, current and temperature at the battery's terminals.</summary>
@@ -78,6 +84,8 @@ public enum EstimateMethod
     /// <summary>The trained estimator alone.</summary>
     Learned,
 
-    /// <summary>An extended filter that measures the trained estimate, and the voltage too if there is a cell.</summary>
+    /// <summary>
+    /// An extended filter that measures the trained estimate, and the voltage too if there is a cell.
+    /// </summary>
     Hybrid,
 }

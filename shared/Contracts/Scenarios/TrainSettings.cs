@@ -53,7 +53,9 @@ public sealed record TrainSettings
     [Range(2, 256)]
     public int Leaves { get; init; } = 32;
 
-    /// <summary>One cell's capacity. Default: the scenario's cell's, or the largest swing of charge in any log.</summary>
+    /// <summary>
+    /// One cell's capacity. Default: the scenario's cell's, or the largest swing of charge in any log.
+    /// </summary>
     [Positive]
     public double? CapacityAh { get; init; }
 
@@ -77,6 +79,8 @@ public enum TrainSplit
     /// <summary>Whole runs, or stretches between recharges where there is only one run.</summary>
     ByRun,
 
-    /// <summary>Random rows, as in Kalk et al. It is leaky: each test row has near twins among those trained on.</summary>
+    /// <summary>
+    /// Random rows, as in Kalk et al. It is leaky: each test row has near twins among those trained on.
+    /// </summary>
     Random,
 }

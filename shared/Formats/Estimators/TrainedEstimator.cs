@@ -63,7 +63,8 @@ internal sealed record TrainedEstimator : ISized
         }
         catch (JsonException)
         {
-            throw new InputException("this is not a whole estimator. Name the estimator.json that battery train wrote.");
+            throw new InputException("this is not a whole estimator. Name the estimator.json that battery train "
+                + "wrote.");
         }
     }
 

@@ -18,10 +18,15 @@ internal static class EstimateRules
     {
         if (s is { Estimate.Log: null, Simulate: null })
         {
-            yield return new("estimate", "estimate has no signals to read. Give it a log, or add simulate.", "simulate");
+            yield return new("estimate", "estimate has no signals to read. Give it a log, or add simulate.",
+                "simulate");
         }
 
-        if (s is { Estimate: { Method: EstimateMethod.Learned or EstimateMethod.Hybrid, Estimator: null }, Train: null })
+        if (s is
+            {
+                Estimate: { Method: EstimateMethod.Learned or EstimateMethod.Hybrid, Estimator: null },
+                Train: null
+            })
         {
             yield return new(
                 "estimate.method",
@@ -57,7 +62,8 @@ internal static class EstimateRules
     {
         rules.Try("estimate.log", s.Estimate?.Log, LogReader.Measured);
         rules.Try("estimate.estimator", s.Estimate?.Estimator, TrainedEstimator.Read);
-        s.Train?.Logs?.Index().ToList().ForEach(log => rules.Try($"train.logs.{log.Index}", log.Item, LogReader.Measured));
+        s.Train?.Logs?.Index().ToList().ForEach(log =>
+            rules.Try($"train.logs.{log.Index}", log.Item, LogReader.Measured));
         s.Train?.Validate?.Index().ToList().ForEach(log =>
             rules.Try($"train.validate.{log.Index}", log.Item, LogReader.Measured));
     }

@@ -29,7 +29,8 @@ internal static class ScenarioRules
         }
 
         if ((s.Cell ?? s.Vehicle?.Cell) is null && s.Fit is null
-            && Stage.All.Any(stage => stage.IsIn(s) && stage.Reads.Contains("cell") && !EstimateRules.NeedsNoCell(stage, s)))
+            && Stage.All.Any(stage =>
+            stage.IsIn(s) && stage.Reads.Contains("cell") && !EstimateRules.NeedsNoCell(stage, s)))
         {
             yield return new(
                 "cell",

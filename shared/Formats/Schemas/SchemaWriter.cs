@@ -29,7 +29,8 @@ internal sealed class SchemaWriter(string prefix)
     public static JsonNode? DefaultOf(Type owner, Key key) =>
         key.IsRequired || owner.GetConstructor([]) is null || Key.IsRecord(key.Type)
             ? null
-            : ScenarioWriter.ToNode(key.Get(Activator.CreateInstance(owner)!)) is var node and not JsonArray { Count: 0 } ? node : null;
+            : ScenarioWriter.ToNode(key.Get(Activator.CreateInstance(owner)!)) is var node
+            and not JsonArray { Count: 0 } ? node : null;
 
     /// <param name="type">The type of a value.</param>
     /// <param name="isTyped">People type it, so it has short forms, and an unknown key is a mistake.</param>
@@ -42,8 +43,13 @@ internal sealed class SchemaWriter(string prefix)
             return isTyped ? AnyOf(list, Of(item, isTyped, range)) : list;
         }
 
-        return Key.MapValue(type) is { } value ? new() { ["type"] = "object", ["additionalProperties"] = Of(value, isTyped) }
-            : type.IsEnum ? new() { ["enum"] = new JsonArray([.. Enum.GetValues(type).Cast<object>().Select(ScenarioWriter.ToNode)]) }
+        return Key.MapValue(type) is { } value
+            ? new() { ["type"] = "object", ["additionalProperties"] = Of(value, isTyped) }
+            : type.IsEnum ? new()
+            {
+                ["enum"] = new JsonArray(
+            [.. Enum.GetValues(type).Cast<object>().Select(ScenarioWriter.ToNode)])
+            }
             : Scalars.IsNumeric(type) ? Number(type, range)
             : type == typeof(bool) ? Plain("boolean")
             : type == typeof(DateTimeOffset) ? new() { ["type"] = "string", ["format"] = "date-time" }
@@ -80,14 +86,17 @@ internal sealed class SchemaWriter(string prefix)
         Scenarios.Definitions.Covers(type) ? [NameOf(type)]
         : type.IsAssignableTo(typeof(FileRef)) ? [Plain("string")]
         : type == typeof(GeoPoint) ? [ListOf(Plain("number")), Plain("string")]
-        : type == typeof(CellParameter) ? [Number(typeof(double), range), ListOf(Number(typeof(double), range)), Plain("string")]
-        : type == typeof(ProtocolEntry) ? [Plain("string"), ListOf(AnyOf(Plain("string"), Reference(type, isTyped: true)))]
+        : type == typeof(CellParameter)
+        ? [Number(typeof(double), range), ListOf(Number(typeof(double), range)), Plain("string")]
+        : type == typeof(ProtocolEntry)
+        ? [Plain("string"), ListOf(AnyOf(Plain("string"), Reference(type, isTyped: true)))]
         : [];
 
     private static JsonObject NameOf(Type type) => new()
     {
         ["type"] = "string",
-        ["examples"] = new JsonArray([.. BuiltIns.Names(type.Name.ToLowerInvariant()).Select(name => JsonValue.Create(name))]),
+        ["examples"] = new JsonArray(
+            [.. BuiltIns.Names(type.Name.ToLowerInvariant()).Select(name => JsonValue.Create(name))]),
     };
 
     private JsonObject Reference(Type type, bool isTyped)
@@ -95,7 +104,12 @@ internal sealed class SchemaWriter(string prefix)
         if (!Definitions.ContainsKey(type.Name))
         {
             var properties = new JsonObject();
-            var record = new JsonObject { ["type"] = "object", ["description"] = Remarks.Of(type), ["properties"] = properties };
+            var record = new JsonObject
+            {
+                ["type"] = "object",
+                ["description"] = Remarks.Of(type),
+                ["properties"] = properties
+            };
             Definitions[type.Name] = record;
             foreach (Key key in Key.Of(type).Values)
             {
@@ -111,7 +125,9 @@ internal sealed class SchemaWriter(string prefix)
     private JsonObject Property(Type owner, Key key, bool isTyped)
     {
         // A table's values may be nested, a row for each temperature.
-        JsonObject schema = owner == typeof(CellParameter) && key.Name == "values" ? Plain("array") : Of(key.Type, isTyped, key.Range);
+        JsonObject schema = owner == typeof(CellParameter) && key.Name == "values"
+            ? Plain("array")
+            : Of(key.Type, isTyped, key.Range);
 
         // An empty stage section asks for its defaults. Beside a $ref, draft 7 would pass over the description.
         schema = owner == typeof(Scenario) && Stage.Find(key.Name) is not null ? AnyOf(schema, Plain("null"))

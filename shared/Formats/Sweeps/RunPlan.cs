@@ -40,7 +40,9 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public bool KeepsOutputs(Stage stage) =>
         ExportsSeries(stage) || IsShared(stage) || Stages.Any(later => later.Upstream(Base).Contains(stage));
 
-    /// <summary>The stage is computed once for all points, so its tables are exported as those of one point are.</summary>
+    /// <summary>
+    /// The stage is computed once for all points, so its tables are exported as those of one point are.
+    /// </summary>
     public bool IsShared(Stage stage) => Points == 1 || new StageGrid(this, stage).Count == 1;
 
     /// <summary>The hashes of the files that it names.</summary>

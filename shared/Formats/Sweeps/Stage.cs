@@ -50,7 +50,9 @@ internal sealed class Stage
             "estimate",
             "soc-estimator",
             [.. Battery, "seed"],
-            s => [.. s.Estimate?.Log is null ? ["simulate"] : None, .. s.Estimate?.Estimator is null ? ["train"] : None]),
+            s => [.. s.Estimate?.Log is null ? ["simulate"] : None, .. s.Estimate?.Estimator is null
+                ? ["train"]
+                : None]),
     ];
 
     public string Name { get; }

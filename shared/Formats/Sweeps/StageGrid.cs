@@ -74,7 +74,8 @@ internal sealed class StageGrid
     /// <summary>The places of all its computations that agree with a place on the axes of a later stage.</summary>
     public IEnumerable<int[]> PlacesFeeding(StageGrid later, int[] place)
     {
-        (int Index, AxisClasses Classes)[] shared = [.. later._axes.Where(axis => _axes.Any(own => own.Index == axis.Index))];
+        (int Index,
+            AxisClasses Classes)[] shared = [.. later._axes.Where(axis => _axes.Any(own => own.Index == axis.Index))];
         for (long computation = 0; computation < Count; computation++)
         {
             int[] other = [.. place];
@@ -146,7 +147,8 @@ internal sealed class StageGrid
     private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target.Steps[0].Name);
 
     private bool Affects(SweptKey key, Stage stage) =>
-        Reads(stage, key) || stage.Upstream(_plan.Base).Any(earlier => earlier.Name != stage.Gathers && Affects(key, earlier));
+        Reads(stage, key)
+            || stage.Upstream(_plan.Base).Any(earlier => earlier.Name != stage.Gathers && Affects(key, earlier));
 
     private AxisClasses Classes(Axis axis, Stage stage) =>
         axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);

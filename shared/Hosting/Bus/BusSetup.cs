@@ -17,7 +17,8 @@ internal static class BusSetup
     public static string QueueOf(string service) => $"battery.{service}";
 
     /// <summary>Gives up if the broker is away. The database knows what is owed, and has it sent again.</summary>
-    public static async Task TrySendAsync<T>(this IBus bus, string service, T message, TimeSpan? life = null, CancellationToken stop = default)
+    public static async Task TrySendAsync<T>(
+        this IBus bus, string service, T message, TimeSpan? life = null, CancellationToken stop = default)
         where T : class
     {
         async Task SendAsync(CancellationToken cancel) =>

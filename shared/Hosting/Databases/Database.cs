@@ -27,7 +27,8 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
     /// <summary>The table that lists the migrations that have been applied.</summary>
     public abstract string Ledger { get; }
 
-    public ValueTask<DbConnection> OpenAsync(CancellationToken cancel = default) => _source.Value.OpenConnectionAsync(cancel);
+    public ValueTask<DbConnection> OpenAsync(CancellationToken cancel = default) =>
+        _source.Value.OpenConnectionAsync(cancel);
 
     public async Task<T> ConnectAsync<T>(Func<DbConnection, Task<T>> read)
     {
@@ -87,6 +88,7 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
     private static DbDataSource Sqlite(Settings settings, string name)
     {
         string path = Path.Combine(Directory.CreateDirectory(settings.Home).FullName, $"{name}.db");
-        return SqliteFactory.Instance.CreateDataSource(new SqliteConnectionStringBuilder { DataSource = path }.ToString());
+        return SqliteFactory.Instance.CreateDataSource(
+            new SqliteConnectionStringBuilder { DataSource = path }.ToString());
     }
 }

@@ -7,9 +7,11 @@ namespace BatteryPlatform.Hosting.Databases;
 internal sealed class DatabaseCheck<T>(T database) : IHealthCheck where T : Database
 {
     /// <remarks>An exception counts as unhealthy.</remarks>
-    public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken)
+    public async Task<HealthCheckResult> CheckHealthAsync(
+        HealthCheckContext context, CancellationToken cancellationToken)
     {
-        await database.ConnectAsync(connection => connection.ExecuteAsync("SELECT 1")).WaitAsync(TimeSpan.FromSeconds(4), cancellationToken);
+        await database.ConnectAsync(connection => connection.ExecuteAsync("SELECT 1"))
+            .WaitAsync(TimeSpan.FromSeconds(4), cancellationToken);
         return HealthCheckResult.Healthy();
     }
 }

@@ -12,7 +12,8 @@ internal static class BatchMetrics
     /// <param name="reasons">The reason of each row that failed in a way of its own.</param>
     public static void Record(Stage stage, Table results, IReadOnlyDictionary<int, string> reasons)
     {
-        (KeyValuePair<string, object?> service, KeyValuePair<string, object?> name) = (Tag("service", stage.Service), Tag("stage", stage.Name));
+        (KeyValuePair<string, object?> service, KeyValuePair<string, object?> name) = (Tag("service", stage.Service),
+            Tag("stage", stage.Name));
         Column statuses = results.Find(BatchResults.Status)!;
         IEnumerable<(PointStatus Status, string? Reason)> rows = Enumerable.Range(0, results.Rows)
             .Select(row => (BatchResults.StatusOf(statuses.Number(row)), reasons.GetValueOrDefault(row)));

@@ -14,7 +14,8 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
 
     /// <summary>Several workers may share a machine, so only one that finds its usual port free takes it.</summary>
     public override string DefaultUrl => Settings.Behind.TryGetValue(Name, out (string Key, string Url) usual)
-        && !IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(taken => taken.Port == new Uri(usual.Url).Port)
+        && !IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(taken =>
+        taken.Port == new Uri(usual.Url).Port)
             ? usual.Url
             : Settings.AnyLoopbackPort;
 
@@ -34,7 +35,9 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
         BatchJob job = ActivatorUtilities.CreateInstance<BatchJob>(services, Name, order, solver);
 
         // An order that has killed one worker would go on to kill the next. The coordinator decides what to try.
-        Task work = context.ReceiveContext.Redelivered ? job.ReturnAsync() : job.RunAsync(context.SentTime ?? DateTime.UtcNow, context.CancellationToken);
+        Task work = context.ReceiveContext.Redelivered
+            ? job.ReturnAsync()
+            : job.RunAsync(context.SentTime ?? DateTime.UtcNow, context.CancellationToken);
         await work.WaitAsync(LongestUnacknowledged).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

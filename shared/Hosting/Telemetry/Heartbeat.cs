@@ -8,7 +8,8 @@ using Microsoft.Extensions.Hosting;
 namespace BatteryPlatform.Hosting.Telemetry;
 
 /// <summary>Keeps the gauge of readiness, and tells the coordinator how fast a host's services work.</summary>
-internal sealed class Heartbeat(IReadOnlyList<Service> hosted, HealthCheckService health, IServiceProvider services) : BackgroundService
+internal sealed class Heartbeat(IReadOnlyList<Service> hosted, HealthCheckService health, IServiceProvider services)
+    : BackgroundService
 {
     private const int BeatsPerRate = 5;
 
@@ -19,7 +20,8 @@ internal sealed class Heartbeat(IReadOnlyList<Service> hosted, HealthCheckServic
         do
         {
             bool ready = (await health.CheckHealthAsync(stoppingToken)).Status == HealthStatus.Healthy;
-            long[][] totals = [.. hosted.Select(each => new[] { Metrics.Points[each.Name], Metrics.CellSteps[each.Name], Metrics.Samples[each.Name] })];
+            long[][] totals = [.. hosted.Select(each =>
+                new[] { Metrics.Points[each.Name], Metrics.CellSteps[each.Name], Metrics.Samples[each.Name] })];
             past.Enqueue((Stopwatch.GetTimestamp(), totals));
             (long since, long[][] before) = past.Count > BeatsPerRate ? past.Dequeue() : past.Peek();
             double seconds = Math.Max(Stopwatch.GetElapsedTime(since).TotalSeconds, 1);
@@ -38,7 +40,8 @@ internal sealed class Heartbeat(IReadOnlyList<Service> hosted, HealthCheckServic
                     CellStepsPerS = Rate(1),
                     SamplesPerS = Rate(2),
                 };
-                return services.GetService<IBus>()?.TrySendAsync(BusSetup.Coordinator, alive, TimeSpan.FromSeconds(10), stoppingToken)
+                return services.GetService<IBus>()?.TrySendAsync(BusSetup.Coordinator, alive, TimeSpan.FromSeconds(10),
+                    stoppingToken)
                     ?? Task.CompletedTask;
             }));
         }

@@ -3,7 +3,9 @@ using System.Diagnostics.Metrics;
 
 namespace BatteryPlatform.Hosting.Telemetry;
 
-/// <summary>The process's instruments. Every label has a small fixed set of values: none names a run or a vehicle.</summary>
+/// <summary>
+/// The process's instruments. Every label has a small fixed set of values: none names a run or a vehicle.
+/// </summary>
 internal static class Metrics
 {
     public const string MeterName = "BatteryPlatform";
@@ -26,9 +28,11 @@ internal static class Metrics
     public static Tally Labels { get; } = Count("labels", "Labels of route searches.");
 
     public static Counter<long> CacheLookups { get; } =
-        Meter.CreateCounter<long>("battery.cache_lookups", description: "Looks into the cache of parsed files, by result.");
+        Meter.CreateCounter<long>("battery.cache_lookups",
+            description: "Looks into the cache of parsed files, by result.");
 
-    public static Tally Reused { get; } = Count("reused", "Computations that were taken from an earlier run, by stage.");
+    public static Tally Reused { get; } = Count("reused",
+        "Computations that were taken from an earlier run, by stage.");
 
     public static Tally Redeliveries { get; } = Count("redeliveries", "Batches that were sent again, by stage.");
 
@@ -42,7 +46,8 @@ internal static class Metrics
 
     public static Histogram<double> QueueWait { get; } = Time("queue_wait", "From sending a batch to its start.");
 
-    public static Histogram<double> TelemetryLag { get; } = Time("telemetry_lag", "The age of a request's last sample, once stored.");
+    public static Histogram<double> TelemetryLag { get; } = Time("telemetry_lag",
+        "The age of a request's last sample, once stored.");
 
     public static Histogram<double> RequestTime { get; } = Time("request_time", "HTTP requests, by route and status.");
 
@@ -52,13 +57,16 @@ internal static class Metrics
     public static Gauge<long> Queued { get; } =
         Meter.CreateGauge<long>("battery.queued_batches", description: "Batches that no worker has taken, by stage.");
 
-    public static Gauge<long> Vehicles { get; } = Meter.CreateGauge<long>("battery.vehicles", description: "Live vehicles.");
+    public static Gauge<long> Vehicles { get; } = Meter.CreateGauge<long>("battery.vehicles",
+        description: "Live vehicles.");
 
-    public static Gauge<long> Ready { get; } = Meter.CreateGauge<long>("battery.ready", description: "1 while the service is ready.");
+    public static Gauge<long> Ready { get; } = Meter.CreateGauge<long>("battery.ready",
+        description: "1 while the service is ready.");
 
     public static KeyValuePair<string, object?> Tag(string name, object value) => new(name, value);
 
-    private static Tally Count(string name, string meaning) => new(Meter.CreateCounter<long>($"battery.{name}", description: meaning));
+    private static Tally Count(string name, string meaning) =>
+        new(Meter.CreateCounter<long>($"battery.{name}", description: meaning));
 
     private static Histogram<double> Time(string name, string meaning) =>
         Meter.CreateHistogram($"battery.{name}", "s", meaning, advice: Spans);

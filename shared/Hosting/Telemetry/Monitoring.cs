@@ -16,15 +16,18 @@ internal static class Monitoring
 {
     public static void ConfigureLogging(ILoggingBuilder logging, Settings settings, string service)
     {
-        string format = settings["BATTERY_LOG_FORMAT"] ?? (settings.IsServer && Console.IsErrorRedirected ? "json" : "text");
+        string format = settings["BATTERY_LOG_FORMAT"]
+            ?? (settings.IsServer && Console.IsErrorRedirected ? "json" : "text");
         _ = format switch
         {
-            "json" => logging.AddJsonConsole(json => (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true)),
+            "json" => logging.AddJsonConsole(json =>
+                (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true)),
             "text" => logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss ")),
             _ => throw new SetupException("BATTERY_LOG_FORMAT must be json or text."),
         };
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-            .Configure(options => options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId)
+            .Configure(options =>
+            options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId)
             .SetMinimumLevel(LogLevel.Warning)
             .AddFilter("BatteryPlatform", settings.IsServer ? LogLevel.Information : LogLevel.Warning)
 
@@ -39,9 +42,11 @@ internal static class Monitoring
         }
     }
 
-    public static bool HasMetrics(Settings settings) => !settings.IsBehindOwnGateway && (settings.IsServer || settings.Exports("METRICS"));
+    public static bool HasMetrics(Settings settings) =>
+        !settings.IsBehindOwnGateway && (settings.IsServer || settings.Exports("METRICS"));
 
-    public static void RegisterMetrics(IServiceCollection services, Settings settings, string service) => services.AddSingleton(_ =>
+    public static void RegisterMetrics(IServiceCollection services, Settings settings, string service) =>
+        services.AddSingleton(_ =>
     {
         MeterProviderBuilder metrics = Sdk.CreateMeterProviderBuilder()
             .ConfigureServices(own => own.AddSingleton(settings.Configuration))

@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http.Features;
 
 namespace BatteryPlatform.Hosting.Web;
 
-/// <summary>Who may call, how often and with how much. It stands before every service, so none is a way round it.</summary>
+/// <summary>
+/// Who may call, how often and with how much. It stands before every service, so none is a way round it.
+/// </summary>
 internal sealed class AccessGuard : IDisposable
 {
     private const int BurstSeconds = 4;
@@ -21,7 +23,12 @@ internal sealed class AccessGuard : IDisposable
         _perSecond = (int)Math.Clamp(settings.Number("BATTERY_REQUESTS_PER_S", 5000), 1, 1e8);
         _rates = PartitionedRateLimiter.Create<string, string>(caller => RateLimitPartition.GetTokenBucketLimiter(
             caller,
-            _ => new() { TokenLimit = BurstSeconds * _perSecond, TokensPerPeriod = _perSecond, ReplenishmentPeriod = TimeSpan.FromSeconds(1) }));
+            _ => new()
+            {
+                TokenLimit = BurstSeconds * _perSecond,
+                TokensPerPeriod = _perSecond,
+                ReplenishmentPeriod = TimeSpan.FromSeconds(1)
+            }));
     }
 
     public void CheckUrls(IEnumerable<string> urls)
@@ -41,7 +48,8 @@ internal sealed class AccessGuard : IDisposable
             if (!_credentials.AreNeeded && !IsLoopback(host))
             {
                 throw new SetupException(
-                    $"{url} can be reached from other machines. Set BATTERY_API_KEY or BATTERY_OIDC_AUTHORITY to listen there.");
+                    $"{url} can be reached from other machines. Set BATTERY_API_KEY or BATTERY_OIDC_AUTHORITY to "
+                        + $"listen there.");
             }
         }
     }
@@ -59,7 +67,9 @@ internal sealed class AccessGuard : IDisposable
     private static bool IsLoopback(string host) => host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
         || (IPAddress.TryParse(host, out IPAddress? address) && IPAddress.IsLoopback(address));
 
-    /// <summary>A web page must not reach loopback through the user's browser, by its own origin or by its DNS.</summary>
+    /// <summary>
+    /// A web page must not reach loopback through the user's browser, by its own origin or by its DNS.
+    /// </summary>
     private static bool IsLocal(HttpRequest request) => IsLoopback(request.Host.Host)
         && request.Headers.Origin.All(origin => origin == $"{request.Scheme}://{request.Host}")
         && request.Headers["Sec-Fetch-Site"].All(site => site is "same-origin" or "none");
@@ -92,7 +102,8 @@ internal sealed class AccessGuard : IDisposable
             : _rates.AttemptAcquire(caller?.Name ?? $"{http.Connection.RemoteIpAddress}");
         if (lease is { IsAcquired: false })
         {
-            throw new BadHttpRequestException($"A caller may send {_perSecond:N0} requests a second. Try again soon.", 429);
+            throw new BadHttpRequestException($"A caller may send {_perSecond:N0} requests a second. Try again soon.",
+                429);
         }
 
         if (caller is null && _credentials.AreNeeded)
@@ -102,7 +113,8 @@ internal sealed class AccessGuard : IDisposable
                 + "The command sends BATTERY_API_KEY.");
         }
 
-        return caller is null ? Problems.Result(403, "Without BATTERY_API_KEY, only this machine's own programs may call.")
+        return caller is null
+            ? Problems.Result(403, "Without BATTERY_API_KEY, only this machine's own programs may call.")
             : operation is null || caller.Scopes.HasFlag(operation.Needs) ? null
             : Problems.Result(403, $"{operation} needs the scope {ContractJson.Spell(operation.Needs)}.");
     }

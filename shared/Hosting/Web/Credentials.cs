@@ -27,7 +27,8 @@ internal sealed class Credentials
             (Settings.Split(settings["BATTERY_SUBMIT_KEYS"] ?? ""), Scopes.Submit | Scopes.Read),
             (Settings.Split(settings["BATTERY_INGEST_KEYS"] ?? ""), Scopes.Ingest),
         ];
-        foreach ((string hash, Scopes scopes) in lists.SelectMany(list => list.Keys.Select(key => (Hash(key), list.Scopes))))
+        foreach (
+            (string hash, Scopes scopes) in lists.SelectMany(list => list.Keys.Select(key => (Hash(key), list.Scopes))))
         {
             _keys[hash] = _keys.GetValueOrDefault(hash) | scopes;
         }

@@ -25,7 +25,9 @@ internal sealed class OidcTokens
             ConfigurationManager = new ConfigurationManager<OpenIdConnectConfiguration>(
                 $"{authority.TrimEnd('/')}/.well-known/openid-configuration",
                 new OpenIdConnectConfigurationRetriever(),
-                new HttpDocumentRetriever(new HttpClient { Timeout = TimeSpan.FromSeconds(10) }) { RequireHttps = !url.IsLoopback }),
+                new HttpDocumentRetriever(
+                    new HttpClient { Timeout = TimeSpan.FromSeconds(10) })
+                { RequireHttps = !url.IsLoopback }),
             ClockSkew = TimeSpan.FromMinutes(1),
         };
     }
@@ -33,7 +35,11 @@ internal sealed class OidcTokens
     /// <remarks>Providers put what is granted under scope, scp or roles, as a list or as words.</remarks>
     public async Task<Caller?> CheckAsync(string token, CancellationToken cancel)
     {
-        if (await _handler.ValidateTokenAsync(token, _rules).WaitAsync(cancel) is not { IsValid: true, SecurityToken: JsonWebToken jwt })
+        if (await _handler.ValidateTokenAsync(token, _rules).WaitAsync(cancel) is not
+            {
+                IsValid: true,
+                SecurityToken: JsonWebToken jwt
+            })
         {
             return null;
         }

@@ -5,7 +5,9 @@ using static BatteryPlatform.Hosting.Web.Scopes;
 
 namespace BatteryPlatform.Hosting.Web;
 
-/// <summary>Every route. The services' handlers, the gateway's routes, the guard and the OpenAPI document follow it.</summary>
+/// <summary>
+/// Every route. The services' handlers, the gateway's routes, the guard and the OpenAPI document follow it.
+/// </summary>
 internal static class Operations
 {
     public const string Coordinator = "coordinator", Estimator = "soc-estimator", Simulator = "battery-sim";
@@ -18,7 +20,8 @@ internal static class Operations
 
     public static IReadOnlyList<Operation> All { get; } = [.. Runs(), .. Results(), .. Files(), .. Fleet(), .. Own()];
 
-    public static Operation Find(string method, string path) => All.Single(known => known.Method == method && known.Path == path);
+    public static Operation Find(string method, string path) =>
+        All.Single(known => known.Method == method && known.Path == path);
 
     private static (string, Type?) Of<T>() => (Json, typeof(T));
 
@@ -33,7 +36,8 @@ internal static class Operations
             Parameters =
             [
                 new("dry_run", "boolean", "Only check it, and answer 200 with its points and computations."),
-                new("Idempotency-Key", "string", "A repeat with the same key and body answers 200 with the first run.", "header"),
+                new("Idempotency-Key", "string", "A repeat with the same key and body answers 200 with the first run.",
+                    "header"),
                 new("traceparent", "string", "The trace to continue.", "header"),
             ],
         },
@@ -47,21 +51,27 @@ internal static class Operations
             Gives = ("text/event-stream", null),
         },
         new("POST", Run + "/cancel", Coordinator, Submit, "Stops a run.") { Gives = Of<RunStatus>() },
-        new("DELETE", Run, Coordinator, Submit, "Removes a run, and the files that only it needs.") { Gives = Of<Freed>() },
-        new("GET", "/api/v1/status", Coordinator, Read, "Shows services, backlog and throughput.") { Gives = Of<PlatformStatus>() },
+        new("DELETE", Run, Coordinator, Submit,
+            "Removes a run, and the files that only it needs.") { Gives = Of<Freed>() },
+        new("GET", "/api/v1/status", Coordinator, Read,
+            "Shows services, backlog and throughput.") { Gives = Of<PlatformStatus>() },
     ];
 
     private static Operation[] Results() =>
     [
-        new("GET", Run + "/results", Coordinator, Read, "Gives rows of results.") { Gives = (Json, null), Parameters = Paging },
-        new("GET", Run + "/tables/{name}", Coordinator, Read, "Gives a series or side table, such as simulate or fit-files.")
+        new("GET", Run + "/results", Coordinator, Read, "Gives rows of results.") { Gives = (Json, null),
+            Parameters = Paging },
+        new("GET", Run + "/tables/{name}", Coordinator, Read,
+            "Gives a series or side table, such as simulate or fit-files.")
         {
             Gives = (Json, null), Parameters = [Point],
         },
-        new("GET", Run + "/summary", Coordinator, Read, "Gives the best points, the Pareto front and each axis's effect.")
+        new("GET", Run + "/summary", Coordinator, Read,
+            "Gives the best points, the Pareto front and each axis's effect.")
         {
             Gives = Of<SweepSummary>(),
-            Parameters = [new("minimize", "string", "A column. May be repeated."), new("maximize", "string", "The same."), Paging[0]],
+            Parameters = [new("minimize", "string", "A column. May be repeated."),
+                new("maximize", "string", "The same."), Paging[0]],
         },
         new("GET", Run + "/files", Coordinator, Read, "Lists a run's files.") { Gives = Of<IReadOnlyList<string>>() },
         new("GET", Run + "/files/{name}", Coordinator, Read, "Downloads one.") { Gives = (Bytes, null) },
@@ -78,7 +88,8 @@ internal static class Operations
         new("POST", "/api/v1/disk/prune", Coordinator, Submit, "Removes old runs, and files that no run needs.")
         {
             Gives = Of<Freed>(),
-            Parameters = [new("keep", "integer", "Keep so many runs."), new("older_than_days", "integer", "Keep younger runs.")],
+            Parameters = [new("keep", "integer", "Keep so many runs."),
+                new("older_than_days", "integer", "Keep younger runs.")],
         },
     ];
 
@@ -93,7 +104,8 @@ internal static class Operations
             [
                 new("mapping", "string", "tesla, vss or a stored mapping."),
                 new("vehicle", "string", "The vehicle of lines that name none."),
-                new("estimates", "boolean", "Answer with the estimate after each sample. The body may then have 8 MiB."),
+                new("estimates", "boolean",
+                    "Answer with the estimate after each sample. The body may then have 8 MiB."),
             ],
         },
         new("GET", "/api/v1/vehicles", Estimator, Read, "Lists live vehicles.")
@@ -110,14 +122,17 @@ internal static class Operations
         {
             Takes = [Of<FieldMapping>()], Gives = Of<FieldMapping>(),
         },
-        new("GET", "/api/v1/mappings/{name}", Estimator, Read, "Shows a mapping or a preset.") { Gives = Of<FieldMapping>() },
+        new("GET", "/api/v1/mappings/{name}", Estimator, Read,
+            "Shows a mapping or a preset.") { Gives = Of<FieldMapping>() },
     ];
 
     private static Operation[] Own() =>
     [
         new("GET", "/health/live", null, None, "Answers while the process runs.") { Gives = ("text/plain", null) },
-        new("GET", "/health/ready", null, None, "Answers 503 while something that it needs is away.") { Gives = ("text/plain", null) },
-        new("GET", "/metrics", null, Read, "Gives the process's metrics for Prometheus.") { Gives = ("text/plain", null) },
+        new("GET", "/health/ready", null, None,
+            "Answers 503 while something that it needs is away.") { Gives = ("text/plain", null) },
+        new("GET", "/metrics", null, Read,
+            "Gives the process's metrics for Prometheus.") { Gives = ("text/plain", null) },
         new("GET", "/openapi/v1.json", null, Read, "Gives this document.") { Gives = (Json, null) },
         new("POST", "/internal/runs/{id}/spans", null, Submit, "Adds the gateway's span to a run."),
     ];

@@ -54,7 +54,8 @@ internal static partial class Problems
                 ArtifactLostException => Result(503, error.Message),
                 IOException { HResult: NoSpace or NoSpaceOnWindows } =>
                     Result(507, "The server's disk is full. Free some, as with battery runs prune."),
-                DbException or SetupException => Result(503, "The database cannot be used just now. The server's log has the cause."),
+                DbException or SetupException =>
+                    Result(503, "The database cannot be used just now. The server's log has the cause."),
                 _ => Result(500, "The server could not do this. Its log has the cause."),
             }).ExecuteAsync(http);
         }

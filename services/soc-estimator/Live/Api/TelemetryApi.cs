@@ -45,11 +45,13 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
         {
             if (Interlocked.Add(ref _reservedBytes, bytes) is var reserved && reserved > _mostBytes && reserved > bytes)
             {
-                throw new BadHttpRequestException("The estimator is behind, and has taken none of this. Send it again soon.", 429);
+                throw new BadHttpRequestException("The estimator is behind, and has taken none of this. Send it "
+                    + "again soon.", 429);
             }
 
             TelemetryReceipt receipt =
-                await ReadAsync(http.Request, new LineSource(mapping, http.Request.Query["vehicle"]), bytes, listsEstimates);
+                await ReadAsync(http.Request, new LineSource(mapping, http.Request.Query["vehicle"]), bytes,
+                    listsEstimates);
             return receipt is { Refused: > 0, Accepted: 0, Duplicates: 0, Late: 0 }
                 ? throw new RefusalException(receipt.Errors)
                 : Routes.Json(receipt);
@@ -60,7 +62,8 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
         }
     }
 
-    private async Task<TelemetryReceipt> ReadAsync(HttpRequest request, LineSource source, int bytes, bool listsEstimates)
+    private async Task<TelemetryReceipt> ReadAsync(
+        HttpRequest request, LineSource source, int bytes, bool listsEstimates)
     {
         using IMemoryOwner<byte> rented = MemoryPool<byte>.Shared.Rent(bytes);
         Memory<byte> buffer = rented.Memory[..bytes];
@@ -78,7 +81,9 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
             skips &= start == 0 || buffer.Span[start - 1] != '\n';
             int end = ended ? filled : Math.Max(buffer.Span[..filled].LastIndexOf((byte)'\n') + 1, start);
             bool isWhole = ended && line == 0;
-            SampleBatch batch = isWhole ? LineReader.Whole(source, buffer.Span[..end]) : new SampleBatch((end - start) / 2);
+            SampleBatch batch = isWhole
+                ? LineReader.Whole(source, buffer.Span[..end])
+                : new SampleBatch((end - start) / 2);
             line = isWhole ? line : new LineReader(source, batch).Read(buffer.Span[start..end], line);
             if (filled - end > LineReader.MaxLineBytes)
             {

@@ -29,7 +29,8 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
         app.Map<VehiclesApi>("GET", "/api/v1/mappings/{name}", (api, http) => api.GetMappingAsync(http));
     }
 
-    private static string Id(HttpContext http, string part = "id") => SampleBatch.IsId(Encoding.UTF8.GetBytes(http.Part(part)))
+    private static string Id(HttpContext http, string part = "id") =>
+        SampleBatch.IsId(Encoding.UTF8.GetBytes(http.Part(part)))
         ? http.Part(part)
         : throw new BadHttpRequestException($"The {part} must be {SampleBatch.IdRule}.");
 
@@ -67,11 +68,13 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
             return new FleetModel(vehicle, vehicle.Estimator is { } file ? TrainedEstimator.Read(cache, file) : null);
         });
         return await fleet.ReadAsync(tracks => tracks.Count >= _mostVehicles && tracks[id] is null)
-            ? Problems.Result(409, $"There are {_mostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.")
+            ? Problems.Result(409,
+            $"There are {_mostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.")
             : Show(http, await fleet.PutAsync(id, model));
     }
 
-    private async Task<IResult> GetMappingAsync(HttpContext http) => await mappings.FindAsync(http.Part("name")) is { } mapping
+    private async Task<IResult> GetMappingAsync(HttpContext http) =>
+        await mappings.FindAsync(http.Part("name")) is { } mapping
         ? Routes.Json(mapping)
         : Problems.Result(404, Mappings.Unknown(http.Part("name")));
 

@@ -8,7 +8,9 @@ using RabbitMQ.Client.Events;
 
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
-/// <summary>Plain JSON from a queue. The broker gives it to one copy of the service at a time, so it stays in order.</summary>
+/// <summary>
+/// Plain JSON from a queue. The broker gives it to one copy of the service at a time, so it stays in order.
+/// </summary>
 internal sealed class AmqpIntake(Fleet fleet, Mappings mappings, Settings settings, ILogger<AmqpIntake> logger)
     : Bridge($"The queue {Queue}", logger)
 {
@@ -31,7 +33,8 @@ internal sealed class AmqpIntake(Fleet fleet, Mappings mappings, Settings settin
             // From RabbitMQ 4, a message would be dropped after 20 deliveries, as while the database is away.
             ["x-delivery-limit"] = int.MaxValue,
         };
-        await channel.QueueDeclareAsync(Queue, durable: true, exclusive: false, autoDelete: false, arguments, cancellationToken: stop);
+        await channel.QueueDeclareAsync(Queue, durable: true, exclusive: false, autoDelete: false, arguments,
+            cancellationToken: stop);
         await channel.BasicQosAsync(0, Intake.Depth, global: false, stop);
 
         var consumer = new AsyncEventingBasicConsumer(channel);

@@ -7,8 +7,11 @@ using MQTTnet.Protocol;
 
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
-/// <summary>Publishes alerts, and each changed vehicle's latest estimate once a second, on the bus and by MQTT.</summary>
-/// <remarks>A slow broker gets fewer estimates, so that nothing piles up here. One that is away holds up no other.</remarks>
+/// <summary>
+/// Publishes alerts, and each changed vehicle's latest estimate once a second, on the bus and by MQTT.
+/// </summary>
+/// <remarks>A slow broker gets fewer estimates, so that nothing piles up here. One that is away holds up no
+/// other.</remarks>
 internal sealed class FleetNews(Fleet fleet, IBus bus, Settings settings, ILogger<FleetNews> logger)
     : Bridge("The stream of estimates", logger)
 {
@@ -51,10 +54,13 @@ internal sealed class FleetNews(Fleet fleet, IBus bus, Settings settings, ILogge
 
     private async Task ByMqttAsync(VehicleEstimate[] estimates, List<AlertRaised> alerts, CancellationToken cancel)
     {
-        await (_mqtt.IsConnected ? Task.CompletedTask : MqttIntake.ConnectAsync(_mqtt, MqttIntake.Options(settings), cancel));
+        await (_mqtt.IsConnected
+            ? Task.CompletedTask
+            : MqttIntake.ConnectAsync(_mqtt, MqttIntake.Options(settings), cancel));
         foreach (AlertRaised alert in alerts)
         {
-            await SendAsync($"battery/alerts/{alert.Vehicle ?? "_refused"}", alert, MqttQualityOfServiceLevel.AtLeastOnce);
+            await SendAsync($"battery/alerts/{alert.Vehicle ?? "_refused"}", alert,
+                MqttQualityOfServiceLevel.AtLeastOnce);
         }
 
         foreach (VehicleEstimate estimate in estimates)

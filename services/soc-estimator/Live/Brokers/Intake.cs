@@ -20,12 +20,15 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, ILogger log
     /// <param name="mapping">The name of its mapping.</param>
     /// <param name="source">What else is known of it.</param>
     /// <param name="acknowledge">Tells the broker.</param>
-    public async Task TakeAsync(ReadOnlyMemory<byte> body, string from, string? mapping, LineSource source, Func<Task> acknowledge)
+    public async Task TakeAsync(
+        ReadOnlyMemory<byte> body, string from, string? mapping, LineSource source, Func<Task> acknowledge)
     {
         try
         {
             source = source with { Mapping = mapping is null ? null : await mappings.FindAsync(mapping) };
-            SampleBatch batch = mapping is not null && source.Mapping is null ? new(0) : LineReader.Whole(source, body.Span);
+            SampleBatch batch = mapping is not null && source.Mapping is null
+                ? new(0)
+                : LineReader.Whole(source, body.Span);
             if (mapping is not null && source.Mapping is null)
             {
                 batch.Refuse(1, Mappings.Unknown(mapping));
@@ -47,7 +50,8 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, ILogger log
     {
         try
         {
-            await foreach ((Task<TelemetryReceipt> stored, string from, Func<Task> acknowledge) in _open.Reader.ReadAllAsync(stop))
+            await foreach (
+                (Task<TelemetryReceipt> stored, string from, Func<Task> acknowledge) in _open.Reader.ReadAllAsync(stop))
             {
                 if (await stored is { Errors: [var first, ..] } receipt)
                 {

@@ -10,7 +10,8 @@ using MQTTnet.Protocol;
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
 /// <summary>Telemetry from an MQTT broker, in a lasting session that one copy of the service holds at a time.</summary>
-internal sealed class MqttIntake(Fleet fleet, Mappings mappings, FleetDatabase database, Settings settings, ILogger<MqttIntake> logger)
+internal sealed class MqttIntake(
+    Fleet fleet, Mappings mappings, FleetDatabase database, Settings settings, ILogger<MqttIntake> logger)
     : Bridge("MQTT telemetry", logger)
 {
     /// <summary>Each filter, and its mapping. A filter's first + is the vehicle, and its second the field.</summary>
@@ -39,7 +40,8 @@ internal sealed class MqttIntake(Fleet fleet, Mappings mappings, FleetDatabase d
 
     public static async Task ConnectAsync(IMqttClient client, MqttClientOptionsBuilder options, CancellationToken stop)
     {
-        if ((await client.ConnectAsync(options.Build(), stop)).ResultCode is not MqttClientConnectResultCode.Success and var refusal)
+        if ((await client.ConnectAsync(options.Build(), stop)).ResultCode is not MqttClientConnectResultCode.Success
+            and var refusal)
         {
             throw new IOException($"The broker answered {refusal}.");
         }
@@ -62,16 +64,19 @@ internal sealed class MqttIntake(Fleet fleet, Mappings mappings, FleetDatabase d
             string topic = received.ApplicationMessage.Topic;
             (string? filter, string? mapping) = Array.Find(_topics, known =>
                 MqttTopicFilterComparer.Compare(topic, known.Filter) == MqttTopicFilterCompareResult.IsMatch);
-            string[] open = [.. (filter ?? "").Split('/').Zip(topic.Split('/')).Where(level => level.First == "+").Select(level => level.Second)];
+            string[] open = [.. (filter ?? "").Split('/').Zip(topic.Split('/')).Where(level => level.First == "+")
+                .Select(level => level.Second)];
             var source = new LineSource(null, open.ElementAtOrDefault(0), open.ElementAtOrDefault(1));
-            return intake.TakeAsync(received.ApplicationMessage.Payload.ToArray(), topic, mapping, source, () => received.AcknowledgeAsync(stop));
+            return intake.TakeAsync(received.ApplicationMessage.Payload.ToArray(), topic, mapping, source, () =>
+                received.AcknowledgeAsync(stop));
         };
         string session = settings["BATTERY_MQTT_CLIENT_ID"] ?? "battery-telemetry";
         await ConnectAsync(client, Options(settings).WithClientId(session).WithCleanSession(false), stop);
         Task running = intake.RunAsync(stop);
         foreach ((string filter, _) in _topics)
         {
-            MqttClientSubscribeResult granted = await client.SubscribeAsync(filter, MqttQualityOfServiceLevel.AtLeastOnce, stop);
+            MqttClientSubscribeResult granted = await client.SubscribeAsync(filter,
+                MqttQualityOfServiceLevel.AtLeastOnce, stop);
             if (granted.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
             {
                 intake.End(new IOException($"The broker refused the subscription to {filter}."));

@@ -59,7 +59,9 @@ internal sealed class LineReader(LineSource source, SampleBatch batch)
     /// <returns>The number of the last line.</returns>
     public int Read(ReadOnlySpan<byte> text, int linesBefore)
     {
-        text = linesBefore == 0 && text.StartsWith(Encoding.UTF8.Preamble) ? text[Encoding.UTF8.Preamble.Length..] : text;
+        text = linesBefore == 0 && text.StartsWith(Encoding.UTF8.Preamble)
+            ? text[Encoding.UTF8.Preamble.Length..]
+            : text;
         while (!text.IsEmpty)
         {
             int end = text.IndexOf((byte)'\n') is >= 0 and var found ? found : text.Length;

@@ -4,7 +4,9 @@ using System.Text.Json;
 
 namespace BatteryPlatform.SocEstimator.Live.Lines;
 
-/// <summary>One line of a producer's own JSON, read through a mapping. Fields that it does not name are passed over.</summary>
+/// <summary>
+/// One line of a producer's own JSON, read through a mapping. Fields that it does not name are passed over.
+/// </summary>
 /// <remarks>
 /// A field is a key at any depth, or a pair such as Tesla's {key, value: {doubleValue}} or VISS's {path, dp: {value,
 /// ts}}. A pair's own time goes before the line's.
@@ -42,7 +44,8 @@ internal sealed class MappedLine(LineSource source, double nowMs)
     public void Read(ReadOnlySpan<byte> text, int line, SampleBatch batch)
     {
         Visit(JsonElement.Parse(text), source.Field ?? "", double.NaN);
-        foreach (IGrouping<double, Sample> moment in _samples.GroupBy(s => double.IsNaN(s.TimeMs) ? _timeMs ?? nowMs : s.TimeMs))
+        foreach (IGrouping<double,
+            Sample> moment in _samples.GroupBy(s => double.IsNaN(s.TimeMs) ? _timeMs ?? nowMs : s.TimeMs))
         {
             Sample whole = moment.Aggregate((all, next) => all.Or(next)) with { TimeMs = moment.Key };
             string vehicle = _vehicle ?? throw new FormatException($"{_mapping.Vehicle.Names[0]} is missing.");
@@ -87,24 +90,32 @@ internal sealed class MappedLine(LineSource source, double nowMs)
         {
             _vehicle = Is(_mapping.Vehicle, path) ? value.ToString() : _vehicle;
             _timeMs = Is(_mapping.Time, path) ? TimeMs(value) : _timeMs;
-            var sample = new Sample(timeMs, Number(_mapping.VoltageV), Number(_mapping.CurrentA), Number(_mapping.TemperatureC));
-            _samples.AddRange(sample is { VoltageV: double.NaN, CurrentA: double.NaN, Celsius: double.NaN } ? [] : [sample]);
+            var sample = new Sample(timeMs, Number(_mapping.VoltageV), Number(_mapping.CurrentA),
+                Number(_mapping.TemperatureC));
+            _samples.AddRange(sample is { VoltageV: double.NaN, CurrentA: double.NaN, Celsius: double.NaN }
+                ? []
+                : [sample]);
         }
 
         double Number(MappedField field)
         {
             Utf8JsonReader json = ReaderOf(value);
-            return Is(field, path) ? LineReader.Number(ref json, field.Names[0]) * field.Scale + field.Offset : double.NaN;
+            return Is(field, path)
+                ? LineReader.Number(ref json, field.Names[0]) * field.Scale + field.Offset
+                : double.NaN;
         }
     }
 
     private void VisitObject(JsonElement value, string path, double timeMs)
     {
-        JsonElement? wrapped = Under(value, "value", "dp", "doubleValue", "floatValue", "intValue", "longValue", "stringValue");
+        JsonElement? wrapped = Under(value, "value", "dp", "doubleValue", "floatValue", "intValue", "longValue",
+            "stringValue");
         JsonElement? name = Under(value, "key", "path", "name");
         foreach (JsonProperty property in value.EnumerateObject().Where(property => Is(_mapping.Time, property.Name)))
         {
-            timeMs = property.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number ? TimeMs(property.Value) : timeMs;
+            timeMs = property.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number
+                ? TimeMs(property.Value)
+                : timeMs;
         }
 
         if (wrapped is not null)
@@ -112,7 +123,8 @@ internal sealed class MappedLine(LineSource source, double nowMs)
             Visit(wrapped.Value, name?.ToString().Replace('/', '.') ?? path, timeMs);
         }
 
-        foreach (JsonProperty property in value.EnumerateObject().Where(p => wrapped is null || p.Name is not ("value" or "dp")))
+        foreach (JsonProperty property in value.EnumerateObject()
+            .Where(p => wrapped is null || p.Name is not ("value" or "dp")))
         {
             Visit(property.Value, $"{path}.{property.Name}", timeMs);
         }

@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace BatteryPlatform.SocEstimator.Live.Lines;
 
 /// <summary>The samples of one request or message, packed as the journal stores them, and its bad lines.</summary>
-/// <remarks>Each is the length of the vehicle's id, the id in ASCII, and the four doubles of a <see cref="Sample"/>.</remarks>
+/// <remarks>Each is the length of the vehicle's id, the id in ASCII, and the four doubles of a
+/// <see cref="Sample"/>.</remarks>
 internal sealed class SampleBatch(int expectedBytes)
 {
     public const int MaxIdLength = 64;

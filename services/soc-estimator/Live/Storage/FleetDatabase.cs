@@ -19,7 +19,9 @@ internal sealed class FleetDatabase(Settings settings) : Database(settings, "fle
         _migrated = true;
     }
 
-    /// <summary>Takes a duty that only one copy of the service may have, until the result is disposed or it dies.</summary>
+    /// <summary>
+    /// Takes a duty that only one copy of the service may have, until the result is disposed or it dies.
+    /// </summary>
     /// <returns>Null if another has it.</returns>
     public async Task<IAsyncDisposable?> TryHoldAsync(string duty)
     {
@@ -27,7 +29,8 @@ internal sealed class FleetDatabase(Settings settings) : Database(settings, "fle
         {
             try
             {
-                return File.Open(Path.Combine(_home, $"{duty}.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+                return File.Open(Path.Combine(_home, $"{duty}.lock"), FileMode.OpenOrCreate, FileAccess.Write,
+                    FileShare.None);
             }
             catch (IOException)
             {
@@ -39,7 +42,8 @@ internal sealed class FleetDatabase(Settings settings) : Database(settings, "fle
         bool held = false;
         try
         {
-            held = await hold.Connection.ExecuteScalarAsync<bool>("SELECT pg_try_advisory_lock(hashtext(@duty))", new { duty });
+            held = await hold.Connection.ExecuteScalarAsync<bool>("SELECT pg_try_advisory_lock(hashtext(@duty))",
+                new { duty });
             return held ? hold : null;
         }
         finally

@@ -24,14 +24,18 @@ internal sealed class Entry
     public Receipt? Receipt { get; init; }
 }
 
-/// <summary>Keeps the vehicles in memory equal to the database: their last saved states, and the entries since.</summary>
+/// <summary>
+/// Keeps the vehicles in memory equal to the database: their last saved states, and the entries since.
+/// </summary>
 /// <remarks>
 /// An entry is committed before it is applied, and answered after. A copy locks the fleet to write, and first applies
 /// what other copies have written. So any copy can take over at any moment, and each entry counts once.
 /// </remarks>
 internal sealed class Journal(FleetDatabase database, Tracks tracks)
 {
-    /// <summary>The journal grows to twice the size of the states before they are saved, and at least to this.</summary>
+    /// <summary>
+    /// The journal grows to twice the size of the states before they are saved, and at least to this.
+    /// </summary>
     private const long LeastBytes = 8 << 20;
 
     private const int EntriesPerRead = 64;
@@ -55,7 +59,8 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
         long last = await database.TransactAsync(async connection =>
         {
             long entry = await LockAsync(connection, entries.Count);
-            foreach (FleetModel model in entries.Select(put => put.NewModel).OfType<FleetModel>().DistinctBy(m => m.Hash))
+            foreach (
+                FleetModel model in entries.Select(put => put.NewModel).OfType<FleetModel>().DistinctBy(m => m.Hash))
             {
                 _models.TryAdd(model.Hash, model);
                 await connection.ExecuteAsync(
@@ -63,8 +68,10 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
             }
 
             await connection.ExecuteAsync(
-                "INSERT INTO fleet_journal (entry, kind, vehicle, model, samples) VALUES (@entry, @Kind, @Vehicle, @Model, @Samples)",
-                entries.Select((each, n) => new { entry = entry + 1 + n, each.Kind, each.Vehicle, each.Model, each.Samples }));
+                "INSERT INTO fleet_journal (entry, kind, vehicle, model, samples) VALUES (@entry, @Kind, @Vehicle, "
+                    + "@Model, @Samples)",
+                entries.Select((each, n) =>
+                    new { entry = entry + 1 + n, each.Kind, each.Vehicle, each.Model, each.Samples }));
             return entry + entries.Count;
         });
         _applied = -1;
@@ -84,13 +91,15 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
         await database.TransactAsync(async connection =>
         {
             await LockAsync(connection, 0);
-            await connection.ExecuteAsync("DELETE FROM fleet_vehicles WHERE id = @id", tracks.Removed.Select(id => new { id }));
+            await connection.ExecuteAsync("DELETE FROM fleet_vehicles WHERE id = @id",
+                tracks.Removed.Select(id => new { id }));
             await connection.ExecuteAsync(
                 """
                 INSERT INTO fleet_vehicles (id, model, state) VALUES (@Id, @Hash, @state)
                 ON CONFLICT (id) DO UPDATE SET model = excluded.model, state = excluded.state
                 """,
-                tracks.Sorted.Where(track => track.IsUnsaved).Select(track => new { track.Id, track.Model.Hash, state = track.Save() }));
+                tracks.Sorted.Where(track => track.IsUnsaved).Select(track =>
+                    new { track.Id, track.Model.Hash, state = track.Save() }));
             return await connection.ExecuteAsync(
                 """
                 DELETE FROM fleet_journal; UPDATE fleet SET saved_entry = last_entry;
@@ -111,7 +120,8 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
     private async Task<long> LockAsync(DbConnection connection, int entries)
     {
         (long last, long saved) = await connection.QuerySingleAsync<(long, long)>(
-            "UPDATE fleet SET last_entry = last_entry + @entries RETURNING last_entry - @entries, saved_entry", new { entries });
+            "UPDATE fleet SET last_entry = last_entry + @entries RETURNING last_entry - @entries, saved_entry",
+                new { entries });
         long at = _applied;
         if (at == last)
         {
@@ -119,10 +129,12 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
         }
 
         _applied = -1;
-        foreach (string hash in (await connection.QueryAsync<string>("SELECT hash FROM fleet_models")).Except(_models.Keys).ToList())
+        foreach (string hash in (await connection.QueryAsync<string>("SELECT hash FROM fleet_models"))
+            .Except(_models.Keys).ToList())
         {
             _models[hash] = FleetModel.Parse(
-                hash, await connection.QuerySingleAsync<string>("SELECT json FROM fleet_models WHERE hash = @hash", new { hash }));
+                hash, await connection.QuerySingleAsync<string>("SELECT json FROM fleet_models WHERE hash = @hash",
+                    new { hash }));
         }
 
         // A database that was put back from a backup is behind this memory.
@@ -131,7 +143,8 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
             tracks.Clear();
             (at, _unsavedBytes) = (saved, 0);
             await foreach ((string id, string model, byte[] state) in
-                connection.QueryUnbufferedAsync<(string, string, byte[])>("SELECT id, model, state FROM fleet_vehicles"))
+                connection.QueryUnbufferedAsync<(string, string,
+                    byte[])>("SELECT id, model, state FROM fleet_vehicles"))
             {
                 tracks.Restore(Track.Read(id, _models[model], state));
             }
@@ -140,7 +153,8 @@ internal sealed class Journal(FleetDatabase database, Tracks tracks)
         for (; at < last; at += EntriesPerRead)
         {
             (await connection.QueryAsync<Entry>(
-                "SELECT kind, vehicle, model, samples FROM fleet_journal WHERE entry > @at AND entry <= @end ORDER BY entry",
+                "SELECT kind, vehicle, model, samples FROM fleet_journal WHERE entry > @at AND entry <= @end ORDER "
+                    + "BY entry",
                 new { at, end = at + EntriesPerRead })).AsList().ForEach(entry => Apply(entry, null));
         }
 

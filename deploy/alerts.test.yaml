@@ -1,0 +1,42 @@
+# promtool test rules deploy/alerts.test.yaml
+rule_files: [alerts.yaml]
+tests:
+  - name: a healthy, busy platform raises nothing
+    interval: 1m
+    input_series:
+      - {series: 'battery_ready{service="coordinator", instance="a"}', values: 1x40}
+      - {series: 'battery_ready{service="coordinator", instance="b"}', values: 0x40}
+      - {series: 'battery_queued_batches{stage="route"}', values: 4x40}
+      - {series: 'battery_points_total{stage="route"}', values: 0+60x40}
+      - {series: 'battery_failures_total{stage="route", reason="infeasible"}', values: 0+9x40}
+      - {series: 'battery_redeliveries_total{stage="route"}', values: 0+1x40}
+      - {series: 'battery_request_time_seconds_count{service="gateway", status="200"}', values: 0+100x40}
+      - {series: 'battery_request_time_seconds_count{service="gateway", status="503"}', values: 0+1x40}
+      - {series: 'battery_telemetry_lag_seconds_bucket{le="1"}', values: 0+10x40}
+      - {series: 'battery_telemetry_lag_seconds_bucket{le="+Inf"}', values: 0+11x40}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 30m, exp_samples: []}
+
+  - name: each fault raises its alert
+    interval: 1m
+    input_series:
+      - {series: 'battery_ready{service="battery-sim"}', values: 0x40}
+      - {series: 'battery_queued_batches{stage="route"}', values: 4x40}
+      - {series: 'battery_failures_total{stage="charge", reason="time-limit"}', values: 0+1x40}
+      - {series: 'battery_redeliveries_total{stage="fit"}', values: 0+2x40}
+      - {series: 'battery_request_time_seconds_count{service="gateway", status="200"}', values: 0+100x40}
+      - {series: 'battery_request_time_seconds_count{service="gateway", status="503"}', values: 0+10x40}
+      - {series: 'battery_telemetry_lag_seconds_bucket{le="100"}', values: 0x40}
+      - {series: 'battery_telemetry_lag_seconds_bucket{le="300"}', values: 0+10x40}
+      - {series: 'battery_telemetry_lag_seconds_bucket{le="+Inf"}', values: 0+10x40}
+    promql_expr_test:
+      - expr: count by (alertname, service, stage) (ALERTS{alertstate="firing"})
+        eval_time: 30m
+        exp_samples:
+          - {labels: '{alertname="NoCoordinator", service="coordinator"}', value: 1}
+          - {labels: '{alertname="ServiceNotReady", service="battery-sim"}', value: 1}
+          - {labels: '{alertname="StageStalled", stage="route"}', value: 1}
+          - {labels: '{alertname="SolverFaults", stage="charge"}', value: 1}
+          - {labels: '{alertname="ManyRedeliveries", stage="fit"}', value: 1}
+          - {labels: '{alertname="GatewayErrors"}', value: 1}
+          - {labels: '{alertname="TelemetryLate"}', value: 1}

@@ -1,0 +1,41 @@
+# docs/operations.md says what to do about each.
+groups:
+  - name: battery-platform
+    rules:
+      - alert: NoCoordinator
+        expr: absent(battery_ready{service="coordinator"})
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: No coordinator reports its metrics.}
+      - alert: ServiceNotReady
+        expr: max by (service) (battery_ready) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "No copy of {{ $labels.service }} is ready."}
+      - alert: StageStalled
+        expr: >-
+          max by (stage) (battery_queued_batches) > 0
+          unless sum by (stage) (rate(battery_points_total[10m])) > 0
+        for: 10m
+        labels: {severity: critical}
+        annotations: {summary: "Work waits for {{ $labels.stage }}, and none is finished."}
+      - alert: SolverFaults
+        expr: sum by (stage) (increase(battery_failures_total{reason=~"bug|time-limit|lost-workers"}[15m])) > 0
+        labels: {severity: warning}
+        annotations: {summary: "Points of {{ $labels.stage }} crash or overrun their time."}
+      - alert: ManyRedeliveries
+        expr: sum by (stage) (increase(battery_redeliveries_total[15m])) > 20
+        labels: {severity: warning}
+        annotations: {summary: "Batches of {{ $labels.stage }} keep being sent again."}
+      - alert: GatewayErrors
+        expr: >-
+          sum(rate(battery_request_time_seconds_count{service="gateway", status=~"5.."}[5m]))
+          / sum(rate(battery_request_time_seconds_count{service="gateway"}[5m])) > 0.05
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: More than 5 % of requests fail.}
+      - alert: TelemetryLate
+        expr: histogram_quantile(0.5, sum by (le) (rate(battery_telemetry_lag_seconds_bucket[5m]))) > 60
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: Half of the telemetry is over a minute old when it is stored.}

@@ -1,0 +1,3 @@
+apiVersion: 1
+providers:
+  - {name: battery-platform, type: file, options: {path: /etc/grafana/provisioning/dashboards}}

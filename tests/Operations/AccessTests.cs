@@ -1,0 +1,106 @@
+using System.Security.Cryptography;
+using System.Text.RegularExpressions;
+using BatteryPlatform.Hosting;
+using Catalogue = BatteryPlatform.Hosting.Web.Operations;
+using Host = BatteryPlatform.Cli.Platform;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.IdentityModel.JsonWebTokens;
+using Microsoft.IdentityModel.Tokens;
+
+namespace BatteryPlatform.Tests.Operations;
+
+public sealed class AccessTests : IDisposable
+{
+    private readonly Sandbox _box = new();
+
+    public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public async Task No_route_of_any_service_is_open_but_health_checks_and_the_page()
+    {
+        (_box.Environment["BATTERY_READ_KEYS"], _box.Environment["BATTERY_INGEST_KEYS"]) = ("old, reader", "sender");
+        _box.Environment["BATTERY_SUBMIT_KEYS"] = "writer";
+        HashSet<string> open = [], walked = [];
+        foreach (Service[] services in Host.AllServices().GroupBy(each => each.UsesBus, (_, group) => group.ToArray()))
+        {
+            // The gateway has nothing behind it here: a request that it lets through ends as a 502.
+            Settings settings = Settings.Behind.Values.Aggregate(
+                _box.Settings, (all, behind) => all.With(behind.Key, Cluster.FreeUrl()));
+            await using ServiceHost host = await ServiceHost.StartAsync(services, settings, Settings.AnyLoopbackPort);
+            await using var server = new Served(host.Urls[0]);
+            foreach (RouteEndpoint endpoint in host.Endpoints.Cast<RouteEndpoint>())
+            {
+                string method = endpoint.Metadata.GetMetadata<IHttpMethodMetadata>()?.HttpMethods[0] ?? "GET";
+                string route = endpoint.RoutePattern.RawText!, path = Regex.Replace(route, "{.*?}", "x");
+                walked.Add($"{method} {route}");
+                if (await StatusAsync(server, method, path, null) != 401)
+                {
+                    open.Add($"{method} {route}");
+                    continue;
+                }
+
+                Assert.Equal(401, await StatusAsync(server, method, path, "wrong"));
+                bool ingests = route == "/api/v1/telemetry", reads = method == "GET";
+                Assert.Equal(
+                    (route, reads, !ingests, ingests),
+                    (route, await StatusAsync(server, method, path, "reader") != 403,
+                        await StatusAsync(server, method, path, "writer") != 403,
+                        await StatusAsync(server, method, path, "sender") != 403));
+            }
+        }
+
+        Assert.Equal(["GET /health/live", "GET /health/ready"], open.Order());
+        Assert.Equal(Catalogue.All.Select(operation => $"{operation}").Order(), walked.Order());
+    }
+
+    [Theory]
+    [InlineData("gateway")]
+    [InlineData("coordinator")]
+    [InlineData("battery-sim")]
+    public async Task Without_credentials_no_service_listens_beyond_loopback(string service) => Assert.Contains(
+        "BATTERY_API_KEY", (await _box.CommandAsync("serve", service, "--urls", "http://0.0.0.0:0")).Refusal()[0]);
+
+    [Fact]
+    public async Task A_token_needs_the_providers_signature_this_audience_time_left_and_the_scope()
+    {
+        RsaSecurityKey key = new(RSA.Create()) { KeyId = "k" }, forged = new(RSA.Create()) { KeyId = "k" };
+        JsonWebKey published = JsonWebKeyConverter.ConvertFromRSASecurityKey(key);
+        await using StandIn provider = await StandIn.StartAsync(http => http.Response.WriteAsJsonAsync<object>(
+            http.Request.Path == "/.well-known/openid-configuration"
+                ? new { issuer = "https://issuer.invalid", jwks_uri = $"http://{http.Request.Host}/keys" }
+                : new { keys = new[] { new { kty = "RSA", use = "sig", kid = "k", n = published.N, e = published.E } } }));
+        (_box.Environment["BATTERY_OIDC_AUTHORITY"], _box.Environment["BATTERY_OIDC_AUDIENCE"]) = (provider.Url, "battery");
+        await using Served server = await Served.StartAsync(_box);
+        Task<int> ListAsync(Action<SecurityTokenDescriptor> change)
+        {
+            var token = new SecurityTokenDescriptor
+            {
+                Issuer = "https://issuer.invalid",
+                Audience = "battery",
+                NotBefore = DateTime.UtcNow.AddHours(-2),
+                Expires = DateTime.UtcNow.AddHours(1),
+                Claims = new Dictionary<string, object> { ["sub"] = "a", ["scope"] = "openid battery.read" },
+                SigningCredentials = new(key, SecurityAlgorithms.RsaSha256),
+            };
+            change(token);
+            return StatusAsync(server, "GET", "/api/v1/runs", new JsonWebTokenHandler().CreateToken(token));
+        }
+
+        Assert.Equal(200, await ListAsync(_ => { }));
+        Assert.Equal(403, await ListAsync(token => token.Claims["scope"] = "battery.ingest"));
+        Assert.Equal(401, await ListAsync(token => token.SigningCredentials = new(forged, SecurityAlgorithms.RsaSha256)));
+        Assert.Equal(401, await ListAsync(token => token.SigningCredentials = null));
+        Assert.Equal(401, await ListAsync(token => token.Audience = "other"));
+        Assert.Equal(401, await ListAsync(token => token.Issuer = "https://other.invalid"));
+        Assert.Equal(401, await ListAsync(token => token.Expires = DateTime.UtcNow.AddHours(-1)));
+    }
+
+    private static async Task<int> StatusAsync(Served server, string method, string path, string? key)
+    {
+        using var request = new HttpRequestMessage(new HttpMethod(method), path);
+        request.Headers.Authorization = key is null ? null : new("Bearer", key);
+        using HttpResponseMessage reply = await server.Http.SendAsync(request);
+        return (int)reply.StatusCode;
+    }
+}
