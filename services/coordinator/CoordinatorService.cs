@@ -26,6 +26,7 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
         .AddSingleton<ArtifactsApi>()
         .AddSingleton<SubmissionsApi>()
         .AddSingleton<StatusApi>()
+        .AddSingleton<CatalogueApi>()
         .AddHostedService<Caretaker>()
         .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("runs");
 
@@ -53,6 +54,7 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
     {
         SubmissionsApi.Map(app);
         StatusApi.Map(app);
+        CatalogueApi.Map(app);
         RunsApi.Map(app);
         ResultsApi.Map(app);
         DiskApi.Map(app);

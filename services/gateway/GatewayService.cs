@@ -53,6 +53,7 @@ internal sealed class GatewayService() : Service(ServiceName)
         app.MapReverseProxy(proxy => proxy.UseLoadBalancing().Use(spans.StartAsync))
             .ConfigureEndpoints((endpoint, route) =>
             endpoint.WithMetadata(Operations.Find(route.Match.Methods![0], route.Match.Path!)));
+        Page.Map(app);
         app.Map<Settings>("GET", "/openapi/v1.json", (settings, http) => Task.FromResult(Routes.Json(
             OpenApiDocument.Write(settings["BATTERY_PUBLIC_URL"] ?? $"{http.Request.Scheme}://{http.Request.Host}"))));
     }

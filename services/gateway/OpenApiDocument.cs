@@ -15,7 +15,7 @@ internal static class OpenApiDocument
     {
         (SchemaWriter schemas, JsonObject paths) = (new("#/components/schemas/"), []);
         foreach (Operation operation in Operations.All.Where(known =>
-            !known.Path.StartsWith("/internal", StringComparison.Ordinal)))
+            known.Path.Split('/')[1] is not ("internal" or "page" or "")))
         {
             (paths[operation.Path] ??= new JsonObject())[operation.Method.ToLowerInvariant()] = Describe(operation,
                 schemas);

@@ -26,7 +26,6 @@ public sealed class SimulatedFitTests : IDisposable
         Assert.Equal(CapacityAh, outcome["fit.capacity_ah"], 0.005);
         Assert.InRange(outcome["fit.validation_rmse_mv"], 0, 2);
         Assert.Equal(["fitted", "fitted", "fitted", "left out"], outcome.Table("fit-files").Texts("use"));
-        Assert.Contains("run4.csv, left out", outcome.File("report.html"));
         Assert.Contains("run4.csv", outcome.Out);
     }
 

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using BatteryPlatform.Hosting;
-using Catalogue = BatteryPlatform.Hosting.Web.Operations;
+using Known = BatteryPlatform.Hosting.Web.Operations;
 using Host = BatteryPlatform.Cli.Platform;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -50,8 +50,8 @@ public sealed class AccessTests : IDisposable
             }
         }
 
-        Assert.Equal(["GET /health/live", "GET /health/ready"], open.Order());
-        Assert.Equal(Catalogue.All.Select(operation => $"{operation}").Order(), walked.Order());
+        Assert.Equal(["GET /", "GET /health/live", "GET /health/ready", "GET /page/{name}"], open.Order());
+        Assert.Equal(Known.All.Select(operation => $"{operation}").Order(), walked.Order());
     }
 
     [Theory]

@@ -66,7 +66,7 @@ public sealed class LimitTests : IDisposable
         ProblemReply refusal =
             await server.SendAsync<ProblemReply>("POST", "/api/v1/runs", Charge + "sweep: {seed: [1, 2, 3]}");
 
-        Assert.Contains("BATTERY_MAX_POINTS", refusal.Detail);
+        Assert.Contains("3 points, and this server takes 2", refusal.Detail);
     }
 
     /// <summary>Uploads a table that unpacks to a gigabyte of equal rows.</summary>

@@ -127,7 +127,7 @@ public sealed class SweepTests : IDisposable
             await _box.RunOkAsync(Charge + "name: <script>x</script>\nsweep: {cell.name: ['=1+1', 'a,\"b\"', <b>]}");
 
         Assert.Equal(["'=1+1", "a,\"b\"", "<b>"], outcome.Results.Texts("cell.name"));
-        Assert.DoesNotMatch("<script>x|<td><b>", outcome.File("report.html"));
+        Assert.DoesNotMatch("<script>x|<b>", outcome.File("report.html"));
     }
 
     [Fact]

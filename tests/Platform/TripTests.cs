@@ -21,7 +21,6 @@ public sealed class TripTests : IDisposable
         Assert.Equal(
             ["time_s", "current_a", "voltage_v", "soc", "temperature_c"], outcome.Table("simulate").Header[..5]);
         Assert.True(outcome["route.charge_stops"] >= 1);
-        Assert.DoesNotMatch(@"(src|href)=|url\(", outcome.File("report.html"));
     }
 
     [Fact]

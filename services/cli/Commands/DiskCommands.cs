@@ -1,5 +1,6 @@
 using System.CommandLine;
 using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Cli.Commands;
 

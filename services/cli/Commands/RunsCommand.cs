@@ -1,6 +1,7 @@
 using System.CommandLine;
 using BatteryPlatform.Cli.Client;
 using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Cli.Commands;
 

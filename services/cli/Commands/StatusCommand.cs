@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using BatteryPlatform.Cli.Client;
 using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting;
 

@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Cli.Commands;
 

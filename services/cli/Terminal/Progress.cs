@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Cli.Terminal;
 

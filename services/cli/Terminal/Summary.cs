@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.Cli.Terminal;
 

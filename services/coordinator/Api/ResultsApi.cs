@@ -2,6 +2,7 @@ using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Coordinator.Summaries;
+using BatteryPlatform.Coordinator.Views;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Artifacts;
@@ -13,7 +14,7 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>What a run has given so far: rows, tables, summaries and files.</summary>
-internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, ArtifactCache cache)
+internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache)
 {
     private delegate Task<IResult> Reader(ResultsApi api, HttpContext http, RunRow run, RunResults results);
 
@@ -22,16 +23,18 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
         void Get(string route, Reader read) =>
             app.MapRun<ResultsApi>("GET", $"{RunsApi.Root}/{{id}}/{route}", (api, http, run) =>
                 api.ReadAsync(http, run, read));
-        Get("results", (_, http, _, results) => Task.FromResult(Rows(http, results)));
-        Get("tables/{name}", (_, http, _, results) => Task.FromResult(Table(http, results)));
-        Get("summary", (_, http, _, results) =>
-            Task.Factory.StartNew(() => Summary(http, results), TaskCreationOptions.LongRunning));
+        void Compute(string route, Func<ResultsApi, HttpContext, RunResults, IResult> compute) =>
+            Get(route, (api, http, _, results) =>
+                Task.Factory.StartNew(() => compute(api, http, results), TaskCreationOptions.LongRunning));
+
+        Compute("results", (api, http, results) => api.Rows(http, results));
+        Compute("tables/{name}", (_, http, results) => Table(http, results));
+        Compute("summary", (_, http, results) => Summary(http, results));
+        Compute("grid", (api, http, results) => api.Grid(http, results));
+        Get("view", (api, http, run, results) => api.ViewAsync(http, run, results));
         Get("files", async (api, _, run, results) => Routes.Json((await api.FilesAsync(run, results)).Keys));
         Get("files/{name}", (api, http, run, results) => api.FileAsync(http, run, results));
     }
-
-    private static IResult Rows(HttpContext http, RunResults results) => Routes.Json(JsonTables.Rows(
-        results.Rows(http.Count("offset", 0, RunPlan.MaxPoints), (int)http.Count("limit", 100, 10_000))));
 
     private static IResult Table(HttpContext http, RunResults results)
     {
@@ -49,6 +52,28 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
             .SelectMany(pair => pair.Value.Select(column => new Goal(column!, pair.Key == "minimize" ? 1 : -1)))];
         return Routes.Json(Summariser.Of(results, goals, (int)http.Count("limit", 10, 1000), http.RequestAborted));
     }
+
+    private IResult Rows(HttpContext http, RunResults results)
+    {
+        (int offset, int limit) = ((int)http.Count("offset", 0, RunPlan.MaxPoints), (int)http.Count("limit", 100, 10_000));
+        return Routes.Json(http.Request.Query["sort"] is [{ } column]
+            ? JsonTables.Points(results, SweepColumn.Read(results, cache, http.RequestAborted, column)[0]
+                .Sorted(http.Flag("descending"), offset, limit))
+            : JsonTables.Rows(results.Rows(offset, limit)));
+    }
+
+    private IResult Grid(HttpContext http, RunResults results)
+    {
+        int Levels(string name, int usual) => (int)Math.Max(http.Count(name, usual, 500), 1);
+        IQueryCollection query = http.Request.Query;
+        SweepColumn[] columns = SweepColumn.Read(results, cache, http.RequestAborted,
+            [$"{query["value"]}", $"{query["x"]}", "status", .. query["y"].OfType<string>()]);
+        return Routes.Json(SweepGrids.Of(
+            columns[2], columns[0], columns[1], Levels("x_levels", 100), columns.ElementAtOrDefault(3), Levels("y_levels", 50)));
+    }
+
+    private async Task<IResult> ViewAsync(HttpContext http, RunRow run, RunResults results) => Routes.Json(
+        PointViews.Of(results, http.Count("point", 0, results.Plan.Points - 1), await SpansAsync(run), cache));
 
     /// <summary>
     /// Results that turn out to be lost are computed again. The run is then running, and the caller waits for it.
@@ -75,7 +100,9 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Arti
     }
 
     private async Task<OrderedDictionary<string, RunFile>> FilesAsync(RunRow run, RunResults results) =>
-        RunFiles.Of(run, results, await database.ReadAsync(records => records.SpansAsync(run.Id)));
+        RunFiles.Of((await runs.StatusAsync(run.Id))!, results, await SpansAsync(run), cache);
+
+    private Task<List<SpanRecord>> SpansAsync(RunRow run) => database.ReadAsync(records => records.SpansAsync(run.Id));
 
     private async Task<IResult> FileAsync(HttpContext http, RunRow run, RunResults results)
     {

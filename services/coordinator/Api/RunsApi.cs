@@ -20,9 +20,6 @@ namespace BatteryPlatform.Coordinator.Api;
 internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostApplicationLifetime lifetime)
 {
     public const string Root = "/api/v1/runs";
-    public static readonly JsonSerializerOptions Strict =
-        new(ContractJson.Options) { RespectNullableAnnotations = true };
-
     public static void Map(IEndpointRouteBuilder app)
     {
         app.Map<RunsApi>("GET", Root, (api, http) => api.ListAsync(http));
@@ -115,7 +112,7 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
 
     private async Task<IResult> AddSpanAsync(HttpContext http, RunRow run)
     {
-        SpanRecord span = (await http.Request.ReadFromJsonAsync<SpanRecord>(Strict, http.RequestAborted))!;
+        SpanRecord span = (await http.Request.ReadFromJsonAsync<SpanRecord>(Routes.Strict, http.RequestAborted))!;
         await database.WriteAsync(records => records.AddSpanAsync(run.Id, span));
         return TypedResults.NoContent();
     }

@@ -28,8 +28,11 @@ internal sealed class SubmissionsApi(
     private readonly double _mostRunning = settings.Number("BATTERY_MAX_RUNNING", 1000);
     private readonly double _mostPoints = settings.Number("BATTERY_MAX_POINTS", RunPlan.MaxPoints);
 
-    public static void Map(IEndpointRouteBuilder app) =>
+    public static void Map(IEndpointRouteBuilder app)
+    {
         app.Map<SubmissionsApi>("POST", RunsApi.Root, (api, http) => api.SubmitAsync(http));
+        app.MapRun<SubmissionsApi>("POST", RunsApi.Root + "/{id}/series", (api, http, run) => api.RepeatAsync(http, run));
+    }
 
     public void Dispose() => _checks.Dispose();
 
@@ -42,7 +45,7 @@ internal sealed class SubmissionsApi(
 
         try
         {
-            return JsonSerializer.Deserialize<Submission>(body, RunsApi.Strict) is { } submission
+            return JsonSerializer.Deserialize<Submission>(body, Routes.Strict) is { } submission
                 && !submission.Set.Contains(null)
                 ? submission
                 : throw new JsonException("It holds a null.");
@@ -82,6 +85,24 @@ internal sealed class SubmissionsApi(
                 plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
         }
 
+        return await StartAsync(http, plan, span, claim);
+    }
+
+    /// <summary>Runs one point of a sweep on its own, which gives the same numbers and keeps its series.</summary>
+    private async Task<IResult> RepeatAsync(HttpContext http, RunRow run)
+    {
+        using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, RunsApi.Root + "/{id}/series");
+        RunPlan sweep = cache.Get(run.Plan, RunPlan.Read);
+        long point = http.Count("point", 0, sweep.Points - 1);
+        Scenario alone = sweep.At(point) with { Name = $"{run.Name}, point {point}", Sweep = null };
+        // What is trained on all of a sweep's runs would differ when trained on one.
+        alone = alone.Train is { Logs: null } ? alone with { Train = null, Estimate = null } : alone;
+        var claim = new Submitted(Credentials.Hash($"{run.Id} {point}"), "", "");
+        return await EarlierAsync(http, claim) ?? await StartAsync(http, new RunPlan(alone, []), span, claim);
+    }
+
+    private async Task<IResult> StartAsync(HttpContext http, RunPlan plan, Activity span, Submitted? claim)
+    {
         if ((await database.ReadAsync(records => records.RunningAsync())).Count(run =>
             !Scheduler.IsAbandoned(run)) >= _mostRunning)
         {

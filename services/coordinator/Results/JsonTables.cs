@@ -9,6 +9,14 @@ internal static class JsonTables
     public static JsonArray Rows(Table table) => [.. Enumerable.Range(0, table.Rows).Select(row =>
         new JsonObject(table.Columns.Select(column => KeyValuePair.Create(column.Name, Cell(column, row)))))];
 
+    /// <summary>Some rows as a list for each column that is not empty, with numbers rounded to 7 digits.</summary>
+    public static JsonObject Columns(Table table, int[] rows) => new(table.Columns
+        .Where(column => Array.Exists(rows, row => Cell(column, row) is not null))
+        .Select(column => KeyValuePair.Create(column.Name, (JsonNode?)new JsonArray([.. rows.Select(row =>
+            column.Number(row) is var number && double.IsFinite(number) && !double.IsInteger(number)
+                ? double.Parse($"{number:G7}")
+                : Cell(column, row))]))));
+
     /// <summary>Some rows of a run's results, each with its number under point.</summary>
     public static JsonArray Points(RunResults results, long[] points)
     {

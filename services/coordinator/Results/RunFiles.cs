@@ -1,10 +1,11 @@
 using System.Text;
-using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Views;
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Stages;
 
 namespace BatteryPlatform.Coordinator.Results;
@@ -16,7 +17,8 @@ internal static class RunFiles
 {
     private const string Csv = "text/csv; charset=utf-8";
 
-    public static OrderedDictionary<string, RunFile> Of(RunRow run, RunResults results, List<SpanRecord> spans)
+    public static OrderedDictionary<string, RunFile> Of(
+        RunStatus run, RunResults results, List<SpanRecord> spans, ArtifactCache cache)
     {
         OrderedDictionary<string, StageOutputs> outputs = results.Outputs(0, results.Plan.IsShared);
         var files = new OrderedDictionary<string, RunFile>
@@ -65,7 +67,7 @@ internal static class RunFiles
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
         files["trace.json"] = Text("application/json", () => OtlpJson.Write(spans));
         files["report.html"] = Text("text/html; charset=utf-8", () =>
-            Report.Write(run, results, run.Points == 1 ? outputs : []));
+            Report.Write(run, results, spans, cache));
         return files;
     }
 

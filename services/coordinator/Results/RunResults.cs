@@ -26,6 +26,9 @@ internal sealed class RunResults
 
     public RunPlan Plan { get; }
 
+    /// <summary>Differs between runs, and whenever one has more results.</summary>
+    public string Version { get; private init; } = "";
+
     /// <summary>The results that a run has so far.</summary>
     public static async Task<RunResults> OpenAsync(RunRow run, RunRecords records, ArtifactCache cache)
     {
@@ -38,7 +41,10 @@ internal sealed class RunResults
             allOk &= batches.TrueForAll(batch => batch.NotOk == 0);
         }
 
-        return new RunResults(cache.Get(run.Plan, RunPlan.Read), stages, allOk, cache);
+        return new RunResults(cache.Get(run.Plan, RunPlan.Read), stages, allOk, cache)
+        {
+            Version = $"{run.Id} {stages.Sum(pair => pair.Item2.Batches.Count)}",
+        };
     }
 
     public static Manifest ManifestOf(IEnumerable<BatchRow> batches) => new([.. batches

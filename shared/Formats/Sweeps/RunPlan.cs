@@ -27,6 +27,15 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 
+    /// <summary>The scenario of one point.</summary>
+    public Scenario At(long point)
+    {
+        int[] place = new int[Axes.Count];
+        StageGrid.PlaceOfPoint(this, point, place);
+        return Axes.SelectMany((axis, index) => axis.Keys.Select(key => (Key: key, Index: place[index])))
+            .Aggregate(Base, (scenario, set) => set.Key.Apply(scenario, set.Index));
+    }
+
     /// <summary>An axis sets the key, or one inside or around it.</summary>
     public bool Sweeps(string key) =>
         Axes.SelectMany(axis => axis.Keys).Any(swept =>

@@ -47,21 +47,22 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
         }
     }
 
-    /// <returns>False, with nothing stored, if the contents do not have that hash.</returns>
-    public async Task<bool> PutAsync(string hash, Stream contents, CancellationToken cancel)
+    /// <returns>Its hash; or null, with nothing stored, if that is not the one expected.</returns>
+    public async Task<string?> PutAsync(string? expected, Stream contents, CancellationToken cancel)
     {
         FileStream draft = NewDraft();
         try
         {
             await contents.CopyToAsync(draft, cancel);
             draft.Position = 0;
-            if (Convert.ToHexStringLower(await SHA256.HashDataAsync(draft, cancel)) != hash)
+            string hash = Convert.ToHexStringLower(await SHA256.HashDataAsync(draft, cancel));
+            if (hash != (expected ?? hash))
             {
-                return false;
+                return null;
             }
 
             shelf.Publish(draft, hash);
-            return true;
+            return hash;
         }
         finally
         {

@@ -18,7 +18,7 @@ internal static class Operations
 
     private static readonly Parameter Point = new("point", "integer", "The point, counted from 0 in sweep order.");
 
-    public static IReadOnlyList<Operation> All { get; } = [.. Runs(), .. Results(), .. Files(), .. Fleet(), .. Own()];
+    public static IReadOnlyList<Operation> All { get; } = [.. Runs(), .. Results(), .. Files(), .. Views(), .. Fleet(), .. Own()];
 
     public static Operation Find(string method, string path) =>
         All.Single(known => known.Method == method && known.Path == path);
@@ -59,8 +59,16 @@ internal static class Operations
 
     private static Operation[] Results() =>
     [
-        new("GET", Run + "/results", Coordinator, Read, "Gives rows of results.") { Gives = (Json, null),
-            Parameters = Paging },
+        new("GET", Run + "/results", Coordinator, Read, "Gives rows of results.")
+        {
+            Gives = (Json, null),
+            Parameters =
+            [
+                .. Paging,
+                new("sort", "string", "A column to sort by. Each row then has its number under point."),
+                new("descending", "boolean", "Sort the other way."),
+            ],
+        },
         new("GET", Run + "/tables/{name}", Coordinator, Read,
             "Gives a series or side table, such as simulate or fit-files.")
         {
@@ -84,12 +92,62 @@ internal static class Operations
         {
             Takes = [(Bytes, null)], MaxBodyBytes = ArtifactStore.MaxUploadBytes, Status = 204,
         },
+        new("POST", "/api/v1/artifacts", Coordinator, Submit, "Uploads a file, and gives its hash.")
+        {
+            Takes = [(Bytes, null)], MaxBodyBytes = ArtifactStore.MaxUploadBytes, Status = 201, Gives = Of<FileRef>(),
+        },
+        new("POST", "/api/v1/inspect", Coordinator, Submit, "Says how an uploaded table is understood.")
+        {
+            Takes = [Of<TableFile>()], Gives = (Json, null),
+        },
         new("GET", "/api/v1/disk", Coordinator, Read, "Shows the space that runs use.") { Gives = Of<DiskUse>() },
         new("POST", "/api/v1/disk/prune", Coordinator, Submit, "Removes old runs, and files that no run needs.")
         {
             Gives = Of<Freed>(),
             Parameters = [new("keep", "integer", "Keep so many runs."),
                 new("older_than_days", "integer", "Keep younger runs.")],
+        },
+    ];
+
+    private static Operation[] Views() =>
+    [
+        new("GET", Run + "/view", Coordinator, Read, "Gives what is needed to draw one point.")
+        {
+            Gives = Of<PointView>(), Parameters = [Point],
+        },
+        new("POST", Run + "/series", Coordinator, Submit, "Runs one point of a sweep alone, once, to keep its series.")
+        {
+            Status = 201, Gives = Of<RunStatus>(), Parameters = [Point],
+        },
+        new("GET", Run + "/grid", Coordinator, Read, "Gives a column's mean and range over one or two others.")
+        {
+            Gives = Of<SweepGrid>(),
+            Parameters =
+            [
+                new("value", "string", "A column of numbers."),
+                new("x", "string", "The column to group by."),
+                new("y", "string", "A second one."),
+                new("x_levels", "integer", "The most levels of x, up to 500."),
+                new("y_levels", "integer", "The same for y."),
+            ],
+        },
+        new("GET", "/api/v1/catalogue", Coordinator, Read, "Lists built-ins, examples and maps.") { Gives = Of<Catalogue>() },
+        new("POST", "/api/v1/maps", Coordinator, Submit, "Downloads the map of a place, if the operator allows it.")
+        {
+            Status = 201, Gives = Of<FileRef>(), Parameters = [new("place", "string", "Its name.")],
+        },
+        new("GET", "/api/v1/maps/{sha256}", Coordinator, Read, "Gives the roads and chargers of an uploaded map.")
+        {
+            Gives = Of<RoadView>(),
+            Parameters =
+            [
+                new("box", "string", "SOUTH,WEST,NORTH,EAST in degrees. Default: all."),
+                new("elevation", "string", "A height tile as HASH/NAME. May be repeated."),
+            ],
+        },
+        new("POST", "/api/v1/live/step", Simulator, Submit, "Drives or charges a vehicle for a moment.")
+        {
+            Takes = [Of<LiveStep>()], MaxBodyBytes = 1 << 20, Gives = Of<LiveReading>(),
         },
     ];
 
@@ -128,6 +186,8 @@ internal static class Operations
 
     private static Operation[] Own() =>
     [
+        new("GET", "/", null, None, "The web page."),
+        new("GET", "/page/{name}", null, None, "Its files."),
         new("GET", "/health/live", null, None, "Answers while the process runs.") { Gives = ("text/plain", null) },
         new("GET", "/health/ready", null, None,
             "Answers 503 while something that it needs is away.") { Gives = ("text/plain", null) },

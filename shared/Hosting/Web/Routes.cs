@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -8,6 +9,9 @@ namespace BatteryPlatform.Hosting.Web;
 /// <summary>Maps routes to plain handlers. Minimal APIs would compile a binder for each at every start.</summary>
 internal static class Routes
 {
+    public static readonly JsonSerializerOptions Strict =
+        new(ContractJson.Options) { RespectNullableAnnotations = true };
+
     public static void Map<TApi>(
         this IEndpointRouteBuilder app, string method, string route, Func<TApi, HttpContext, Task<IResult>> handle)
         where TApi : notnull =>
@@ -37,6 +41,20 @@ internal static class Routes
         await http.Request.Body.CopyToAsync(body, http.RequestAborted);
         body.Position = 0;
         return body;
+    }
+
+    /// <summary>A body of JSON with no key that its contract lacks.</summary>
+    public static async Task<T> JsonAsync<T>(this HttpContext http)
+    {
+        try
+        {
+            return await JsonSerializer.DeserializeAsync<T>(http.Request.Body, Strict, http.RequestAborted)
+                ?? throw new JsonException("It is null.");
+        }
+        catch (JsonException error)
+        {
+            throw new BadHttpRequestException($"The body has the wrong form. {error.Message}");
+        }
     }
 
     public static IResult Json<T>(T reply, int status = 200) =>

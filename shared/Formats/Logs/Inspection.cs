@@ -1,10 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using BatteryPlatform.Cli.Terminal;
-using BatteryPlatform.Formats;
-using BatteryPlatform.Formats.Logs;
 
-namespace BatteryPlatform.Cli.Commands;
+namespace BatteryPlatform.Formats.Logs;
 
 /// <summary>How a file is understood, for people and as JSON.</summary>
 internal static class Inspection

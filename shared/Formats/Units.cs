@@ -1,4 +1,4 @@
-namespace BatteryPlatform.Cli.Terminal;
+namespace BatteryPlatform.Formats;
 
 /// <summary>Numbers for people to read.</summary>
 internal static class Units
