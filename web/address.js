@@ -2,8 +2,11 @@
 
 /** @param {string} path @param {Record<string, Value | undefined>} values */
 export function link(path, values = {}) {
-  const query = new URLSearchParams(Object.entries(values)
-    .filter(([, value]) => (value ?? '') !== '').map(([key, value]) => [key, `${value}`])).toString();
+  const query = new URLSearchParams(
+    Object.entries(values)
+      .filter(([, value]) => (value ?? '') !== '')
+      .map(([key, value]) => [key, `${value}`]),
+  ).toString();
   return query ? `${path}?${query}` : path;
 }
 

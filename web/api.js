@@ -40,7 +40,7 @@ export const submit = (submission, signal, query = '') =>
   post(`runs${query}`, signal, submission, 'application/vnd.battery.submission+json');
 
 /** @param {File} file @param {AbortSignal} signal @returns {Promise<FileRef>} */
-export const upload = async (file, signal) => ({ ...await post('artifacts', signal, file), path: file.name });
+export const upload = async (file, signal) => ({ ...(await post('artifacts', signal, file)), path: file.name });
 
 /** @param {string} id */
 export const runPath = (id) => `runs/${encodeURIComponent(id)}`;
@@ -68,7 +68,10 @@ export async function follow(id, signal, changed) {
   }
 }
 
-/** A link cannot send a key either, so with one the file passes through memory. @param {string} path @param {string} name */
+/**
+ * A link cannot send a key either, so with one the file passes through memory.
+ * @param {string} path @param {string} name
+ */
 export function downloadLink(path, name) {
   const anchor = h('a', { href: `api/v1/${path}`, download: name }, name);
   anchor.onclick = async (event) => {

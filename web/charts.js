@@ -30,7 +30,9 @@ export class Plot {
     this.element = h('figure', {}, caption && h('figcaption', {}, caption), area);
     this.area = area;
     this.#chart = echarts.init(area, null, { width: 400, height: 200 });
-    const watcher = new ResizeObserver(() => this.#chart.resize({ width: area.clientWidth, height: area.clientHeight }));
+    const watcher = new ResizeObserver(() =>
+      this.#chart.resize({ width: area.clientWidth, height: area.clientHeight }),
+    );
     watcher.observe(area);
     signal.addEventListener('abort', () => {
       watcher.disconnect();
@@ -39,26 +41,31 @@ export class Plot {
     this.signal = signal;
   }
 
-  /** @param {{xAxis: {name: string}, yAxis: {name: string}, tooltip?: object} & Record<string, unknown>} option */
-  set(option) {
+  /**
+   * @param {Record<string, any>} option That of ECharts, and `about`: what a screen reader says for the plot.
+   */
+  set({ about, ...option }) {
     if (this.signal.aborted) return this;
-    this.area.ariaLabel = `${option.yAxis.name} against ${option.xAxis.name}`;
-    this.#chart.setOption({
-      animation: false,
-      color: palette,
-      textStyle: { fontFamily: 'system-ui, sans-serif' },
-      grid: { left: 70, right: 16, top: 30, bottom: 42 },
-      ...option,
-      tooltip: {
-        renderMode: 'richText',
-        confine: true,
-        backgroundColor: colour('card'),
-        borderColor: colour('road'),
-        textStyle: { color: colour('text'), fontSize: 12 },
-        valueFormatter: show,
-        ...option.tooltip,
+    this.area.ariaLabel = about ?? `${option.yAxis.name} against ${option.xAxis.name}`;
+    this.#chart.setOption(
+      {
+        animation: false,
+        color: palette,
+        textStyle: { fontFamily: 'system-ui, sans-serif' },
+        grid: { left: 70, right: 16, top: 30, bottom: 42 },
+        ...option,
+        tooltip: {
+          renderMode: 'richText',
+          confine: true,
+          backgroundColor: colour('card'),
+          borderColor: colour('road'),
+          textStyle: { color: colour('text'), fontSize: 12 },
+          valueFormatter: show,
+          ...option.tooltip,
+        },
       },
-    }, { replaceMerge: ['series'] });
+      { replaceMerge: ['series'] },
+    );
     return this;
   }
 
@@ -92,19 +99,32 @@ export class Plot {
     this.#chart.setOption({
       xAxis: { min, max },
       grid: { bottom: 60 },
-      dataZoom: [{ type: 'slider', height: 12, bottom: 6, showDataShadow: false, showDetail: false, brushSelect: false,
-        filterMode: 'none', borderColor: colour('line') }],
+      dataZoom: [
+        {
+          type: 'slider',
+          height: 12,
+          bottom: 6,
+          showDataShadow: false,
+          showDetail: false,
+          brushSelect: false,
+          filterMode: 'none',
+          borderColor: colour('line'),
+        },
+      ],
     });
     this.#chart.group = group;
     echarts.connect(group);
     this.area.tabIndex = 0;
     this.area.onkeydown = (event) => {
-      const [shift, shrink] = { '+': [0, 0.2], '-': [0, -0.3], ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0] }[event.key] ?? [];
+      const [shift, shrink] =
+        { '+': [0, 0.2], '-': [0, -0.3], ArrowLeft: [-0.2, 0], ArrowRight: [0.2, 0] }[event.key] ?? [];
       if (shift === undefined || shrink === undefined || event.ctrlKey || event.altKey || event.metaKey) return;
       const [{ start, end }] = this.#chart.getOption().dataZoom;
       const width = end - start;
       this.#chart.dispatchAction({
-        type: 'dataZoom', start: Math.max(start + (shift + shrink) * width, 0), end: Math.min(end + (shift - shrink) * width, 100),
+        type: 'dataZoom',
+        start: Math.max(start + (shift + shrink) * width, 0),
+        end: Math.min(end + (shift - shrink) * width, 100),
       });
     };
     return this;

@@ -59,9 +59,13 @@ export function field(name, control) {
  * @param {(value: string) => void} [changed]
  */
 export function select(options, chosen, changed) {
-  const element = h('select', { onchange: () => changed?.(element.value) }, ...options
-    .map((option) => (typeof option === 'string' ? [option, option] : option))
-    .map(([value, text]) => h('option', { value, selected: value === chosen }, text)));
+  const element = h(
+    'select',
+    { onchange: () => changed?.(element.value) },
+    ...options
+      .map((option) => (typeof option === 'string' ? [option, option] : option))
+      .map(([value, text]) => h('option', { value, selected: value === chosen }, text)),
+  );
   return element;
 }
 
@@ -72,7 +76,7 @@ export const button = (text, onclick, className = '') => h('button', { type: 'bu
 export function filePicker(chosen) {
   const input = h('input', { type: 'file', multiple: true });
   input.onchange = () => {
-    chosen([...input.files ?? []]);
+    chosen([...(input.files ?? [])]);
     input.value = '';
   };
   return input;
@@ -81,10 +85,18 @@ export function filePicker(chosen) {
 /** @param {(string | HTMLTableCellElement)[]} headings @param {(Value | undefined | Node)[][]} rows */
 export function table(headings, rows) {
   /** @param {Value | undefined | Node} value */
-  const cell = (value) => (value instanceof Node ? h('td', {}, value) : h('td', { title: `${value ?? ''}` }, show(value)));
-  return h('div', { className: 'card scroll', tabIndex: 0 }, h('table', {},
-    h('thead', {}, h('tr', {}, ...headings.map((each) => (each instanceof Node ? each : h('th', {}, each))))),
-    h('tbody', {}, ...rows.map((row) => h('tr', {}, ...row.map(cell))))));
+  const cell = (value) =>
+    value instanceof Node ? h('td', {}, value) : h('td', { title: `${value ?? ''}` }, show(value));
+  return h(
+    'div',
+    { className: 'card scroll', tabIndex: 0 },
+    h(
+      'table',
+      {},
+      h('thead', {}, h('tr', {}, ...headings.map((each) => (each instanceof Node ? each : h('th', {}, each))))),
+      h('tbody', {}, ...rows.map((row) => h('tr', {}, ...row.map(cell)))),
+    ),
+  );
 }
 
 /** @param {string[][]} pairs Names and values, to be read at a glance. */

@@ -6,32 +6,74 @@ import { percent } from './format.js';
 /** @param {Record<string, any>} vehicle */
 const row = (vehicle) => [
   vehicle.vehicle,
-  vehicle.soc === undefined ? 'no samples yet' : h('span', {},
-    h('progress', { max: 1, value: vehicle.soc, ariaHidden: 'true' }), ` ${percent(vehicle.soc)}`,
-    vehicle.soc_deviation !== undefined && h('span', 'dim', ` ± ${(100 * vehicle.soc_deviation).toFixed(1)}`)),
+  vehicle.soc === undefined
+    ? 'no samples yet'
+    : h(
+        'span',
+        {},
+        h('progress', { max: 1, value: vehicle.soc, ariaHidden: 'true' }),
+        ` ${percent(vehicle.soc)}`,
+        vehicle.soc_deviation !== undefined && h('span', 'dim', ` ± ${(100 * vehicle.soc_deviation).toFixed(1)}`),
+      ),
   h('span', 'bad', vehicle.alerts.join(', ')),
-  vehicle.voltage_v, vehicle.current_a, vehicle.temperature_c,
-  vehicle.time === undefined ? '' : new Date(1000 * vehicle.time).toLocaleString(), vehicle.samples, vehicle.late,
+  vehicle.voltage_v,
+  vehicle.current_a,
+  vehicle.temperature_c,
+  vehicle.time === undefined ? '' : new Date(1000 * vehicle.time).toLocaleString(),
+  vehicle.samples,
+  vehicle.late,
 ];
 
 /** @param {Page} page @returns {Promise<Child[]>} */
 export async function fleetPage(page) {
   const box = h('div');
   const pager = new Pager(page, 50, () => draw());
-  const which = select([['false', 'all vehicles'], ['true', 'those with alerts']], page.params.get('alerts'), (alerts) => {
-    page.remember({ alerts, offset: '' });
-    draw();
-  });
-  const draw = () => fill(box, async () => {
-    const { total, vehicles } = await get('vehicles', page.signal, { alerts: which.value, offset: pager.offset, limit: pager.size });
-    pager.update(vehicles.length, total);
-    if (total) {
-      return [table(['Vehicle', 'SOC', 'Alerts', 'Voltage (V)', 'Current (A)', 'Temperature (°C)', 'Last sample', 'Samples', 'Late'],
-        vehicles.map(row))];
-    }
-    return [which.value === 'true' ? empty('No vehicle has an alert.') : empty('No vehicle is connected. Play a log as one: ',
-      h('code', {}, `battery replay LOG --cell panasonic-18650pf --speed 10 --server ${location.origin}`))];
-  });
+  const which = select(
+    [
+      ['false', 'all vehicles'],
+      ['true', 'those with alerts'],
+    ],
+    page.params.get('alerts'),
+    (alerts) => {
+      page.remember({ alerts, offset: '' });
+      draw();
+    },
+  );
+  const draw = () =>
+    fill(box, async () => {
+      const { total, vehicles } = await get('vehicles', page.signal, {
+        alerts: which.value,
+        offset: pager.offset,
+        limit: pager.size,
+      });
+      pager.update(vehicles.length, total);
+      if (total) {
+        return [
+          table(
+            [
+              'Vehicle',
+              'SOC',
+              'Alerts',
+              'Voltage (V)',
+              'Current (A)',
+              'Temperature (°C)',
+              'Last sample',
+              'Samples',
+              'Late',
+            ],
+            vehicles.map(row),
+          ),
+        ];
+      }
+      return [
+        which.value === 'true'
+          ? empty('No vehicle has an alert.')
+          : empty(
+              'No vehicle is connected. Play a log as one: ',
+              h('code', {}, `battery replay LOG --cell panasonic-18650pf --speed 10 --server ${location.origin}`),
+            ),
+      ];
+    });
   every(1000, page.signal, () => box.contains(document.activeElement) || draw());
   return [h('h1', {}, 'Fleet'), h('div', 'row', field('Show', which)), box, pager.element];
 }

@@ -21,17 +21,25 @@ export function decode(text) {
 }
 
 /** Metres east and north. @param {Place} from @param {Place} to */
-export const offset = (from, to) =>
-  [(to[1] - from[1]) * metresPerDegree * Math.cos(from[0] * Math.PI / 180), (to[0] - from[0]) * metresPerDegree];
+export const offset = (from, to) => [
+  (to[1] - from[1]) * metresPerDegree * Math.cos((from[0] * Math.PI) / 180),
+  (to[0] - from[0]) * metresPerDegree,
+];
 
 /** @param {Place} from @param {Place} to */
 export const distance = (from, to) => Math.hypot(...offset(from, to));
 
 /** South, west, north and east. @param {Place[]} places */
-export const boundsOf = (places) => places.reduce(
-  ([south, west, north, east], [lat, lon]) =>
-    [Math.min(south, lat), Math.min(west, lon), Math.max(north, lat), Math.max(east, lon)],
-  [90, 180, -90, -180]);
+export const boundsOf = (places) =>
+  places.reduce(
+    ([south, west, north, east], [lat, lon]) => [
+      Math.min(south, lat),
+      Math.min(west, lon),
+      Math.max(north, lat),
+      Math.max(east, lon),
+    ],
+    [90, 180, -90, -180],
+  );
 
 /**
  * Linear in a table whose xs never fall, and level beyond its ends. Where several are equal, the first counts.
@@ -44,5 +52,5 @@ export function interpolate(xs, ys, x) {
     const middle = (low + high) >> 1;
     [low, high] = xs[middle] < x ? [middle, high] : [low, middle];
   }
-  return ys[low] + (ys[high] - ys[low]) * (x - xs[low]) / (xs[high] - xs[low]);
+  return ys[low] + ((ys[high] - ys[low]) * (x - xs[low])) / (xs[high] - xs[low]);
 }

@@ -11,10 +11,17 @@ import { runsPage } from './runs-page.js';
 import { tripPage } from './trip-page.js';
 
 /** @type {Map<string, (page: Page) => Promise<Child[]>>} */
-const views = new Map(Object.entries({
-  trip: tripPage, runs: runsPage, editor: editorPage, fit: fitPage, drive: drivePage, fleet: fleetPage,
-  operations: operationsPage,
-}));
+const views = new Map(
+  Object.entries({
+    trip: tripPage,
+    runs: runsPage,
+    editor: editorPage,
+    fit: fitPage,
+    drive: drivePage,
+    fleet: fleetPage,
+    operations: operationsPage,
+  }),
+);
 const main = /** @type {HTMLElement} */ (document.getElementById('view'));
 let visit = new AbortController();
 
@@ -33,9 +40,9 @@ async function draw() {
   for (const anchor of document.querySelectorAll('nav a')) {
     anchor.ariaCurrent = anchor.getAttribute('href') === `#/${name}` ? 'page' : null;
   }
-  await fill(box, async () => (name === 'runs' && id
-    ? runPage(page, id)
-    : views.get(name)?.(page) ?? [empty('There is no such view.')]));
+  await fill(box, async () =>
+    name === 'runs' && id ? runPage(page, id) : (views.get(name)?.(page) ?? [empty('There is no such view.')]),
+  );
   document.title = `${box.querySelector('h1')?.textContent ?? name} · BatteryPlatform`;
 }
 
@@ -47,8 +54,13 @@ function askForKey() {
     sessionStorage.setItem('key', input.value.trim());
     draw();
   };
-  put(clear(), h('h1', {}, 'This server needs a key'), form, h('p', 'dim', 'It is kept until this tab is closed.'),
-    !!sessionStorage.getItem('key') && problem('The server does not accept that key.'));
+  put(
+    clear(),
+    h('h1', {}, 'This server needs a key'),
+    form,
+    h('p', 'dim', 'It is kept until this tab is closed.'),
+    !!sessionStorage.getItem('key') && problem('The server does not accept that key.'),
+  );
   input.focus();
 }
 

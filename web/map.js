@@ -15,6 +15,8 @@ export class MapCanvas {
   #origin = [0, 0];
   /** The bounds to show once the canvas has a size, until the user moves it. @type {number[] | undefined} */
   #wanted;
+  /** Those of the picture being drawn. @type {{left: number, width: number, base: number}[]} */
+  #labels = [];
   #x = 0;
   #y = 0;
   #pixelsPerM = 1;
@@ -28,9 +30,18 @@ export class MapCanvas {
   /** False where the arrow keys are needed for something else. */
   pansByKeys = true;
   key = h('span');
-  element = h('figure', 'map', this.#canvas,
-    h('div', 'zoom', button('+', () => this.#zoom(1.6)), button('−', () => this.#zoom(1 / 1.6))),
-    h('figcaption', {}, this.key, h('span', {}, '■ charger'), h('span', {}, 'Real maps © OpenStreetMap contributors')));
+  element = h(
+    'figure',
+    'map',
+    this.#canvas,
+    h(
+      'div',
+      'zoom',
+      button('+', () => this.#zoom(1.6)),
+      button('−', () => this.#zoom(1 / 1.6)),
+    ),
+    h('figcaption', {}, this.key, h('span', {}, '■ charger'), h('span', {}, 'Real maps © OpenStreetMap contributors')),
+  );
 
   constructor() {
     new ResizeObserver(() => this.#redraw()).observe(this.#canvas);
@@ -62,7 +73,8 @@ export class MapCanvas {
     for (const road of view?.roads ?? []) {
       const limit = Math.max(road.forward_km_h, road.backward_km_h);
       const path = this.#roads[limit >= 90 ? 2 : limit > 50 ? 1 : 0];
-      decode(road.line).map((place) => offset(this.#origin, place))
+      decode(road.line)
+        .map((place) => offset(this.#origin, place))
         .forEach(([x, y], index) => (index ? path.lineTo(x, y) : path.moveTo(x, y)));
     }
     this.#chargers = view?.chargers ?? [];
@@ -96,15 +108,31 @@ export class MapCanvas {
     pen.arc(x, y, 6, 0, 2 * Math.PI);
     pen.stroke();
     pen.fill();
-    pen.strokeText(text, x + 11, y - 6);
-    Object.assign(pen, { fillStyle: colour('text') }).fillText(text, x + 11, y - 6);
+    if (text) this.#label(text, x, y);
+  }
+
+  /**
+   * Writes beside a pixel, on the side that has room, and below any label that is in the way.
+   * @param {string} text @param {number} x @param {number} y
+   */
+  #label(text, x, y) {
+    const [pen, width, lineHeight, zoomButtons] = [this.#pen, this.#pen.measureText(text).width, 16, 60];
+    const left = x + width + zoomButtons < this.#canvas.clientWidth ? x + 11 : x - 11 - width;
+    const near = this.#labels.filter((other) => other.left < left + width && left < other.left + other.width);
+    let base = y - 6;
+    while (near.some((other) => Math.abs(other.base - base) < lineHeight)) base += lineHeight;
+    this.#labels.push({ left, width, base });
+    Object.assign(pen, { fillStyle: colour('card') }).fillRect(left - 2, base - 12, width + 4, lineHeight);
+    Object.assign(pen, { fillStyle: colour('text') }).fillText(text, left, base);
   }
 
   /** @param {Place} place @returns {[number, number]} */
   #pixelOf(place) {
     const [x, y] = offset(this.#origin, place);
-    return [this.#canvas.clientWidth / 2 + (x - this.#x) * this.#pixelsPerM,
-      this.#canvas.clientHeight / 2 - (y - this.#y) * this.#pixelsPerM];
+    return [
+      this.#canvas.clientWidth / 2 + (x - this.#x) * this.#pixelsPerM,
+      this.#canvas.clientHeight / 2 - (y - this.#y) * this.#pixelsPerM,
+    ];
   }
 
   /** @param {number} left @param {number} top @returns {Place} */
@@ -153,7 +181,8 @@ export class MapCanvas {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (step && this.pansByKeys) this.#pan(step[0], step[1]);
     else if (event.key === '+' || event.key === '-') this.#zoom(event.key === '+' ? 1.6 : 1 / 1.6);
-    else if (event.key === 'Enter') this.picked?.(this.#placeAt(this.#canvas.clientWidth / 2, this.#canvas.clientHeight / 2));
+    else if (event.key === 'Enter')
+      this.picked?.(this.#placeAt(this.#canvas.clientWidth / 2, this.#canvas.clientHeight / 2));
     else return;
     event.preventDefault();
   }
@@ -177,10 +206,13 @@ export class MapCanvas {
     pen.save();
     pen.transform(this.#pixelsPerM, 0, 0, -this.#pixelsPerM, ...this.#pixelOf(this.#origin));
     this.#roads.forEach((path, rank) =>
-      Object.assign(pen, { strokeStyle: colour('road'), lineWidth: (1 + 0.8 * rank) / this.#pixelsPerM }).stroke(path));
+      Object.assign(pen, { strokeStyle: colour('road'), lineWidth: (1 + 0.8 * rank) / this.#pixelsPerM }).stroke(path),
+    );
     pen.restore();
     pen.fillStyle = colour('dim');
-    for (const [x, y] of this.#chargers.map(({ lat, lon }) => this.#pixelOf([lat, lon]))) pen.fillRect(x - 4, y - 4, 8, 8);
+    for (const [x, y] of this.#chargers.map(({ lat, lon }) => this.#pixelOf([lat, lon])))
+      pen.fillRect(x - 4, y - 4, 8, 8);
+    this.#labels = [];
     this.#layers.forEach((draw) => draw());
     const barM = 10 ** Math.floor(Math.log10(200 / this.#pixelsPerM));
     Object.assign(pen, { fillStyle: colour('dim') }).fillRect(12, height - 12, barM * this.#pixelsPerM, 2);

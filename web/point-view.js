@@ -13,7 +13,10 @@ import { onOneClock } from './timeline.js';
 const inUnit = (factor, unit) => (/** @type {number} */ value) =>
   `${(value * factor).toLocaleString('en', { maximumSignificantDigits: 4 })} ${unit}`;
 
-/** Each figure's name, its form, and the columns of which it takes the first. @type {[string, (value: number) => string, ...string[]][]} */
+/**
+ * Each figure's name, its form, and the columns of which it takes the first.
+ * @type {[string, (value: number) => string, ...string[]][]}
+ */
 const headlines = [
   ['Distance', inUnit(1e-3, 'km'), 'drive.distance_m', 'route.distance_m'],
   ['Duration', duration, 'simulate.duration_s', 'drive.duration_s', 'route.duration_s'],
@@ -30,22 +33,39 @@ const headlines = [
 
 /** What went wrong at a point, or its main figures. @param {Row} row @returns {Child[]} */
 export function outcome(row) {
-  const pairs = headlines.flatMap(([name, form, ...columns]) => columns.map((column) => row[column])
-    .filter((value) => typeof value === 'number').slice(0, 1).map((value) => [name, form(value)]));
+  const pairs = headlines.flatMap(([name, form, ...columns]) =>
+    columns
+      .map((column) => row[column])
+      .filter((value) => typeof value === 'number')
+      .slice(0, 1)
+      .map((value) => [name, form(value)]),
+  );
   return [
     row.status !== 'ok' && problem(`${row.status}: ${row.error ?? 'it has not been computed.'}`),
     pairs.length > 0 && figures(pairs),
-    ...Object.keys(row).filter((column) => column.endsWith('.warning') && row[column])
+    ...Object.keys(row)
+      .filter((column) => column.endsWith('.warning') && row[column])
       .map((column) => h('p', 'card', h('strong', {}, `Warning from ${column.split('.')[0]}: `), `${row[column]}`)),
   ];
 }
 
 /** Tables that are not series, each behind its name. @param {PointView['tables']} tables */
-export const sideTables = (tables) => Object.entries(tables)
-  .filter(([name]) => name.includes('-') && !['route-trials', 'fit-curves'].includes(name))
-  .map(([name, columns]) => h('details', {}, h('summary', {}, name.replace('-', ' ')), table(
-    Object.keys(columns).map((column) => label(column)),
-    Object.values(columns)[0].slice(0, 300).map((_, row) => Object.values(columns).map((column) => column[row])))));
+export const sideTables = (tables) =>
+  Object.entries(tables)
+    .filter(([name]) => name.includes('-') && !['route-trials', 'fit-curves'].includes(name))
+    .map(([name, columns]) =>
+      h(
+        'details',
+        {},
+        h('summary', {}, name.replace('-', ' ')),
+        table(
+          Object.keys(columns).map((column) => label(column)),
+          Object.values(columns)[0]
+            .slice(0, 300)
+            .map((_, row) => Object.values(columns).map((column) => column[row])),
+        ),
+      ),
+    );
 
 /** @param {PointView[]} views One or two. @param {AbortSignal} signal @returns {Child[]} */
 export function pointView(views, signal) {
@@ -60,12 +80,15 @@ export function pointView(views, signal) {
   }
 
   /** @param {number | undefined} seconds */
-  const pointed = (seconds) => map?.layer('cursor', () => {
-    const { time_s: times, lat, lon } = timed[0].route ?? {};
-    if (seconds !== undefined) map.dot([interpolate(times, lat, seconds), interpolate(times, lon, seconds)], palette[0]);
-  });
-  const columns = [...new Set(views.flatMap((view) => Object.keys(view.row)))]
-    .filter((column) => views.some((view) => (view.row[column] ?? null) !== null));
+  const pointed = (seconds) =>
+    map?.layer('cursor', () => {
+      const { time_s: times, lat, lon } = timed[0].route ?? {};
+      if (seconds !== undefined)
+        map.dot([interpolate(times, lat, seconds), interpolate(times, lon, seconds)], palette[0]);
+    });
+  const columns = [...new Set(views.flatMap((view) => Object.keys(view.row)))].filter((column) =>
+    views.some((view) => (view.row[column] ?? null) !== null),
+  );
   return [
     ...views.flatMap((view, run) => [other && h('h2', {}, `Run ${'AB'[run]}`), ...outcome(view.row)]),
     map?.element,
@@ -73,9 +96,15 @@ export function pointView(views, signal) {
     seriesPlots(timed, signal, pointed),
     ...fitPlots(tables, signal),
     h('h2', {}, 'Results'),
-    h('details', { open: !!other || row.status === 'ok' && !Object.keys(tables).length }, h('summary', {}, 'all columns'),
-      table(['Column', ...other ? ['A', 'B'] : ['Value']],
-        columns.map((column) => [label(column), ...views.map((view) => view.row[column])]))),
+    h(
+      'details',
+      { open: !!other || (row.status === 'ok' && !Object.keys(tables).length) },
+      h('summary', {}, 'all columns'),
+      table(
+        ['Column', ...(other ? ['A', 'B'] : ['Value'])],
+        columns.map((column) => [label(column), ...views.map((view) => view.row[column])]),
+      ),
+    ),
     ...sideTables(tables),
   ];
 }

@@ -5,11 +5,14 @@ function levelsOf(rows, column, most) {
   const distinct = [...new Set(rows.map((row) => row[column]))].filter((value) => value !== null);
   if (typeof distinct[0] === 'number') distinct.sort((a, b) => Number(a) - Number(b));
   const count = Math.min(most, distinct.length);
-  const index = new Map(distinct.map((value, rank) => [value, Math.floor(rank * count / distinct.length)]));
+  const index = new Map(distinct.map((value, rank) => [value, Math.floor((rank * count) / distinct.length)]));
   /** @type {Level[]} */
   const levels = [];
   for (const [value, level] of index) {
-    levels[level] = typeof value === 'number' ? { from: levels[level]?.from ?? value, to: value } : levels[level] ?? { label: value };
+    levels[level] =
+      typeof value === 'number'
+        ? { from: levels[level]?.from ?? value, to: value }
+        : (levels[level] ?? { label: value });
   }
   return { levels, of: (/** @type {Row} */ row) => index.get(row[column] ?? NaN) };
 }
@@ -17,9 +20,12 @@ function levelsOf(rows, column, most) {
 /** @param {Columns} columns @returns {SweepSource} */
 export function storedSweep(columns) {
   /** @type {Row[]} */
-  const all = columns.point.map((_, row) => Object.fromEntries(Object.keys(columns).map((name) => [name, columns[name][row]])));
+  const all = columns.point.map((_, row) =>
+    Object.fromEntries(Object.keys(columns).map((name) => [name, columns[name][row]])),
+  );
   /** @param {string[]} names */
-  const having = (...names) => all.filter((row) => row.status === 'ok' && names.every((name) => typeof row[name] === 'number'));
+  const having = (...names) =>
+    all.filter((row) => row.status === 'ok' && names.every((name) => typeof row[name] === 'number'));
   return {
     count: all.length,
 
@@ -27,8 +33,10 @@ export function storedSweep(columns) {
       const ranks = sort && levelsOf(all, sort, Infinity);
       /** @param {Row} row */
       const key = (row) => (ranks ? (ranks.of(row) ?? NaN) * (descending ? -1 : 1) : 0);
-      return [...all.filter((row) => !isNaN(key(row))).sort((a, b) => key(a) - key(b)), ...all.filter((row) => isNaN(key(row)))]
-        .slice(offset, offset + limit);
+      return [
+        ...all.filter((row) => !isNaN(key(row))).sort((a, b) => key(a) - key(b)),
+        ...all.filter((row) => isNaN(key(row))),
+      ].slice(offset, offset + limit);
     },
 
     async grid(query) {
@@ -39,8 +47,15 @@ export function storedSweep(columns) {
       for (const row of having(query.value)) {
         const [across, up, value] = [x.of(row), y.of(row), Number(row[query.value])];
         if (across === undefined || up === undefined) continue;
-        const cell = cells[across * y.levels.length + up]
-          ??= { x: across, y: up, count: 0, mean: 0, min: value, max: value, point: Number(row.point) };
+        const cell = (cells[across * y.levels.length + up] ??= {
+          x: across,
+          y: up,
+          count: 0,
+          mean: 0,
+          min: value,
+          max: value,
+          point: Number(row.point),
+        });
         cell.mean += (value - cell.mean) / ++cell.count;
         [cell.min, cell.max] = [Math.min(cell.min, value), Math.max(cell.max, value)];
       }

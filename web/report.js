@@ -19,15 +19,25 @@ function sweep() {
   const { element, refresh } = sweepView(source, page);
   refresh();
   return [
-    source.count < run.points && h('p', 'card', `This report holds an even sample of ${show(source.count)} points. `
-      + 'All are in results.csv, and on the page of battery serve.'),
+    source.count < run.points &&
+      h(
+        'p',
+        'card',
+        `This report holds an even sample of ${show(source.count)} points. ` +
+          'All are in results.csv, and on the page of battery serve.',
+      ),
     element,
     ...fitPlots(view.tables, page.signal),
-    ...Object.keys(view.tables).some((name) => name.includes('-'))
+    ...(Object.keys(view.tables).some((name) => name.includes('-'))
       ? [h('h2', {}, 'Tables of the first point'), ...sideTables(view.tables)]
-      : [],
+      : []),
   ];
 }
 
-put(/** @type {HTMLElement} */ (document.getElementById('view')), ...runHeading(run),
-  ...run.points > 1 ? sweep() : pointView([view], page.signal), h('h2', {}, 'Trace'), waterfall(view.spans));
+put(
+  /** @type {HTMLElement} */ (document.getElementById('view')),
+  ...runHeading(run),
+  ...(run.points > 1 ? sweep() : pointView([view], page.signal)),
+  h('h2', {}, 'Trace'),
+  waterfall(view.spans),
+);

@@ -12,15 +12,21 @@ class Way {
     this.to = forward ? road.to : road.from;
     this.limitKmH = forward ? road.forward_km_h : road.backward_km_h;
     let metres = 0;
-    this.metres = this.places.map((place, index) => metres += distance(this.places[Math.max(index - 1, 0)], place));
+    this.metres = this.places.map((place, index) => (metres += distance(this.places[Math.max(index - 1, 0)], place)));
     this.length = Math.max(metres, 1);
     // Heights are too coarse for the slope of a short road.
-    this.grade = Math.min(Math.max((forward ? 1 : -1) * (road.rise_m ?? 0) / Math.max(metres, 200), -0.15), 0.15);
+    this.grade = Math.min(Math.max(((forward ? 1 : -1) * (road.rise_m ?? 0)) / Math.max(metres, 200), -0.15), 0.15);
   }
 
   /** @param {number} metres @returns {Place} */
   at(metres) {
-    const [lat, lon] = [0, 1].map((part) => interpolate(this.metres, this.places.map((place) => place[part]), metres));
+    const [lat, lon] = [0, 1].map((part) =>
+      interpolate(
+        this.metres,
+        this.places.map((place) => place[part]),
+        metres,
+      ),
+    );
     return [lat, lon];
   }
 
@@ -43,7 +49,8 @@ export class RoadWalker {
   /** @param {RoadView} view @param {Place} near */
   constructor(view, near) {
     this.setRoads(view);
-    const spots = [...this.#leaving.values()].flat()
+    const spots = [...this.#leaving.values()]
+      .flat()
       .flatMap((way) => way.places.slice(0, -1).map((place, index) => ({ way, index, gap: distance(place, near) })));
     if (!spots.length) throw new Error('There is no road near that place.');
     const { way, index } = spots.reduce((best, spot) => (spot.gap < best.gap ? spot : best));
@@ -67,7 +74,10 @@ export class RoadWalker {
   /** @param {RoadView} view */
   setRoads(view) {
     const ways = view.roads.flatMap((road) => [new Way(road, true), new Way(road, false)]);
-    this.#leaving = Map.groupBy(ways.filter((way) => way.limitKmH), (way) => way.from);
+    this.#leaving = Map.groupBy(
+      ways.filter((way) => way.limitKmH),
+      (way) => way.from,
+    );
   }
 
   /** @param {number} side −1 for further left, and 1 for further right. */
@@ -77,7 +87,8 @@ export class RoadWalker {
 
   /** @param {number} metres */
   advance(metres) {
-    for (this.#metres += metres; this.#metres >= this.way.length; this.#enter(this.next)) this.#metres -= this.way.length;
+    for (this.#metres += metres; this.#metres >= this.way.length; this.#enter(this.next))
+      this.#metres -= this.way.length;
   }
 
   /** Where no road goes on, as at the edge of a map, the car turns back even on a one-way street. @param {Way} way */

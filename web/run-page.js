@@ -13,11 +13,17 @@ function serverSweep({ id, points }, signal) {
   return {
     count: points,
     rows: async (sort, descending, offset, limit) =>
-      (await get(`${path}/results`, signal, { sort, descending: `${descending}`, offset, limit }))
-        .map((/** @type {Row} */ row, /** @type {number} */ index) => ({ point: offset + index, ...row })),
+      (await get(`${path}/results`, signal, { sort, descending: `${descending}`, offset, limit })).map(
+        (/** @type {Row} */ row, /** @type {number} */ index) => ({ point: offset + index, ...row }),
+      ),
     grid: (query) => get(`${path}/grid`, signal, { ...query }),
-    pareto: async (...goals) => (await get(
-      `${path}/summary?limit=200&${new URLSearchParams(goals.map((goal) => [goal.way, goal.column]))}`, signal)).pareto,
+    pareto: async (...goals) =>
+      (
+        await get(
+          `${path}/summary?limit=200&${new URLSearchParams(goals.map((goal) => [goal.way, goal.column]))}`,
+          signal,
+        )
+      ).pareto,
     link: (point) => link(`#/${path}`, { point }),
   };
 }
@@ -34,7 +40,7 @@ async function loadPoint(id, point, signal, notes) {
   try {
     const alone = await post(link(`${runPath(id)}/series`, { point }), signal);
     await follow(alone.id, signal, () => {});
-    return { ...await get(`${runPath(alone.id)}/view`, signal), row: view.row };
+    return { ...(await get(`${runPath(alone.id)}/view`, signal)), row: view.row };
   } catch (error) {
     notes.append(problem(`The point's series could not be computed. ${error}`));
     return view;
@@ -47,11 +53,16 @@ async function pointSection(run, { params, signal }) {
   const [recent, ...views] = await Promise.all([
     /** @type {Promise<Run[]>} */ (get('runs', signal, { limit: 100 })),
     loadPoint(run.id, point, signal, notes),
-    ...other ? [loadPoint(other, null, signal, notes)] : [],
+    ...(other ? [loadPoint(other, null, signal, notes)] : []),
   ]);
   const choices = recent.filter((each) => each.points === 1 && each.state === 'completed' && each.id !== run.id);
-  const compare = select([['', 'nothing'], ...choices.map((each) => [each.id, `${each.name} (${each.id})`])], other,
-    (id) => { location.hash = link(`#/${runPath(run.id)}`, { point, with: id }); });
+  const compare = select(
+    [['', 'nothing'], ...choices.map((each) => [each.id, `${each.name} (${each.id})`])],
+    other,
+    (id) => {
+      location.hash = link(`#/${runPath(run.id)}`, { point, with: id });
+    },
+  );
   return [
     point !== null && h('p', {}, `Point ${point} of `, h('a', { href: `#/${runPath(run.id)}` }, 'the sweep')),
     choices.length > 0 && h('div', 'row', field('Overlay with', compare)),
@@ -78,7 +89,9 @@ export async function runPage(page, id) {
   /** @type {Run} */
   let run = await get(runPath(id), signal);
   const [heading, faults, body, foot] = [h('div'), h('div'), h('div'), h('div')];
-  const cancel = button('Cancel', () => post(`${runPath(id)}/cancel`, signal).catch((error) => put(faults, problem(error))));
+  const cancel = button('Cancel', () =>
+    post(`${runPath(id)}/cancel`, signal).catch((error) => put(faults, problem(error))),
+  );
   const sweep = run.points > 1 && !page.params.has('point') ? sweepView(serverSweep(run, signal), page) : undefined;
   /** @param {Run} news */
   function update(news) {

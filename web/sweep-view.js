@@ -12,7 +12,9 @@ function columnsOf(rows) {
   const keys = all.slice(0, all.indexOf('status'));
   const numbers = all.filter((name) => rows.some((row) => typeof row[name] === 'number'));
   const results = numbers.filter((name) => !keys.includes(name));
-  const varying = results.filter((name) => !name.endsWith('.solve_ms') && rows.some((row) => row[name] !== rows[0][name]));
+  const varying = results.filter(
+    (name) => !name.endsWith('.solve_ms') && rows.some((row) => row[name] !== rows[0][name]),
+  );
   const stage = `${varying.at(-1)}`.split('.')[0];
   return { keys, numbers, results, value: varying.find((name) => name.startsWith(`${stage}.`)) ?? results[0] };
 }
@@ -21,15 +23,27 @@ function columnsOf(rows) {
 function plotSection(source, page, { keys, numbers, results, value }) {
   const box = h('div', 'tall');
   /** @param {string} key @param {(string | string[])[]} options @param {string} [usual] */
-  const choose = (key, options, usual) => select(options, page.params.get(key) ?? usual, (chosen) => {
-    page.remember({ [key]: chosen });
-    draw('Loading…');
-  });
+  const choose = (key, options, usual) =>
+    select(options, page.params.get(key) ?? usual, (chosen) => {
+      page.remember({ [key]: chosen });
+      draw('Loading…');
+    });
   const any = [...keys, ...results].map((name) => [name, numbers.includes(name) ? label(name) : words(name)]);
-  const ways = [['minimize', 'less'], ['maximize', 'more']];
+  const ways = [
+    ['minimize', 'less'],
+    ['maximize', 'more'],
+  ];
   const controls = {
-    plot: choose('plot', [['line', 'Lines'], ['heat', 'Heat map'], ['pareto', 'Pareto front']]),
-    value: choose('value', any.filter(([name]) => numbers.includes(name)), value),
+    plot: choose('plot', [
+      ['line', 'Lines'],
+      ['heat', 'Heat map'],
+      ['pareto', 'Pareto front'],
+    ]),
+    value: choose(
+      'value',
+      any.filter(([name]) => numbers.includes(name)),
+      value,
+    ),
     valueWay: choose('value_way', ways),
     x: choose('x', any, keys[0]),
     xWay: choose('x_way', ways),
@@ -43,28 +57,44 @@ function plotSection(source, page, { keys, numbers, results, value }) {
   /** @param {string} [waiting] */
   function draw(waiting) {
     const kind = /** @type {keyof typeof sweepPlots} */ (controls.plot.value);
-    forPareto.forEach((each) => { each.hidden = kind !== 'pareto'; });
+    forPareto.forEach((each) => {
+      each.hidden = kind !== 'pareto';
+    });
     second.hidden = kind === 'pareto';
-    const [before, mine] = [drawn, drawn = new AbortController()];
-    return fill(box, async () => {
-      const option = await sweepPlots[kind](source, {
-        x: controls.x.value,
-        y: controls.y.value === 'none' ? '' : controls.y.value,
-        value: controls.value.value,
-        x_way: controls.xWay.value,
-        value_way: controls.valueWay.value,
-      }).finally(() => before.abort());
-      mine.signal.throwIfAborted();
-      return [option
-        ? new Plot(mine.signal).set(option).on('click', ({ data }) => {
-          if (source.link) location.hash = source.link(data.at(-1));
-        }).element
-        : empty('No point that is ok has these columns.')];
-    }, waiting);
+    const [before, mine] = [drawn, (drawn = new AbortController())];
+    return fill(
+      box,
+      async () => {
+        const option = await sweepPlots[kind](source, {
+          x: controls.x.value,
+          y: controls.y.value === 'none' ? '' : controls.y.value,
+          value: controls.value.value,
+          x_way: controls.xWay.value,
+          value_way: controls.valueWay.value,
+        }).finally(() => before.abort());
+        mine.signal.throwIfAborted();
+        return [
+          option
+            ? new Plot(mine.signal).set(option).on('click', ({ data }) => {
+                if (source.link) location.hash = source.link(data.at(-1));
+              }).element
+            : empty('No point that is ok has these columns.'),
+        ];
+      },
+      waiting,
+    );
   }
 
-  const row = h('div', 'row', field('Plot', controls.plot), field('Of', controls.value), forPareto[0],
-    field('By', controls.x), forPareto[1], second);
+  const row = h(
+    'div',
+    'row',
+    field('Plot', controls.plot),
+    field('Of', controls.value),
+    forPareto[0],
+    field('By', controls.x),
+    forPareto[1],
+    second,
+  );
   return { element: h('section', {}, row, box), draw };
 }
 
@@ -75,26 +105,51 @@ function tableSection(source, page) {
   /** @param {string} name @param {boolean} isText */
   function heading(name, isText) {
     const [sorted, descending] = [page.params.get('sort') === name, page.params.has('descending')];
-    return h('th', { ariaSort: sorted ? (descending ? 'descending' : 'ascending') : null },
-      button(isText ? words(name) : label(name), async () => {
-        page.remember({ sort: name, descending: sorted && !descending ? 'true' : '', offset: '' });
-        await draw();
-        /** @type {HTMLElement | null} */ (box.querySelector('[aria-sort] button'))?.focus();
-      }, 'plain'));
+    return h(
+      'th',
+      { ariaSort: sorted ? (descending ? 'descending' : 'ascending') : null },
+      button(
+        isText ? words(name) : label(name),
+        async () => {
+          page.remember({ sort: name, descending: sorted && !descending ? 'true' : '', offset: '' });
+          await draw();
+          /** @type {HTMLElement | null} */ (box.querySelector('[aria-sort] button'))?.focus();
+        },
+        'plain',
+      ),
+    );
   }
 
-  const draw = () => fill(box, async () => {
-    const rows = await source.rows(page.params.get('sort') ?? '', page.params.has('descending'), pager.offset, pageSize);
-    const names = Object.keys(rows[0] ?? {})
-      .filter((name) => name !== 'point' && (name === page.params.get('sort') || rows.some((row) => row[name] !== null)));
-    pager.update(rows.length, source.count);
-    return [table(
-      ['point', ...names.map((name) => heading(name, rows.some((row) => typeof row[name] === 'string')))],
-      rows.map((row) => [
-        source.link ? h('a', { href: source.link(Number(row.point)) }, `${row.point}`) : row.point,
-        ...names.map((name) => row[name]),
-      ]))];
-  });
+  const draw = () =>
+    fill(box, async () => {
+      const rows = await source.rows(
+        page.params.get('sort') ?? '',
+        page.params.has('descending'),
+        pager.offset,
+        pageSize,
+      );
+      const names = Object.keys(rows[0] ?? {}).filter(
+        (name) => name !== 'point' && (name === page.params.get('sort') || rows.some((row) => row[name] !== null)),
+      );
+      pager.update(rows.length, source.count);
+      return [
+        table(
+          [
+            'point',
+            ...names.map((name) =>
+              heading(
+                name,
+                rows.some((row) => typeof row[name] === 'string'),
+              ),
+            ),
+          ],
+          rows.map((row) => [
+            source.link ? h('a', { href: source.link(Number(row.point)) }, `${row.point}`) : row.point,
+            ...names.map((name) => row[name]),
+          ]),
+        ),
+      ];
+    });
   return { element: h('section', {}, h('h2', {}, 'Points'), box, pager.element), draw };
 }
 

@@ -8,8 +8,10 @@ function driveWithStops({ drive, 'drive-stops': planned, 'charge-stops': charged
   const timed = Object.fromEntries(Object.keys(drive).map((name) => [name, []]));
   let [next, shift] = [0, 0];
   /** @param {number} row @param {number} time @param {object} changes */
-  const add = (row, time, changes = {}) => Object.keys(drive).forEach((name) =>
-    timed[name].push(/** @type {Row} */ ({ time_s: time, ...changes })[name] ?? drive[name][row]));
+  const add = (row, time, changes = {}) =>
+    Object.keys(drive).forEach((name) =>
+      timed[name].push(/** @type {Row} */ ({ time_s: time, ...changes })[name] ?? drive[name][row]),
+    );
   drive.time_s.forEach((time, row) => {
     for (; time >= planned.time_s[next]; next++) {
       const end = charged.time_s[next] + charged.duration_s[next];
@@ -23,14 +25,19 @@ function driveWithStops({ drive, 'drive-stops': planned, 'charge-stops': charged
   return timed;
 }
 
-/** A plan has its own idea of time, so it is laid over the drive by distance. @param {Columns} route @param {Columns} drive */
+/**
+ * A plan has its own idea of time, so it is laid over the drive by distance.
+ * @param {Columns} route @param {Columns} drive
+ */
 function routeAsDriven(route, drive) {
   const [distances, times] = [drive.distance_m.map((metres) => -metres).reverse(), [...drive.time_s].reverse()];
   return {
     ...route,
-    time_s: route.distance_m.map((metres, row) => (metres === route.distance_m[row - 1]
-      ? interpolate(distances, times, -metres)
-      : interpolate(drive.distance_m, drive.time_s, metres))),
+    time_s: route.distance_m.map((metres, row) =>
+      metres === route.distance_m[row - 1]
+        ? interpolate(distances, times, -metres)
+        : interpolate(drive.distance_m, drive.time_s, metres),
+    ),
   };
 }
 
@@ -57,13 +64,34 @@ export function onOneClock(tables) {
 export const plots = [
   ['Speed (km/h)', 3.6, [['speed', 'drive.speed_m_s']]],
   ['Height (m)', 1, [['height', 'drive.height_m', 'route.height_m']]],
-  ['SOC (%)', 100, [['simulated', 'simulate.soc', 'charge.soc', 'estimate.reference_soc'], ['estimated', 'estimate.soc'],
-    ['planned', 'route.soc']]],
+  [
+    'SOC (%)',
+    100,
+    [
+      ['simulated', 'simulate.soc', 'charge.soc', 'estimate.reference_soc'],
+      ['estimated', 'estimate.soc'],
+      ['planned', 'route.soc'],
+    ],
+  ],
   ['Battery power (W)', 1, [['power', 'simulate.power_w', 'charge.power_w', 'drive.power_w']]],
   ['Voltage (V)', 1, [['voltage', 'simulate.voltage_v', 'charge.voltage_v']]],
   ['Current (A)', 1, [['current', 'simulate.current_a', 'charge.current_a']]],
-  ['Temperature (°C)', 1, [['battery', 'simulate.temperature_c', 'charge.temperature_c'], ['cabin', 'charge.cabin_c']]],
-  ['Cooling (W)', 1, [['battery', 'charge.battery_cooling_w'], ['cabin', 'charge.cabin_cooling_w']]],
-  ['Error of the SOC estimate (points)', 1, [['error', 'estimate.error_pct']]],
+  [
+    'Temperature (°C)',
+    1,
+    [
+      ['battery', 'simulate.temperature_c', 'charge.temperature_c'],
+      ['cabin', 'charge.cabin_c'],
+    ],
+  ],
+  [
+    'Cooling (W)',
+    1,
+    [
+      ['battery', 'charge.battery_cooling_w'],
+      ['cabin', 'charge.cabin_cooling_w'],
+    ],
+  ],
+  ['Estimate error (points)', 1, [['error', 'estimate.error_pct']]],
   ['Health (%)', 100, [['health', 'simulate.health']]],
 ];

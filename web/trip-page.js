@@ -16,7 +16,10 @@ function placeIn(input) {
   return Number.isFinite(lat + lon) ? [lat, lon] : undefined;
 }
 
-/** Opens a map, and loads a large one's slow roads as they come into view. @param {MapFiles} files @param {AbortSignal} signal */
+/**
+ * Opens a map, and loads a large one's slow roads as they come into view.
+ * @param {MapFiles} files @param {AbortSignal} signal
+ */
 async function openMap(files, signal) {
   const [map, roads] = [new MapCanvas(), await loadRoads(files, signal)];
   let timer = 0;
@@ -24,8 +27,14 @@ async function openMap(files, signal) {
   map.moved = () => {
     clearTimeout(timer);
     if (roads.complete) return;
-    timer = setTimeout(() => loadRoads(files, signal, map.bounds)
-      .then((view) => map.setRoads(view), (error) => put(map.key, `${error}`)), 300);
+    timer = setTimeout(
+      () =>
+        loadRoads(files, signal, map.bounds).then(
+          (view) => map.setRoads(view),
+          (error) => put(map.key, `${error}`),
+        ),
+      300,
+    );
   };
   return map;
 }
@@ -38,7 +47,8 @@ export async function tripPage(page) {
   const [files, battery] = [chosenMap(catalogue, page), batteryFields(catalogue, page)];
   const [map, result, plots] = [await openMap(files, signal), h('div'), h('div')];
   const [from, to] = ['from', 'to'].map((key) =>
-    h('input', { value: params.get(key) ?? '', placeholder: 'lat, lon', required: true, oninput: () => mark() }));
+    h('input', { value: params.get(key) ?? '', placeholder: 'lat, lon', required: true, oninput: () => mark() }),
+  );
   /** @param {string} key @param {string[]} options */
   const choose = (key, options) => select(options, params.get(key), (value) => page.remember({ [key]: value }));
   const objective = choose('objective', ['time', 'distance', 'energy', 'cost', 'life']);
@@ -52,9 +62,15 @@ export async function tripPage(page) {
     page.remember({ map: mapText(files), from: from.value, to: to.value, run });
     put(plots);
     put(map.key);
-    put(result, empty(from.value ? (to.value ? 'Ready to plan.' : 'Click the goal on the map.') : 'Click the start on the map.'));
-    map.layer('route', () => [placeIn(from), placeIn(to)]
-      .forEach((place, end) => place && map.dot(place, colour('text'), end ? 'Goal' : 'Start')));
+    put(
+      result,
+      empty(from.value ? (to.value ? 'Ready to plan.' : 'Click the goal on the map.') : 'Click the start on the map.'),
+    );
+    map.layer('route', () =>
+      [placeIn(from), placeIn(to)].forEach(
+        (place, end) => place && map.dot(place, colour('text'), end ? 'Goal' : 'Start'),
+      ),
+    );
     map.layer('trial');
   }
 
@@ -66,9 +82,16 @@ export async function tripPage(page) {
     /** @type {PointView} */
     const { row, tables } = await get(`${runPath(id)}/view`, mine);
     if (tables.route) drawRoute(map, tables);
-    put(result, ...outcome(row), h('p', {}, h('a', { href: `#/${runPath(id)}` }, 'Open the run'), ' for files and its trace.'));
-    put(plots, tables['route-trials'] && searchPlayer(tables['route-trials'], map, mine, true),
-      seriesPlots([onOneClock(tables)], mine, () => {}));
+    put(
+      result,
+      ...outcome(row),
+      h('p', {}, h('a', { href: `#/${runPath(id)}` }, 'Open the run'), ' for files and its trace.'),
+    );
+    put(
+      plots,
+      tables['route-trials'] && searchPlayer(tables['route-trials'], map, mine, true),
+      seriesPlots([onOneClock(tables)], mine, () => {}),
+    );
   }
 
   /** @param {Promise<unknown>} work */
@@ -79,21 +102,46 @@ export async function tripPage(page) {
     input.value = place.map((degrees) => degrees.toFixed(5)).join(', ');
     mark();
   };
-  const form = h('form', 'card form', mapPicker(catalogue, page, '#/trip'), field('Start', from), field('Goal', to),
-    ...battery.fields, field('Objective', objective), field('Search', algorithm), field('Charging', strategy),
-    h('button', 'main', 'Plan'));
+  const form = h(
+    'form',
+    'card form',
+    mapPicker(catalogue, page, '#/trip'),
+    field('Start', from),
+    field('Goal', to),
+    ...battery.fields,
+    field('Objective', objective),
+    field('Search', algorithm),
+    field('Charging', strategy),
+    h('button', 'main', 'Plan'),
+  );
   form.onsubmit = (event) => {
     event.preventDefault();
-    const route = { ...files, from: placeIn(from) ?? from.value, to: placeIn(to) ?? to.value,
-      objective: objective.value, algorithm: algorithm.value };
-    const scenario = { name: `trip by ${objective.value}`, ...battery.keys(), route, drive: {},
-      charge: { strategy: strategy.value }, simulate: {}, estimate: {} };
+    const route = {
+      ...files,
+      from: placeIn(from) ?? from.value,
+      to: placeIn(to) ?? to.value,
+      objective: objective.value,
+      algorithm: algorithm.value,
+    };
+    const scenario = {
+      name: `trip by ${objective.value}`,
+      ...battery.keys(),
+      route,
+      drive: {},
+      charge: { strategy: strategy.value },
+      simulate: {},
+      estimate: {},
+    };
     mark();
-    fill(result, async () => {
-      const run = await submit({ text: JSON.stringify(scenario) }, shown.signal);
-      report(show(run.id));
-      return [empty('Planning…')];
-    }, 'Checking…');
+    fill(
+      result,
+      async () => {
+        const run = await submit({ text: JSON.stringify(scenario) }, shown.signal);
+        report(show(run.id));
+        return [empty('Planning…')];
+      },
+      'Checking…',
+    );
   };
   const earlier = params.get('run');
   if (earlier) report(show(earlier));

@@ -7,7 +7,7 @@ declare const echarts: {
 interface Chart {
   group: string;
   setOption(option: object, how?: object): void;
-  getOption(): { dataZoom: { start: number, end: number }[] };
+  getOption(): { dataZoom: { start: number; end: number }[] };
   dispatchAction(action: object): void;
   on(event: string, handle: (event: any) => void): void;
   resize(size: object): void;
@@ -36,11 +36,30 @@ interface Line {
   dots?: boolean;
 }
 
-interface FileRef { path: string, sha256: string }
-interface MapFiles { map: FileRef, elevation: FileRef[] }
-interface Submission { text: string, file_name?: string, files?: Record<string, FileRef> }
-interface Catalogue { vehicles: string[], examples: Submission[], maps: MapFiles[], map_downloads: boolean }
-interface Problem { file: string, line: number, message: string }
+interface FileRef {
+  path: string;
+  sha256: string;
+}
+interface MapFiles {
+  map: FileRef;
+  elevation: FileRef[];
+}
+interface Submission {
+  text: string;
+  file_name?: string;
+  files?: Record<string, FileRef>;
+}
+interface Catalogue {
+  vehicles: string[];
+  examples: Submission[];
+  maps: MapFiles[];
+  map_downloads: boolean;
+}
+interface Problem {
+  file: string;
+  line: number;
+  message: string;
+}
 
 interface Run {
   id: string;
@@ -53,12 +72,28 @@ interface Run {
   points: number;
   infeasible: number;
   failed: number;
-  stages: { name: string, service: string, computations: number, done: number, waiting: boolean }[];
+  stages: { name: string; service: string; computations: number; done: number; waiting: boolean }[];
 }
 
-interface Road { from: number, to: number, forward_km_h: number, backward_km_h: number, line: string, rise_m?: number }
-interface Charger { lat: number, lon: number, power_kw: number }
-interface RoadView { bounds: number[], complete: boolean, roads: Road[], chargers: Charger[] }
+interface Road {
+  from: number;
+  to: number;
+  forward_km_h: number;
+  backward_km_h: number;
+  line: string;
+  rise_m?: number;
+}
+interface Charger {
+  lat: number;
+  lon: number;
+  power_kw: number;
+}
+interface RoadView {
+  bounds: number[];
+  complete: boolean;
+  roads: Road[];
+  chargers: Charger[];
+}
 
 interface Span {
   service: string;
@@ -70,13 +105,44 @@ interface Span {
   error?: string;
 }
 
-interface PointView { row: Row, tables: Record<string, Columns>, has_series: boolean, roads?: RoadView, spans: Span[] }
+interface PointView {
+  row: Row;
+  tables: Record<string, Columns>;
+  has_series: boolean;
+  roads?: RoadView;
+  spans: Span[];
+}
 
-interface Level { label?: string, from?: number, to?: number }
-interface GridCell { x: number, y: number, count: number, mean: number, min: number, max: number, point: number }
-interface Grid { x: Level[], y: Level[], cells: GridCell[] }
-interface GridQuery { value: string, x: string, y?: string, x_levels: number, y_levels: number }
-interface Goal { column: string, way: string }
+interface Level {
+  label?: string;
+  from?: number;
+  to?: number;
+}
+interface GridCell {
+  x: number;
+  y: number;
+  count: number;
+  mean: number;
+  min: number;
+  max: number;
+  point: number;
+}
+interface Grid {
+  x: Level[];
+  y: Level[];
+  cells: GridCell[];
+}
+interface GridQuery {
+  value: string;
+  x: string;
+  y?: string;
+  x_levels: number;
+  y_levels: number;
+}
+interface Goal {
+  column: string;
+  way: string;
+}
 
 /** A sweep's results: from the server, or from inside a report. */
 interface SweepSource {
@@ -101,8 +167,16 @@ interface Reading {
 }
 
 interface Status {
-  services: { service: string, instance: string, product_version: string, cores: number, ready: boolean,
-    points_per_s: number, cell_steps_per_s: number, samples_per_s: number }[];
-  backlog: { stage: string, computations: number, queued_batches: number, taken_batches: number }[];
+  services: {
+    service: string;
+    instance: string;
+    product_version: string;
+    cores: number;
+    ready: boolean;
+    points_per_s: number;
+    cell_steps_per_s: number;
+    samples_per_s: number;
+  }[];
+  backlog: { stage: string; computations: number; queued_batches: number; taken_batches: number }[];
   running_runs: number;
 }

@@ -69,8 +69,12 @@ public sealed class AccessTests : IDisposable
         await using StandIn provider = await StandIn.StartAsync(http => http.Response.WriteAsJsonAsync<object>(
             http.Request.Path == "/.well-known/openid-configuration"
                 ? new { issuer = "https://issuer.invalid", jwks_uri = $"http://{http.Request.Host}/keys" }
-                : new { keys = new[] { new { kty = "RSA", use = "sig", kid = "k", n = published.N, e = published.E } } }));
-        (_box.Environment["BATTERY_OIDC_AUTHORITY"], _box.Environment["BATTERY_OIDC_AUDIENCE"]) = (provider.Url, "battery");
+                : new
+                {
+                    keys = new[] { new { kty = "RSA", use = "sig", kid = "k", n = published.N, e = published.E } },
+                }));
+        (_box.Environment["BATTERY_OIDC_AUTHORITY"], _box.Environment["BATTERY_OIDC_AUDIENCE"]) =
+            (provider.Url, "battery");
         await using Served server = await Served.StartAsync(_box);
         Task<int> ListAsync(Action<SecurityTokenDescriptor> change)
         {
@@ -89,7 +93,8 @@ public sealed class AccessTests : IDisposable
 
         Assert.Equal(200, await ListAsync(_ => { }));
         Assert.Equal(403, await ListAsync(token => token.Claims["scope"] = "battery.ingest"));
-        Assert.Equal(401, await ListAsync(token => token.SigningCredentials = new(forged, SecurityAlgorithms.RsaSha256)));
+        Assert.Equal(
+            401, await ListAsync(token => token.SigningCredentials = new(forged, SecurityAlgorithms.RsaSha256)));
         Assert.Equal(401, await ListAsync(token => token.SigningCredentials = null));
         Assert.Equal(401, await ListAsync(token => token.Audience = "other"));
         Assert.Equal(401, await ListAsync(token => token.Issuer = "https://other.invalid"));

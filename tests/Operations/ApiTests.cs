@@ -61,8 +61,10 @@ public sealed class ApiTests : IAsyncLifetime
         for (string? next = "/api/v1/runs?limit=2"; next is not null;)
         {
             using HttpResponseMessage page = await _server.Http.GetAsync(next);
-            listed.AddRange((await page.Content.ReadFromJsonAsync<RunStatus[]>(ContractJson.Options))!.Select(r => r.Id));
-            next = page.Headers.TryGetValues("Link", out IEnumerable<string>? link) ? link.Single().Split('<', '>')[1] : null;
+            listed.AddRange(
+                (await page.Content.ReadFromJsonAsync<RunStatus[]>(ContractJson.Options))!.Select(r => r.Id));
+            next = page.Headers.TryGetValues("Link", out IEnumerable<string>? link) ? link.Single().Split('<', '>')[1]
+                : null;
         }
 
         Assert.Equal(submitted, listed);

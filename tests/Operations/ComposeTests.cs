@@ -57,7 +57,8 @@ public sealed class ComposeTests(Servers servers) : IDisposable
         await Wait.UntilAsync(() => exported.GetValueOrDefault("/v1/metrics", "").Contains("battery.cell_steps")
             && exported.GetValueOrDefault("/v1/traces", "").Contains("BatteryPlatform.charge-optimizer"));
         Assert.DoesNotContain(key,
-            string.Concat([_cluster.Logs, .. exported.Values, .. Directory.GetFiles(trip.Folder).Select(File.ReadAllText)]));
+            string.Concat(
+                [_cluster.Logs, .. exported.Values, .. Directory.GetFiles(trip.Folder).Select(File.ReadAllText)]));
         string traceId = Regex.Match(trip.File("trace.json"), "\"traceId\": ?\"(\\w+)").Groups[1].Value;
         Assert.Contains(_cluster.Logs.Split('\n').Where(line => line.StartsWith('{')),
             line => JsonNode.Parse(line)!["Scopes"]!.ToJsonString().Contains($"\"TraceId\":\"{traceId}\""));
@@ -82,7 +83,8 @@ public sealed class ComposeTests(Servers servers) : IDisposable
         // Only addresses change, and with them the two servers' accounts.
         string Mapped(string service, string setting)
         {
-            string value = Regex.Replace(setting, @"\$\{(\w+):.*?\}", name => secrets.GetValueOrDefault(name.Groups[1].Value, ""));
+            string value =
+                Regex.Replace(setting, @"\$\{(\w+):.*?\}", name => secrets.GetValueOrDefault(name.Groups[1].Value, ""));
             return value == $"amqp://battery:{secrets["RABBITMQ_PASSWORD"]}@rabbitmq:5672"
                     ? local["ConnectionStrings__RabbitMq"]!
                 : value == "Host=postgres;Port=5432;Database=battery;Username=battery;Password="
@@ -115,7 +117,8 @@ public sealed class ComposeTests(Servers servers) : IDisposable
                 static_configs: [{targets: [{{string.Join(", ", urls.Values.Select(each => $"'{each[7..]}'"))}}]}]
             """);
         Child prometheus = _cluster.Keep(new Child("prometheus",
-            [$"--config.file={settings}", $"--storage.tsdb.path={_box.Path("tsdb")}", $"--web.listen-address={url[7..]}"]));
+            [$"--config.file={settings}", $"--storage.tsdb.path={_box.Path("tsdb")}",
+                $"--web.listen-address={url[7..]}"]));
         await Wait.UntilAsync(() => prometheus.Output.Contains("ready to receive"), () => prometheus.Output);
         return new Served(url);
     }

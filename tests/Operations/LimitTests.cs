@@ -37,7 +37,8 @@ public sealed class LimitTests : IDisposable
         foreach ((string body, int status, string says) in cases)
         {
             ProblemReply refusal = await server.SendAsync<ProblemReply>("POST", "/api/v1/runs", body);
-            Assert.True(refusal.Status == status && refusal.Detail.Contains(says), $"{says}: {refusal}\n{child.Output}");
+            Assert.True(
+                refusal.Status == status && refusal.Detail.Contains(says), $"{says}: {refusal}\n{child.Output}");
         }
 
         Assert.Equal(RunState.Completed, (await server.RunAsync(Charge)).State);
@@ -53,7 +54,8 @@ public sealed class LimitTests : IDisposable
             await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => server.Http.GetAsync("/api/v1/runs")));
 
         Assert.Equal([200, 429], replies.Select(reply => (int)reply.StatusCode).Distinct().Order());
-        Assert.All(replies.Where(reply => !reply.IsSuccessStatusCode), reply => Assert.NotNull(reply.Headers.RetryAfter));
+        Assert.All(
+            replies.Where(reply => !reply.IsSuccessStatusCode), reply => Assert.NotNull(reply.Headers.RetryAfter));
         Assert.True((await server.Http.GetAsync("/health/live")).IsSuccessStatusCode);
     }
 

@@ -86,7 +86,8 @@ public sealed class RecoveryTests(Servers servers) : IDisposable
         using var cluster = new Cluster(settings);
         Child estimator = await cluster.ServeAsync("soc-estimator");
         await Wait.UntilAsync(() => estimator.Output.Contains($"{closed}"), () => cluster.Logs);
-        foreach (string wrong in new[] { $"Host=127.0.0.1;Port={closed};Password={Secret}", $"postgres://u:{Secret}@h/d" })
+        string[] wrongs = [$"Host=127.0.0.1;Port={closed};Password={Secret}", $"postgres://u:{Secret}@h/d"];
+        foreach (string wrong in wrongs)
         {
             settings["ConnectionStrings__Postgres"] = wrong;
             Assert.Equal(2, await cluster.Keep(Child.Program("cli", settings, "serve", "coordinator")).ExitAsync());

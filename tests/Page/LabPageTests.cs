@@ -62,7 +62,8 @@ public sealed class LabPageTests(Chromium chromium) : Tab(chromium)
     public async Task A_server_with_a_key_asks_for_it_and_downloads_still_work()
     {
         (Box.Environment["BATTERY_API_KEY"], ExpectedStatus) = ("the-key", 401);
-        await Box.RunOkAsync("cell: example-18650\ninitial_soc: 0.5\ncharge: {}", "--server", (await ServerAsync()).Url);
+        await Box.RunOkAsync(
+            "cell: example-18650\ninitial_soc: 0.5\ncharge: {}", "--server", (await ServerAsync()).Url);
         await OpenAsync("runs");
         await Field("API key or token").FillAsync("wrong");
         await PressAsync("Sign in");

@@ -43,7 +43,8 @@ public sealed class RunPageTests(Chromium chromium) : Tab(chromium)
 
         await Page.GetByText("Edit this scenario").ClickAsync();
         await SeesAsync("Ready: 1 point");
-        await Field("Scenario").FillAsync((await Field("Scenario").InputValueAsync()).Replace("ambient_c: 30", "ambient_c: 5"));
+        await Field("Scenario")
+            .FillAsync((await Field("Scenario").InputValueAsync()).Replace("ambient_c: 30", "ambient_c: 5"));
         await Field("Scenario").PressAsync("Control+Enter");
         await Field("Overlay with").SelectOptionAsync(new SelectOptionValue { Index = 1 });
         await SeesAsync("Run B");
@@ -68,7 +69,8 @@ public sealed class RunPageTests(Chromium chromium) : Tab(chromium)
 
         await Expect(Page.Locator(".gutter .bad")).ToHaveTextAsync(["2", "4"]);
         Assert.Equal("ambient_c: hot",
-            await Field("Scenario").EvaluateAsync<string>("area => area.value.slice(area.selectionStart, area.selectionEnd)"));
+            await Field("Scenario")
+                .EvaluateAsync<string>("area => area.value.slice(area.selectionStart, area.selectionEnd)"));
         await LooksRightAsync("editor");
         await Page.ReloadAsync();
         await SeesAsync("Line 2:");
@@ -136,14 +138,13 @@ public sealed class RunPageTests(Chromium chromium) : Tab(chromium)
             await Field("Plot").SelectOptionAsync(plot);
             await (plot == "pareto" ? Field("Better when").SelectOptionAsync("maximize") : Task.CompletedTask);
             await LooksRightAsync($"{name}-{plot}");
-            Dictionary<string, double?[][]> series = await PlottedAsync("");
+            Dictionary<string, double?[][]> series = await PlottedAsync("simulate final");
             seen.Add(string.Join(' ', series.Last().Value.Select(row => $"{row[0]:F3}:{row[1]:F3}:{row[^1]}")));
             Assert.Equal(plot == "heat" ? 55 : 11, series.Last().Value.Length);
         }
 
         await PressAsync("simulate final voltage (V)");
-        await Expect(Page.Locator("th[aria-sort=ascending]")).ToBeVisibleAsync();
-        await PressAsync("simulate final voltage (V)");
+        await Page.Locator("th[aria-sort=ascending] button").ClickAsync();
         await Expect(Page.Locator("tbody td").First).ToHaveTextAsync("54");
         return [.. seen, .. await Page.Locator("tbody td:first-child").AllInnerTextsAsync()];
     }

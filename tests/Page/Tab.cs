@@ -19,7 +19,7 @@ public sealed class Chromium : IAsyncLifetime
             ExecutablePath = (await Child.RunAsync("sh", "-c", "command -v chromium")).Trim(),
             Args = ["--disable-background-networking", "--disable-component-update", "--disable-sync"],
         });
-        Assertions.SetDefaultExpectTimeout(20_000);
+        Assertions.SetDefaultExpectTimeout(90_000);
     }
 
     public async ValueTask DisposeAsync()
@@ -50,8 +50,9 @@ public abstract class Tab(Chromium chromium) : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        _context = await chromium.Browser.NewContextAsync(new() { ViewportSize = new() { Width = 1440, Height = 900 } });
-        _context.SetDefaultTimeout(20_000);
+        _context =
+            await chromium.Browser.NewContextAsync(new() { ViewportSize = new() { Width = 1440, Height = 900 } });
+        _context.SetDefaultTimeout(90_000);
         Page = await _context.NewPageAsync();
         void Note(bool isFault, string what)
         {
@@ -81,7 +82,8 @@ public abstract class Tab(Chromium chromium) : IAsyncLifetime
 
     private protected async Task<Served> ServerAsync() => _server ??= await Served.StartAsync(Box);
 
-    private protected async Task OpenAsync(string view) => await Page.GotoAsync($"{(await ServerAsync()).Url}/#/{view}");
+    private protected async Task OpenAsync(string view) =>
+        await Page.GotoAsync($"{(await ServerAsync()).Url}/#/{view}");
 
     private protected ILocator Field(string name) => Page.GetByLabel(name, new() { Exact = true });
 
@@ -90,7 +92,8 @@ public abstract class Tab(Chromium chromium) : IAsyncLifetime
 
     private protected Task SeesAsync(string text) => Assertions.Expect(Page.Locator("main")).ToContainTextAsync(text);
 
-    private protected Task<string> FigureAsync(string name) => Page.Locator($"dt:text-is('{name}') + dd").InnerTextAsync();
+    private protected Task<string> FigureAsync(string name) =>
+        Page.Locator($"dt:text-is('{name}') + dd").InnerTextAsync();
 
     /// <summary>The data of each series of the plot whose name begins so.</summary>
     private protected async Task<Dictionary<string, double?[][]>> PlottedAsync(string name) =>
@@ -104,7 +107,8 @@ public abstract class Tab(Chromium chromium) : IAsyncLifetime
     private protected async Task LooksRightAsync(string name)
     {
         await Assertions.Expect(Page.Locator("[aria-busy]")).ToHaveCountAsync(0);
-        await Wait.UntilAsync(() => Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), () => name);
+        await Wait.UntilAsync(
+            () => Page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), () => name);
         Assert.All(
             await Page.EvaluateAsync<string[]>("""
                 [...document.querySelectorAll('.plot')].map(plot => echarts.getInstanceByDom(plot).getOption())

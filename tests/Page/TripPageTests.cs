@@ -63,7 +63,8 @@ public sealed class TripPageTests(Chromium chromium) : Tab(chromium)
     public async Task A_place_is_downloaded_only_where_the_operator_allows_it()
     {
         await using StandIn outside = await StandIn.StartAsync(http => http.Request.Path == "/search"
-            ? http.Response.WriteAsync("""[{"display_name": "<b>Town, Land", "boundingbox": ["0", "0.1", "0", "0.1"]}]""")
+            ? http.Response.WriteAsync(
+                """[{"display_name": "<b>Town, Land", "boundingbox": ["0", "0.1", "0", "0.1"]}]""")
             : http.Response.SendFileAsync(Repository.Path("examples/maps/synthetic.osm")));
         Box.Environment["BATTERY_NOMINATIM_URL"] = Box.Environment["BATTERY_OVERPASS_URL"] = outside.Url;
         await using (Served closed = await Served.StartAsync(Box))
@@ -88,21 +89,41 @@ public sealed class TripPageTests(Chromium chromium) : Tab(chromium)
         Assert.True((await PlottedAsync("Current")).Values.Single()[^1][1] < -20);
 
         await Page.Locator("main").FocusAsync();
-        await Page.Keyboard.DownAsync("ArrowUp");
-        await Wait.UntilAsync(async () => int.Parse((await FigureAsync("Speed"))[..^5]) > 50);
-        Assert.True((await PlottedAsync("Current")).Values.Single()[^1][1] > 20);
-        await Page.Keyboard.UpAsync("ArrowUp");
-        await Page.Keyboard.DownAsync("ArrowDown");
-        await Wait.UntilAsync(async () => await FigureAsync("Speed") == "0 km/h");
+        await HoldAsync("ArrowUp", kmH => kmH > 50);
+        Assert.Contains((await PlottedAsync("Current")).Values.Single(), row => row[1] > 20);
+        await HoldAsync("ArrowDown", kmH => kmH == 0);
         Assert.True((await PlottedAsync("Health")).Values.Single()[^1][1] > 0);
 
-        foreach ((string key, string chosen) in new[] { ("ArrowLeft", "^1 of [2-9]"), ("ArrowRight", @"^(\d) of \1") })
-        {
-            await Page.Keyboard.PressAsync(key);
-            await Page.Keyboard.PressAsync(key);
-            await Wait.UntilAsync(async () => Regex.IsMatch(await FigureAsync("Next road"), chosen), () => key);
-        }
-
         await LooksRightAsync("drive");
+    }
+
+    [Fact]
+    public async Task The_arrow_keys_choose_the_next_road()
+    {
+        await OpenAsync("drive?pace=5");
+        await Field("Or upload OpenStreetMap and height files").SetInputFilesAsync(Box.Write("fork.osm", """
+            <osm version="0.6">
+              <node id="1" lat="0" lon="0"><tag k="amenity" v="charging_station"/></node>
+              <node id="2" lat="0.001" lon="0"/>
+              <node id="3" lat="0.05" lon="-0.05"/><node id="4" lat="0.05" lon="0.04"/>
+              <way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/><tag k="maxspeed" v="50"/></way>
+              <way id="2"><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/><tag k="maxspeed" v="30"/></way>
+              <way id="3"><nd ref="2"/><nd ref="4"/><tag k="highway" v="primary"/><tag k="maxspeed" v="70"/></way>
+            </osm>
+            """));
+        await SeesAsync("2 of 2");
+
+        await Page.Locator("main").PressAsync("ArrowLeft");
+        await SeesAsync("1 of 2");
+        await Page.Keyboard.DownAsync("ArrowUp");
+
+        await Expect(Page.Locator("dt:text-is('Limit') + dd")).ToHaveTextAsync("30 km/h");
+    }
+
+    private async Task HoldAsync(string key, Func<int, bool> until)
+    {
+        await Page.Keyboard.DownAsync(key);
+        await Wait.UntilAsync(async () => until(int.Parse((await FigureAsync("Speed"))[..^5])), () => key);
+        await Page.Keyboard.UpAsync(key);
     }
 }

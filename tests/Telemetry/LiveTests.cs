@@ -138,7 +138,7 @@ public sealed class LiveTests : IAsyncLifetime
     {
         await _server.PostAsync(Lines.Of("car", 0, 20));
         VehicleStatus again = await _server.PutAsync("car");
-        ProblemReply refusal = await _server.SendAsync<ProblemReply>("PUT", "/api/v1/vehicles/car", 
+        ProblemReply refusal = await _server.SendAsync<ProblemReply>("PUT", "/api/v1/vehicles/car",
             """{"cell": "/etc/hostname", "seris": 2}""");
         await _server.AssertCleanAsync("car", 20);
         await _server.Http.DeleteAsync("/api/v1/vehicles/car");

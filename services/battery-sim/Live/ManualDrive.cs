@@ -44,12 +44,12 @@ internal sealed class ManualDrive(Scenario scenario) : ISized
             (double leastA, double mostA) = Limits(emfV, ohm, soc);
             double nextMS = NextSpeedMS(order, speedMS, seconds, Cells * mostA * (emfV - ohm * mostA));
             double meanMS = (speedMS + nextMS) / 2;
+            Scalar forceN = _road.ForceN<Scalar>(meanMS, (nextMS - speedMS) / seconds, order.Grade);
             double cellW = (meanMS == 0 && order.ChargerKw > 0
                 ? -Math.Min(1000 * order.ChargerKw, ChargeLimitW(soc))
-                : _road.BatteryW(
-                    _road.ForceN<Scalar>(meanMS, (nextMS - speedMS) / seconds, order.Grade), meanMS, _road.HotelW).Value)
-                / Cells;
-            double wantedA = CellEquations.CurrentA(cellW, emfV, CellEquations.Headroom<Scalar>(cellW, emfV, ohm)).Value;
+                : _road.BatteryW(forceN, meanMS, _road.HotelW).Value) / Cells;
+            double wantedA =
+                CellEquations.CurrentA(cellW, emfV, CellEquations.Headroom<Scalar>(cellW, emfV, ohm)).Value;
             bank.Hold(cell, Math.Clamp(wantedA, leastA, mostA));
             step.Set(length, vectors: 1);
             bank.Advance(cell, cell, step);

@@ -43,7 +43,8 @@ internal sealed class CatalogueApi(RunDatabase database, ArtifactCache cache, Se
             let route = cache.Get(run.Plan, RunPlan.Read).Base.Route
             where route?.Map is not null
             select new MapFiles(route.Map!, route.Elevation);
-        var sample = new MapFiles(Stored($"maps/{SyntheticMap.RoadsFile}"), [Stored($"maps/{SyntheticMap.HeightsFile}")]);
+        var sample =
+            new MapFiles(Stored($"maps/{SyntheticMap.RoadsFile}"), [Stored($"maps/{SyntheticMap.HeightsFile}")]);
         return Routes.Json(new Catalogue(
             BuiltIns.Names("cell"),
             BuiltIns.Names("vehicle"),
@@ -61,7 +62,8 @@ internal sealed class CatalogueApi(RunDatabase database, ArtifactCache cache, Se
     {
         if (!Downloads)
         {
-            return Problems.Result(403, "This server downloads no maps. Its operator can set BATTERY_MAP_DOWNLOADS=true.");
+            return Problems.Result(
+                403, "This server downloads no maps. Its operator can set BATTERY_MAP_DOWNLOADS=true.");
         }
 
         string place = http.Request.Query["place"] is [{ Length: > 0 and <= 200 } named]
@@ -89,7 +91,8 @@ internal sealed class CatalogueApi(RunDatabase database, ArtifactCache cache, Se
             .Select(text => double.TryParse(text, out double degrees) ? degrees : double.NaN).ToArray() switch
         {
             [] => null,
-            [var south, var west, var north, var east] when south <= north && west <= east => new(south, west, north, east),
+            [var south, var west, var north, var east] when south <= north && west <= east =>
+                new(south, west, north, east),
             _ => throw new BadHttpRequestException("box must be SOUTH,WEST,NORTH,EAST in degrees."),
         };
         return Routes.Json(RoadViews.Of(

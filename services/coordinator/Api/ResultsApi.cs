@@ -55,7 +55,8 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Runs
 
     private IResult Rows(HttpContext http, RunResults results)
     {
-        (int offset, int limit) = ((int)http.Count("offset", 0, RunPlan.MaxPoints), (int)http.Count("limit", 100, 10_000));
+        (int offset, int limit) =
+            ((int)http.Count("offset", 0, RunPlan.MaxPoints), (int)http.Count("limit", 100, 10_000));
         return Routes.Json(http.Request.Query["sort"] is [{ } column]
             ? JsonTables.Points(results, SweepColumn.Read(results, cache, http.RequestAborted, column)[0]
                 .Sorted(http.Flag("descending"), offset, limit))
@@ -69,7 +70,8 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Runs
         SweepColumn[] columns = SweepColumn.Read(results, cache, http.RequestAborted,
             [$"{query["value"]}", $"{query["x"]}", "status", .. query["y"].OfType<string>()]);
         return Routes.Json(SweepGrids.Of(
-            columns[2], columns[0], columns[1], Levels("x_levels", 100), columns.ElementAtOrDefault(3), Levels("y_levels", 50)));
+            columns[2], columns[0], columns[1], Levels("x_levels", 100), columns.ElementAtOrDefault(3),
+                Levels("y_levels", 50)));
     }
 
     private async Task<IResult> ViewAsync(HttpContext http, RunRow run, RunResults results) => Routes.Json(

@@ -31,7 +31,8 @@ internal sealed class SubmissionsApi(
     public static void Map(IEndpointRouteBuilder app)
     {
         app.Map<SubmissionsApi>("POST", RunsApi.Root, (api, http) => api.SubmitAsync(http));
-        app.MapRun<SubmissionsApi>("POST", RunsApi.Root + "/{id}/series", (api, http, run) => api.RepeatAsync(http, run));
+        app.MapRun<SubmissionsApi>(
+            "POST", RunsApi.Root + "/{id}/series", (api, http, run) => api.RepeatAsync(http, run));
     }
 
     public void Dispose() => _checks.Dispose();

@@ -26,7 +26,8 @@ internal static class PointViews
 
         // A path has no peaks to keep, and a fit's series is drawn file by file.
         int BucketsOf(string table) =>
-            table == "route" ? WholeRows : table == "fit" ? Math.Min(Buckets * (files?.Rows ?? 1), MostBuckets) : Buckets;
+            table == "route" ? WholeRows : table == "fit" ? Math.Min(Buckets * (files?.Rows ?? 1), MostBuckets)
+                : Buckets;
 
         return new PointView(
             JsonTables.Rows(results.Rows(point, 1))[0]!.DeepClone().AsObject(),
@@ -57,7 +58,8 @@ internal static class PointViews
                 (int least, int most) = (first, first);
                 for (int row = first; row < end; row++)
                 {
-                    (least, most) = (numbers[row] < numbers[least] ? row : least, numbers[row] > numbers[most] ? row : most);
+                    (least, most) =
+                        (numbers[row] < numbers[least] ? row : least, numbers[row] > numbers[most] ? row : most);
                 }
 
                 kept.UnionWith([least, most]);
@@ -74,7 +76,9 @@ internal static class PointViews
         return new(lat.Min() - margin, lon.Min() - margin, lat.Max() + margin, lon.Max() + margin);
     }
 
-    /// <summary>A cell's steady properties at both ends and the middle of the temperatures that it was fitted at.</summary>
+    /// <summary>
+    /// A cell's steady properties at both ends and the middle of the temperatures that it was fitted at.
+    /// </summary>
     private static Table Curves(Cell cell)
     {
         (double cold, double warm) = (cell.FittedRange?.MinTemperatureC ?? 25, cell.FittedRange?.MaxTemperatureC ?? 25);

@@ -31,7 +31,8 @@ internal static partial class Report
         };
         JsonObject modules = [];
         AddModule(modules, "report.js");
-        string imports = new JsonObject { ["imports"] = modules }.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        string imports = new JsonObject { ["imports"] = modules }.ToJsonString(
+            new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         string style = PageFiles.Text("style.css").ReplaceLineEndings("\n");
         // The default encoder leaves no < in the data, so no text of a user can end its element.
         return $"""
@@ -54,7 +55,8 @@ internal static partial class Report
     /// <summary>Steps of the golden ratio, since even steps would fall in with a grid's own.</summary>
     private static long[] Sample(long points) => points <= MostRows
         ? [.. Enumerable.Range(0, (int)points)]
-        : [.. Enumerable.Range(0, MostRows).Select(n => (long)(n * (Math.Sqrt(5) - 1) / 2 % 1 * points)).Distinct().Order()];
+        : [.. Enumerable.Range(0, MostRows).Select(n => (long)(n * (Math.Sqrt(5) - 1) / 2 % 1 * points)).Distinct()
+            .Order()];
 
     /// <summary>A module at a data: address can import only by bare names.</summary>
     private static void AddModule(JsonObject modules, string name)

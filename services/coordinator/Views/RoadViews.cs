@@ -42,6 +42,7 @@ internal static class RoadViews
         double riseM = HeightTile.HeightM(tiles, line[^1].Lat, line[^1].Lon)
             - HeightTile.HeightM(tiles, line[0].Lat, line[0].Lon);
         return new RoadLine(edge.From, edge.To, (int)Math.Round(3.6 * edge.ForwardMS),
-            (int)Math.Round(3.6 * edge.BackwardMS), Polyline.Encode(line), double.IsNaN(riseM) ? null : Math.Round(riseM, 1));
+            (int)Math.Round(3.6 * edge.BackwardMS), Polyline.Encode(line),
+                double.IsNaN(riseM) ? null : Math.Round(riseM, 1));
     }
 }

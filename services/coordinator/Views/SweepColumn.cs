@@ -7,7 +7,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace BatteryPlatform.Coordinator.Views;
 
-/// <summary>One whole column of a sweep, with each point's rank, so that it can be sorted and grouped at once.</summary>
+/// <summary>
+/// One whole column of a sweep, with each point's rank, so that it can be sorted and grouped at once.
+/// </summary>
 internal sealed class SweepColumn : ISized
 {
     private const long MostPoints = 20_000_000;
@@ -37,7 +39,9 @@ internal sealed class SweepColumn : ISized
         _distinct = [.. distinct];
     }
 
-    /// <summary>Each point's place among the distinct values, or −1 if it has none. Texts rank as they first occur.</summary>
+    /// <summary>
+    /// Each point's place among the distinct values, or −1 if it has none. Texts rank as they first occur.
+    /// </summary>
     public int[] Ranks { get; }
 
     public int Distinct => _distinct.Length;
@@ -47,18 +51,20 @@ internal sealed class SweepColumn : ISized
     public long Bytes => 4L * Ranks.Length + (IsText ? 200L : 8L) * Distinct;
 
     /// <summary>Reads those of some columns that are not in the cache, in one pass.</summary>
-    public static SweepColumn[] Read(RunResults results, ArtifactCache cache, CancellationToken cancel, params string[] names)
+    public static SweepColumn[] Read(
+        RunResults results, ArtifactCache cache, CancellationToken cancel, params string[] names)
     {
         string[] known = [.. results.Rows(0, 1).Columns.Select(column => column.Name)];
         if (names.Except(known).FirstOrDefault() is { } unknown)
         {
-            throw new BadHttpRequestException(
-                $"The results have no column {Findings.Shorten(unknown)}. Did you mean {Spelling.Nearest(unknown, known)}?");
+            throw new BadHttpRequestException($"The results have no column {Findings.Shorten(unknown)}. "
+                + $"Did you mean {Spelling.Nearest(unknown, known)}?");
         }
 
         if (results.Reach > MostPoints)
         {
-            throw new BadHttpRequestException($"At most {MostPoints:N0} points are sorted or plotted. Use results.parquet.");
+            throw new BadHttpRequestException(
+                $"At most {MostPoints:N0} points are sorted or plotted. Use results.parquet.");
         }
 
         Dictionary<string, Func<SweepColumn>>? read = null;
@@ -81,7 +87,8 @@ internal sealed class SweepColumn : ISized
         ? new(null, _distinct[first], _distinct[last])
         : new(first == last ? _labels[first] : $"{_labels[first]} … {_labels[last]}", null, null);
 
-    private static Dictionary<string, Func<SweepColumn>> Gather(RunResults results, string[] names, CancellationToken cancel)
+    private static Dictionary<string, Func<SweepColumn>> Gather(
+        RunResults results, string[] names, CancellationToken cancel)
     {
         var columns = names.Distinct().ToDictionary(
             name => name, _ => (Values: new double[results.Reach], Texts: new Dictionary<string, int>()));

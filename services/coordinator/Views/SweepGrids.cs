@@ -2,10 +2,13 @@ using Microsoft.AspNetCore.Http;
 
 namespace BatteryPlatform.Coordinator.Views;
 
-/// <summary>Groups a sweep's points by one or two columns. Each level has as many distinct values as the others.</summary>
+/// <summary>
+/// Groups a sweep's points by one or two columns. Each level has as many distinct values as the others.
+/// </summary>
 internal static class SweepGrids
 {
-    public static SweepGrid Of(SweepColumn status, SweepColumn value, SweepColumn x, int xLevels, SweepColumn? y, int yLevels)
+    public static SweepGrid Of(
+        SweepColumn status, SweepColumn value, SweepColumn x, int xLevels, SweepColumn? y, int yLevels)
     {
         if (value.IsText)
         {
@@ -41,6 +44,7 @@ internal static class SweepGrids
     private static GridLevel[] Levels(SweepColumn column, int count)
     {
         int FirstRank(long level) => (int)((level * column.Distinct + count - 1) / count);
-        return [.. Enumerable.Range(0, count).Select(level => column.Level(FirstRank(level), FirstRank(level + 1) - 1))];
+        return [.. Enumerable.Range(0, count)
+            .Select(level => column.Level(FirstRank(level), FirstRank(level + 1) - 1))];
     }
 }

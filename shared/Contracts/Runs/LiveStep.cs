@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace BatteryPlatform.Contracts;
 
 /// <summary>A moment of driving by hand. The caller keeps the state, so any copy of battery-sim can answer.</summary>
@@ -33,7 +35,7 @@ public sealed record LiveStep
 /// <param name="Health">Its capacity, as a share of a new one's.</param>
 public sealed record LiveReading(
     IReadOnlyList<double> State,
-    double SpeedMS,
+    [property: JsonPropertyName("speed_m_s")] double SpeedMS,
     double DistanceM,
     double CurrentA,
     double VoltageV,

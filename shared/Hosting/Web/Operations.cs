@@ -18,7 +18,8 @@ internal static class Operations
 
     private static readonly Parameter Point = new("point", "integer", "The point, counted from 0 in sweep order.");
 
-    public static IReadOnlyList<Operation> All { get; } = [.. Runs(), .. Results(), .. Files(), .. Views(), .. Fleet(), .. Own()];
+    public static IReadOnlyList<Operation> All { get; } =
+        [.. Runs(), .. Results(), .. Files(), .. Views(), .. Fleet(), .. Own()];
 
     public static Operation Find(string method, string path) =>
         All.Single(known => known.Method == method && known.Path == path);
@@ -131,7 +132,10 @@ internal static class Operations
                 new("y_levels", "integer", "The same for y."),
             ],
         },
-        new("GET", "/api/v1/catalogue", Coordinator, Read, "Lists built-ins, examples and maps.") { Gives = Of<Catalogue>() },
+        new("GET", "/api/v1/catalogue", Coordinator, Read, "Lists built-ins, examples and maps.")
+        {
+            Gives = Of<Catalogue>(),
+        },
         new("POST", "/api/v1/maps", Coordinator, Submit, "Downloads the map of a place, if the operator allows it.")
         {
             Status = 201, Gives = Of<FileRef>(), Parameters = [new("place", "string", "Its name.")],
