@@ -1,12 +1,12 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using BatteryPlatform.Hosting;
-using Known = BatteryPlatform.Hosting.Web.Operations;
-using Host = BatteryPlatform.Cli.Platform;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
+using Host = BatteryPlatform.Cli.Platform;
+using Known = BatteryPlatform.Hosting.Web.Operations;
 
 namespace BatteryPlatform.Tests.Operations;
 

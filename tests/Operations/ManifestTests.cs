@@ -3,9 +3,9 @@ using System.Text.RegularExpressions;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Bus;
-using Host = BatteryPlatform.Cli.Platform;
 using k8s;
 using k8s.Models;
+using Host = BatteryPlatform.Cli.Platform;
 
 namespace BatteryPlatform.Tests.Operations;
 
