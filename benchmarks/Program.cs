@@ -14,6 +14,7 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["estimate"] = EstimateBenchmark.RunAsync,
     ["train"] = TrainBenchmark.RunAsync,
     ["telemetry"] = TelemetryBenchmark.RunAsync,
+    ["start"] = StartBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };
 if (args is [TelemetryBenchmark.BareServer])

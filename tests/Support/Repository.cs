@@ -5,6 +5,9 @@ internal static class Repository
 {
     public static string Root { get; } = FindRoot();
 
+    /// <summary>With BATTERY_UPDATE=true, the tests of generated files write them first.</summary>
+    public static bool IsUpdating => Environment.GetEnvironmentVariable("BATTERY_UPDATE") == "true";
+
     public static string Path(string relative) => System.IO.Path.Combine(Root, relative);
 
     /// <summary>A file or folder of the test data. The test is skipped if the data is absent.</summary>

@@ -12,6 +12,7 @@ internal static class BatteryCommand
     {
         RootCommand root = new("Plans, drives, charges, simulates and estimates batteries, for one case or a million.")
         {
+            StarterCommands.New(shell),
             RunCommand.Build(shell),
             ServeCommand.Build(shell),
             StatusCommand.Build(shell),
@@ -23,6 +24,7 @@ internal static class BatteryCommand
             VehicleCommand.Build(shell),
             MapCommand.Build(shell),
             DataCommand.Build(shell),
+            StarterCommands.Schema(shell),
         };
         StageCommands.Build(shell).ToList().ForEach(root.Add);
         return root;

@@ -9,7 +9,11 @@ internal static class ServeCommand
     public static Command Build(Shell shell)
     {
         Service[] all = Platform.AllServices();
-        var names = new Argument<string[]>("SERVICE") { Description = "The services to host. Default: all." };
+        var names = new Argument<string[]>("SERVICE")
+        {
+            Description = $"Any of {string.Join(", ", all.Select(service => service.Name))}. Default: all.",
+            HelpName = "SERVICE",
+        };
         names.AcceptOnlyFromAmong([.. all.Select(service => service.Name)]);
         var urls = new Option<string>("--urls")
         {

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
+using BatteryPlatform.Formats;
 
 namespace BatteryPlatform.SocEstimator.Live;
 
@@ -18,7 +19,6 @@ internal enum Fate : byte
 internal sealed class Track
 {
     private const double AlertLastsMs = 60_000;
-    private const byte Version = 1;
 
     private readonly List<Sample> _samples = [];
     private readonly long[] _counts = new long[3];
@@ -52,6 +52,7 @@ internal sealed class Track
 
     public static Track Read(string id, FleetModel model, byte[] saved)
     {
+        StoredVersion.Check(saved[0], $"The stored vehicle {id}");
         ReadOnlySpan<byte> rest = saved.AsSpan(1);
         static ReadOnlySpan<T> Take<T>(ref ReadOnlySpan<byte> rest) where T : struct
         {
@@ -76,7 +77,7 @@ internal sealed class Track
             saved.Write(MemoryMarshal.AsBytes(items));
         }
 
-        saved.Write([Version]);
+        saved.Write([StoredVersion.Current]);
         Put<double>(_base);
         Put<long>(_counts);
         Put<double>(_alertMs);

@@ -8,6 +8,9 @@ namespace BatteryPlatform.Formats.Scenarios;
 /// <remarks>A value with a mistake is left at its default, so that the rest can still be checked.</remarks>
 internal sealed class Binder(IScenarioFiles files, Findings findings)
 {
+    /// <summary>Where a JSON file names its schema for editors.</summary>
+    public const string SchemaKey = "$schema";
+
     private const string HashPrefix = "sha256:";
 
     public Definitions Definitions { get; } = new(files, findings);
@@ -87,7 +90,8 @@ internal sealed class Binder(IScenarioFiles files, Findings findings)
 
         object record = Activator.CreateInstance(type)!;
         HashSet<string> given = [];
-        foreach (Entry entry in map.Entries.OrderBy(entry => entry.Key != "ocv_v"))
+        foreach (Entry entry in map.Entries.Where(entry => entry.Key != SchemaKey || !keys.ContainsKey("version"))
+            .OrderBy(entry => entry.Key != "ocv_v"))
         {
             Ocv = (record as Cell)?.OcvV ?? Ocv;
             Assign(record, entry, path, given);

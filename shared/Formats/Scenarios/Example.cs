@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace BatteryPlatform.Formats.Scenarios;
 
@@ -24,6 +25,11 @@ internal sealed record Example(string Path)
 
     /// <summary>Its text, for a scenario that lies at the top of the folder.</summary>
     public string Text => Encoding.UTF8.GetString(Read(Path)).Replace("../", "");
+
+    /// <summary>The first sentence of its comment.</summary>
+    public string Summary => Regex.Match(
+        string.Concat(Text.Split('\n').TakeWhile(line => line.StartsWith('#')).Select(line => line[1..].TrimEnd())),
+        @"\S.*?(?<!et al)[.?](?= |$)").Value;
 
     /// <summary>The paths of the files that it names.</summary>
     public IEnumerable<string> Files => Resources.Keys.Where(Text.Contains).Except(All.Select(other => other.Path));

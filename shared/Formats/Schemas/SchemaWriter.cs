@@ -16,11 +16,13 @@ internal sealed class SchemaWriter(string prefix)
     public static JsonObject Document(Type type)
     {
         var writer = new SchemaWriter("#/definitions/");
+        JsonObject root = writer.Reference(type, isTyped: true);
+        writer.Definitions[type.Name]!["properties"]![Binder.SchemaKey] = Plain("string");
         return new JsonObject
         {
-            ["$schema"] = "http://json-schema.org/draft-07/schema#",
+            [Binder.SchemaKey] = "http://json-schema.org/draft-07/schema#",
             ["title"] = $"BatteryPlatform {type.Name.ToLowerInvariant()}",
-            ["allOf"] = new JsonArray(writer.Reference(type, isTyped: true)),
+            ["allOf"] = new JsonArray(root),
             ["definitions"] = writer.Definitions,
         };
     }
@@ -45,11 +47,7 @@ internal sealed class SchemaWriter(string prefix)
 
         return Key.MapValue(type) is { } value
             ? new() { ["type"] = "object", ["additionalProperties"] = Of(value, isTyped) }
-            : type.IsEnum ? new()
-            {
-                ["enum"] = new JsonArray(
-            [.. Enum.GetValues(type).Cast<object>().Select(ScenarioWriter.ToNode)])
-            }
+            : type.IsEnum ? Choices(type)
             : Scalars.IsNumeric(type) ? Number(type, range)
             : type == typeof(bool) ? Plain("boolean")
             : type == typeof(DateTimeOffset) ? new() { ["type"] = "string", ["format"] = "date-time" }
@@ -58,6 +56,9 @@ internal sealed class SchemaWriter(string prefix)
             : isTyped && ShortForms(type, range) is [_, ..] forms ? AnyOf([Reference(type, isTyped), .. forms])
             : Reference(type, isTyped);
     }
+
+    private static JsonObject Choices(Type type) =>
+        new() { ["enum"] = new JsonArray([.. Enum.GetValues(type).Cast<object>().Select(ScenarioWriter.ToNode)]) };
 
     private static JsonObject Plain(string type) => new() { ["type"] = type };
 

@@ -13,6 +13,8 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public const long MaxPoints = 1_000_000_000;
     public const string AllSeries = "all";
 
+    public int Version { get; } = StoredVersion.Current;
+
     [JsonIgnore]
     public long Points => Axes.Aggregate(1L, (points, axis) => points * axis.Count);
 
@@ -23,7 +25,7 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public long Bytes { get; private init; }
 
     public static RunPlan Read(Stream json) =>
-        JsonSerializer.Deserialize<RunPlan>(json, ContractJson.Options)! with { Bytes = 8 * json.Length };
+        StoredVersion.Read<RunPlan>(json, "A stored run") with { Bytes = 8 * json.Length };
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 

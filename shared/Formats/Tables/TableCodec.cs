@@ -7,14 +7,13 @@ namespace BatteryPlatform.Formats.Tables;
 /// </summary>
 internal static class TableCodec
 {
-    private const byte Version = 1;
 
     private static ReadOnlySpan<byte> Magic => "BPT"u8;
 
     public static void Write(BinaryWriter writer, Table table)
     {
         writer.Write(Magic);
-        writer.Write(Version);
+        writer.Write(StoredVersion.Current);
         writer.Write(table.Rows);
         writer.Write(table.Columns.Count);
         foreach (Column column in table.Columns)
@@ -33,11 +32,12 @@ internal static class TableCodec
     public static Table Read(BinaryReader reader)
     {
         byte[] header = reader.ReadBytes(4);
-        if (!header.AsSpan().StartsWith(Magic) || header[^1] != Version)
+        if (!header.AsSpan().StartsWith(Magic))
         {
-            throw new InvalidDataException("A stored table is of a newer format. Upgrade this installation.");
+            throw new InvalidDataException("This artifact is not a table.");
         }
 
+        StoredVersion.Check(header[^1], "A stored table");
         int rows = reader.ReadInt32();
         var columns = new Column[reader.ReadInt32()];
         for (int index = 0; index < columns.Length; index++)

@@ -1,6 +1,7 @@
 using BatteryPlatform.Formats.Sweeps;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Bus;
 
@@ -64,6 +65,7 @@ internal static class BusSetup
         IBusFactoryConfigurator<TQueue> bus, IReadOnlyList<Service> hosted, IServiceProvider services)
         where TQueue : IReceiveEndpointConfigurator
     {
+        MessageVersions.Stamp(bus);
         foreach (Service service in hosted)
         {
             bus.ReceiveEndpoint(QueueOf(service.Name), queue =>
@@ -75,6 +77,7 @@ internal static class BusSetup
                 // The database knows what is still owed, so a message that went wrong is sent again and not parked.
                 queue.DiscardFaultedMessages();
                 queue.DiscardSkippedMessages();
+                MessageVersions.RefuseNewer(queue, services.GetRequiredService<ILogger<ServiceHost>>());
                 service.Consume(queue, services);
             });
         }

@@ -6,9 +6,11 @@ namespace BatteryPlatform.Hosting.Stages;
 /// <summary>The artifacts of a stage's finished batches, in order. It is an artifact itself.</summary>
 internal sealed record Manifest(IReadOnlyList<StoredBatch> Batches) : ISized
 {
+    public int Version { get; } = StoredVersion.Current;
+
     long ISized.Bytes => 350L * Batches.Count;
 
-    public static Manifest Read(Stream json) => JsonSerializer.Deserialize<Manifest>(json, ContractJson.Options)!;
+    public static Manifest Read(Stream json) => StoredVersion.Read<Manifest>(json, "A stored list of results");
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 
