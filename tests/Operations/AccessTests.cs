@@ -21,6 +21,8 @@ public sealed class AccessTests : IDisposable
     {
         (_box.Environment["BATTERY_READ_KEYS"], _box.Environment["BATTERY_INGEST_KEYS"]) = ("old, reader", "sender");
         _box.Environment["BATTERY_SUBMIT_KEYS"] = "writer";
+        _box.Environment["BATTERY_MAP_DOWNLOADS"] = "true";
+        _box.Environment["BATTERY_NOMINATIM_URL"] = _box.Environment["BATTERY_OVERPASS_URL"] = Cluster.FreeUrl();
         HashSet<string> open = [], walked = [];
         foreach (Service[] services in Host.AllServices().GroupBy(each => each.UsesBus, (_, group) => group.ToArray()))
         {
