@@ -17,26 +17,36 @@ internal static class StartBenchmark
             </Project>
             """);
         await File.WriteAllTextAsync(workshop.Path("empty/Program.cs"), """
-            var app = WebApplication.CreateBuilder(args).Build();
+            var options = new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory };
+            var app = WebApplication.CreateBuilder(options).Build();
             app.MapGet("/", () => "Hello");
             app.Urls.Add("http://127.0.0.1:0");
             await app.StartAsync();
-            await new HttpClient().GetStringAsync(app.Urls.First());
+            // A bare socket, so that the start of an HTTP client does not count.
+            using var client = new System.Net.Sockets.TcpClient("127.0.0.1", int.Parse(app.Urls.First().Split(':')[2]));
+            client.GetStream().Write("GET / HTTP/1.0\r\n\r\n"u8);
+            client.GetStream().CopyTo(Stream.Null);
             await app.StopAsync();
             """);
         await workshop.RunAsync("dotnet", ["build", "empty", "-c", "Release", "-o", "peer", "--disable-build-servers"]);
 
-        List<double> peer = [], ours = [];
+        List<double> peer = [], usual = [], first = [];
         for (int round = 0; round < Rounds; round++)
         {
             // Each round has another point, so that no result is reused.
             string[] point =
                 ["simulate", "--cell", "example-18650", "--protocol", $"Discharge at 1C for {600 + round} s"];
             peer.Add(Workshop.Seconds(() => workshop.RunAsync(workshop.Path("peer/empty"), []).Wait()));
-            ours.Add(Workshop.Seconds(() => workshop.BatteryAsync(point).Wait()));
+            usual.Add(Workshop.Seconds(() => workshop.BatteryAsync(point).Wait()));
+            first.Add((await workshop.TimeBatteryAsync(point)).Seconds);
         }
 
-        Console.WriteLine($"battery simulate {Workshop.Median(ours):F2} s, empty program {Workshop.Median(peer):F2} s: "
-            + $"{Workshop.Median(ours) / Workshop.Median(peer):F1} times as long");
+        double peerS = Workshop.Median(peer);
+        Console.WriteLine($"The empty program: {peerS:F2} s");
+        foreach ((string name, List<double> times) in new[] { ("battery simulate", usual), ("With a new home", first) })
+        {
+            Console.WriteLine(
+                $"{name}: {Workshop.Median(times):F2} s, {Workshop.Median(times) / peerS:F1} times as long");
+        }
     }
 }

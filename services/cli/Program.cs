@@ -1,7 +1,9 @@
+using BatteryPlatform.Cli;
 using BatteryPlatform.Cli.Commands;
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Hosting;
 
-var shell =
-    new Shell(Settings.FromEnvironment(), Console.Out, Console.Error) { IsInteractive = !Console.IsErrorRedirected };
+var settings = Settings.FromEnvironment();
+using var profile = StartupProfile.Start(settings, args);
+var shell = new Shell(settings, Console.Out, Console.Error) { IsInteractive = !Console.IsErrorRedirected };
 return await ServiceProgram.UntilSignalAsync(stop => BatteryCommand.RunAsync(args, shell, stop));

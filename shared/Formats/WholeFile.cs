@@ -7,7 +7,14 @@ internal static class WholeFile
     {
         string draft = Path.Combine(Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!).FullName,
             $".{Guid.NewGuid():N}");
-        File.WriteAllBytes(draft, contents);
-        File.Move(draft, path, overwrite: true);
+        try
+        {
+            File.WriteAllBytes(draft, contents);
+            File.Move(draft, path, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
     }
 }

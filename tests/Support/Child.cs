@@ -40,6 +40,9 @@ internal sealed class Child : IDisposable
 
     public double MemoryMb => Process.GetProcessById(_process.Id).WorkingSet64 / 1e6;
 
+    /// <summary>What it has mapped into memory, libraries included.</summary>
+    public string Maps => File.ReadAllText($"/proc/{_process.Id}/maps");
+
     public bool HasExited => _process.HasExited;
 
     /// <summary>One of the product's programs, from its own build folder.</summary>
