@@ -11,7 +11,11 @@ public sealed class LoadingTests
 
         await server.RunAsync("cell: example-18650\nsimulate: {protocol: [Rest for 1 minute]}");
         string before = child.Maps;
-        await server.RunAsync("cell: example-18650\nroute: {algorithm: milp, graph: {random: {nodes: 5, size_m: 50}}}\npack: {series: 6, parallel: 2}");
+        await server.RunAsync("""
+            cell: example-18650
+            pack: {series: 6, parallel: 2}
+            route: {algorithm: milp, graph: {random: {nodes: 5, size_m: 50}}}
+            """);
 
         Assert.DoesNotMatch("(?i)ortools|Microsoft.ML|OnnxSharp|MQTTnet|AWSSDK|PureHDF|LibTiff", before);
         Assert.Contains("ortools", child.Maps);

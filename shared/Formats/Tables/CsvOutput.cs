@@ -6,6 +6,9 @@ namespace BatteryPlatform.Formats.Tables;
 /// <summary>Writes tables as RFC 4180 CSV in UTF-8, with numbers that read back to the same bits.</summary>
 internal static class CsvOutput
 {
+    /// <summary>A piece of this size is still in the processor's cache when it is sent.</summary>
+    private const int PieceBytes = 1 << 18;
+
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
 
     /// <summary>Writes the header of the first table, then the rows of all.</summary>
@@ -21,9 +24,14 @@ internal static class CsvOutput
                 first = false;
             }
 
-            WriteRows(buffer, chunk);
-            await output.WriteAsync(buffer.WrittenMemory, cancel);
-            buffer.ResetWrittenCount();
+            int row = 0;
+            do
+            {
+                row = WriteRows(buffer, chunk, row);
+                await output.WriteAsync(buffer.WrittenMemory, cancel);
+                buffer.ResetWrittenCount();
+            }
+            while (row < chunk.Rows);
         }
     }
 
@@ -40,12 +48,13 @@ internal static class CsvOutput
         return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
-    private static void WriteRows(ArrayBufferWriter<byte> buffer, Table table)
+    /// <returns>The next row, after one piece.</returns>
+    private static int WriteRows(ArrayBufferWriter<byte> buffer, Table table, int row)
     {
         Column[] columns = [.. table.Columns];
         var last = new (string? Text, byte[] Escaped)[columns.Length];
         int longestRow = columns.Length * (ShortestNumber.MaxLength + 1);
-        for (int row = 0; row < table.Rows; row++)
+        for (; row < table.Rows && buffer.WrittenCount < PieceBytes; row++)
         {
             Span<byte> free = buffer.GetSpan(longestRow);
             int length = 0;
@@ -69,5 +78,7 @@ internal static class CsvOutput
 
             buffer.Advance(length);
         }
+
+        return row;
     }
 }

@@ -37,7 +37,9 @@ internal static class ParquetOutput
             return group.WriteAsync(field, column.Texts ?? new string?[rows]);
         }
 
-        double[] present = column.Numbers is null ? [] : Array.FindAll(column.Numbers, value => !double.IsNaN(value));
+        double[] present = column.Numbers is null ? []
+            : column.Numbers.AsSpan().Contains(double.NaN) ? Array.FindAll(column.Numbers, cell => !double.IsNaN(cell))
+            : column.Numbers;
         int[] isPresent = new int[rows];
         for (int row = 0; row < rows; row++)
         {
