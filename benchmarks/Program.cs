@@ -30,10 +30,19 @@ if (args.Except(all.Keys).Any())
 }
 
 using var workshop = new Workshop(Environment.GetEnvironmentVariable("BATTERY_BENCHMARK_FOLDER"));
+int status = 0;
 foreach (string name in args.Length > 0 ? args : [.. all.Keys])
 {
     Console.WriteLine($"== {name}");
-    await all[name](workshop);
+    try
+    {
+        await all[name](workshop);
+    }
+    catch (System.ComponentModel.Win32Exception missing)
+    {
+        Console.Error.WriteLine($"{missing.Message}. docs/performance.md lists what the peers need.");
+        status = 1;
+    }
 }
 
-return 0;
+return status;
