@@ -136,6 +136,23 @@ public sealed class LearningTests : IDisposable
     }
 
     [Theory]
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    [InlineData("latin1")]
+    public void An_estimator_opens_in_the_encoding_that_an_editor_saved_it_in(string name)
+    {
+        var encoding = System.Text.Encoding.GetEncoding(name);
+        using var file = new MemoryStream([.. encoding.Preamble, .. encoding.GetBytes("""
+            {"source": "25 °C", "capacity_ah": 2.9, "full_v": 4, "averages_s": [], "means": [0, 0, 0],
+             "scales": [1, 1, 1], "layers": [{"weights": [1, 0, 0], "biases": [0]}]}
+            """)]);
+
+        TrainedEstimator read = TrainedEstimator.Read(file);
+
+        Assert.Equal(("25 °C", 2.9), (read.Source, read.CapacityAh));
+    }
+
+    [Theory]
     [InlineData("""{"version": 2}""", "Upgrade BatteryPlatform")]
     [InlineData("[1, 2", "not a whole estimator")]
     [InlineData("""

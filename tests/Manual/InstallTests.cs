@@ -1,7 +1,9 @@
 using System.IO.Compression;
 using System.Reflection.PortableExecutable;
 using System.Runtime.InteropServices;
+using System.Text;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Web;
 
 namespace BatteryPlatform.Tests.Manual;
 
@@ -28,7 +30,9 @@ public sealed class InstallTests
         Assert.Equal(Product.Version, (await Checkout.ShellAsync(empty, $"{tool}battery --version")).Trim());
         Csv results = new($"{empty}/out/road-trip/results.csv");
         Assert.Equal(("ok", 1), (results.Texts("status")[0], results["route.charge_stops"][0]));
-        Assert.Contains("echarts", await File.ReadAllTextAsync($"{empty}/out/road-trip/report.html"));
+        Assert.Contains(
+            Convert.ToBase64String(Encoding.UTF8.GetBytes(PageFiles.Text(PageFiles.Charts))),
+            await File.ReadAllTextAsync($"{empty}/out/road-trip/report.html"));
         using var code = new PEReader(File.OpenRead(
             Directory.GetFiles(box.Path("tools"), "BatteryPlatform.Coordinator.dll", SearchOption.AllDirectories)[0]));
         Assert.True(code.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size > 0, "It is not ReadyToRun.");

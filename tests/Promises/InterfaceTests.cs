@@ -58,7 +58,7 @@ public sealed class InterfaceTests : IDisposable
         JsonObject map when map["in"] is JsonValue place => [$"{path} {place} {map["name"]}"],
         JsonObject map => map
             .Where(pair => !(pair is { Key: "description" or "summary", Value: JsonValue } or
-                { Key: "minimum" or "exclusiveMinimum" or "maximum" or "required" or "default" }))
+            { Key: "minimum" or "exclusiveMinimum" or "maximum" or "required" or "default" }))
             .SelectMany(pair => Facts(pair.Value,
                 pair.Key is "properties" or "content" or "schema" or "anyOf" or "allOf" ? path : $"{path} {pair.Key}")),
         JsonArray list => list.SelectMany(item => Facts(item, path)),

@@ -47,7 +47,8 @@ internal sealed record TrainedEstimator : ISized
     {
         try
         {
-            using JsonDocument? json = stream.Length > MaxFileBytes ? null : JsonDocument.Parse(stream);
+            using StreamReader text = TextEncodings.Open(stream);
+            using JsonDocument? json = stream.Length > MaxFileBytes ? null : JsonDocument.Parse(text.ReadToEnd());
             if (json?.RootElement is { ValueKind: JsonValueKind.Object } root
                 && root.TryGetProperty("version", out JsonElement version)
                 && version.Deserialize<int>() > CurrentVersion)
