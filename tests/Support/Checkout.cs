@@ -18,8 +18,10 @@ internal static class Checkout
         return Path.GetFullPath("../app", folder);
     }
 
+    /// <summary>Builds leave no server behind, and skip the analyzers, which the build under test has run.</summary>
     public static Task<string> ShellAsync(string folder, string command) => Child.RunAsync(
-        "env", "-C", folder, "MSBUILDDISABLENODEREUSE=1", "UseSharedCompilation=false", "bash", "-ec", command);
+        "env", "-C", folder, "MSBUILDDISABLENODEREUSE=1", "UseSharedCompilation=false", "RunAnalyzers=false",
+        "bash", "-ec", command);
 
     private static async Task<string> CloneAsync()
     {

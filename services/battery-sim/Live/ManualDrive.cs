@@ -44,10 +44,10 @@ internal sealed class ManualDrive(Scenario scenario) : ISized
             (double leastA, double mostA) = Limits(emfV, ohm, soc);
             double nextMS = NextSpeedMS(order, speedMS, seconds, Cells * mostA * (emfV - ohm * mostA));
             double meanMS = (speedMS + nextMS) / 2;
-            Scalar forceN = _road.ForceN<Scalar>(meanMS, (nextMS - speedMS) / seconds, order.Grade);
+            double forceN = _road.ForceN(meanMS, (nextMS - speedMS) / seconds, order.Grade);
             double cellW = (meanMS == 0 && order.ChargerKw > 0
                 ? -Math.Min(1000 * order.ChargerKw, ChargeLimitW(soc))
-                : _road.BatteryW(forceN, meanMS, _road.HotelW).Value) / Cells;
+                : _road.BatteryW(forceN, meanMS)) / Cells;
             double wantedA =
                 CellEquations.CurrentA(cellW, emfV, CellEquations.Headroom<Scalar>(cellW, emfV, ohm)).Value;
             bank.Hold(cell, Math.Clamp(wantedA, leastA, mostA));
@@ -76,7 +76,7 @@ internal sealed class ManualDrive(Scenario scenario) : ISized
 
     private double NextSpeedMS(LiveStep order, double speedMS, double seconds, double availableW)
     {
-        double tractionN = Math.Min(_road.MaxTractionN<Scalar>(speedMS).Value,
+        double tractionN = Math.Min(_road.MaxTractionN(speedMS),
             Math.Max(availableW - _road.HotelW, 0) * _road.Vehicle.DriveEfficiency / Math.Max(speedMS, 1));
         double pedalN = order.Pedal * (order.Pedal > 0 ? tractionN : BrakeMS2 * _road.InertiaKg);
         double changeMS = (pedalN - _road.ResistanceN(speedMS, order.Grade)) / _road.InertiaKg * seconds;

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using BatteryPlatform.Formats.Drives;
@@ -15,13 +14,38 @@ internal readonly record struct TractionTotals(
     double NetJ, double WheelJ, double RecuperatedJ, double HotelJ, double UnmetS, double MaxW);
 
 /// <summary>The battery's power along a trace, with one time step in each SIMD lane.</summary>
-internal static class Traction
+internal readonly struct Traction
 {
     /// <summary>Sums are kept in this many parts at any vector width, so that they round alike.</summary>
     private const int Parts = 8;
 
+    /// <summary>Where the parts of each sum begin.</summary>
+    private const int NetJ = 0, WheelJ = Parts, BackJ = 2 * Parts, UnmetS = 3 * Parts, MaxW = 4 * Parts;
+
     /// <summary>A mean over a second may ask for this much more force than any instant of it did.</summary>
     private const double Slack = 1.05;
+
+    private readonly RoadLoad _road;
+    private readonly SpeedTrace _trace;
+    private readonly double[]? _climateW;
+    private readonly double[][]? _rows;
+    private readonly double _auxiliaryW, _steadyW, _topMS;
+    private readonly bool _isLevel;
+
+    private Traction(RoadLoad road, SpeedTrace trace, double[]? climateW, double[][]? rows)
+    {
+        // The loop reads and writes without checking bounds.
+        int steps = trace.TimeS.Length - 1;
+        if (trace.SpeedMS.Length <= steps || trace.Grade.Length < steps || climateW?.Length < steps
+            || rows?.Min(column => column.Length) < steps)
+        {
+            throw new ArgumentException("A column is shorter than the trace.", nameof(trace));
+        }
+
+        (_road, _trace, _climateW, _rows) = (road, trace, climateW, rows);
+        (_auxiliaryW, _steadyW, _topMS) = (road.Vehicle.AuxiliaryW, road.HotelW, road.MaxSpeedMS + 0.01);
+        _isLevel = !MemoryMarshal.Cast<double, long>(trace.Grade).ContainsAnyExcept(0);
+    }
 
     /// <param name="road">The vehicle.</param>
     /// <param name="trace">The speeds.</param>
@@ -30,89 +54,104 @@ internal static class Traction
     public static TractionTotals Follow(
         RoadLoad road, SpeedTrace trace, double[]? climateW = null, double[][]? rows = null)
     {
-        Span<double> sums = stackalloc double[6 * Parts];
-        sums[(5 * Parts)..].Fill(double.NegativeInfinity);
-        (int steps, int bits) = (trace.TimeS.Length - 1, Simulator.WidestBits);
-        int whole = steps / Parts * Parts;
-        int done = bits == 512 ? Run<Lanes512>(road, trace, climateW, rows, 0, whole, sums)
-            : bits == 256 ? Run<Lanes256>(road, trace, climateW, rows, 0, whole, sums)
-            : Run<Lanes128>(road, trace, climateW, rows, 0, whole, sums);
-        Run<Scalar>(road, trace, climateW, rows, done, steps, sums);
-
-        Span<double> totals = stackalloc double[6];
-        for (int part = 0; part < sums.Length; part++)
+        var traction = new Traction(road, trace, climateW, rows);
+        Span<double> sums = stackalloc double[MaxW + Parts];
+        sums[MaxW..].Fill(double.NegativeInfinity);
+        int steps = trace.TimeS.Length - 1;
+        int done = Simulator.WidestBits switch
         {
-            totals[part / Parts] = part < 5 * Parts
-                ? totals[part / Parts] + sums[part]
-                : Math.Max(totals[5], sums[part]);
-        }
-
-        return new(totals[0], totals[1], totals[2], totals[3], totals[4], totals[5]);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Run<T>(
-        RoadLoad road, SpeedTrace trace, double[]? climateW, double[][]? rows, int first, int end, Span<double> parts)
-        where T : unmanaged, ILanes<T>
-    {
-        Span<T> Lanes(double[]? column, int shift = 0) => MemoryMarshal.Cast<double,
-            T>(column is null ? [] : column.AsSpan(first + shift, end - first));
-        Span<T> fromS = Lanes(trace.TimeS), toS = Lanes(trace.TimeS, 1), fromMS = Lanes(trace.SpeedMS),
-            toMS = Lanes(trace.SpeedMS, 1);
-        Span<T> grade = Lanes(trace.Grade), climate = Lanes(climateW), sums = MemoryMarshal.Cast<double, T>(parts);
-        Span<T> batteryRows = Lanes(rows?[0]), wheelRows = Lanes(rows?[1]), unmetRows = Lanes(rows?[2]);
-        (double auxiliaryW, double steadyW, double topMS, int stride) = (road.Vehicle.AuxiliaryW, road.HotelW,
-            road.MaxSpeedMS + 0.01, Parts / T.Count);
-        double[] scratch = ArrayPool<double>.Shared.Rent(end);
-        Span<T> asked = Lanes(scratch);
-        Forces(road, fromS, toS, fromMS, toMS, grade, asked);
-        for (int part = 0; part < stride; part++)
+            512 => traction.Run<Lanes512>(0, steps / Parts * Parts, sums),
+            256 => traction.Run<Lanes256>(0, steps / Parts * Parts, sums),
+            _ => traction.Run<Lanes128>(0, steps / Parts * Parts, sums),
+        };
+        traction.Run<Scalar>(done, steps, sums);
+        for (int part = 1; part < Parts; part++)
         {
-            (T netJ, T wheelJ, T backJ, T hotelJ) = (sums[part], sums[stride + part], sums[2 * stride + part],
-                sums[3 * stride + part]);
-            (T unmet, T maxW) = (sums[4 * stride + part], sums[5 * stride + part]);
-            for (int i = part; i < fromS.Length; i += stride)
+            for (int sum = 0; sum < MaxW; sum += Parts)
             {
-                T seconds = toS[i] - fromS[i];
-                T hotelW = climate.IsEmpty ? steadyW : climate[i] + auxiliaryW;
-                T speed = 0.5 * (fromMS[i] + toMS[i]);
-                T most = road.MaxTractionN(speed);
-                T force = T.Min(asked[i], most);
-                T wheelW = force * speed;
-                T unmetS = T.IfLess(Slack * most, asked[i], seconds, T.IfLess(topMS, speed, seconds, 0.0));
-                T batteryW = road.BatteryW(force, speed, hotelW);
-                netJ = T.MulAdd(batteryW, seconds, netJ);
-                wheelJ = T.MulAdd(wheelW, seconds, wheelJ);
-                backJ -= T.Min(batteryW, 0.0) * seconds;
-                hotelJ = T.MulAdd(hotelW, seconds, hotelJ);
-                unmet += unmetS;
-                maxW = T.Max(maxW, batteryW);
-                if (rows is not null)
-                {
-                    (batteryRows[i], wheelRows[i], unmetRows[i]) = (batteryW, wheelW, unmetS);
-                }
+                sums[sum] += sums[sum + part];
             }
 
-            (sums[part], sums[stride + part], sums[2 * stride + part], sums[3 * stride + part]) = (netJ, wheelJ, backJ,
-                hotelJ);
-            (sums[4 * stride + part], sums[5 * stride + part]) = (unmet, maxW);
+            sums[MaxW] = Math.Max(sums[MaxW], sums[MaxW + part]);
         }
 
-        ArrayPool<double>.Shared.Return(scratch);
+        return new(sums[NetJ], sums[WheelJ], 0 - sums[BackJ], traction.HotelJ(), sums[UnmetS], sums[MaxW]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref T At<T>(ref double column, nint row) where T : unmanaged =>
+        ref Unsafe.As<double, T>(ref Unsafe.Add(ref column, row));
+
+    private double HotelJ()
+    {
+        double[] timeS = _trace.TimeS;
+        double joules = (_climateW is null ? _steadyW : _auxiliaryW) * (timeS[^1] - timeS[0]);
+        for (int row = 0; _climateW is not null && row + 1 < timeS.Length; row++)
+        {
+            joules += _climateW[row] * (timeS[row + 1] - timeS[row]);
+        }
+
+        return joules;
+    }
+
+    private int Run<T>(int first, int end, Span<double> sums) where T : unmanaged, ILanes<T>
+    {
+        for (int part = 0; part < Math.Min(Parts, end - first); part += T.Count)
+        {
+            RunPart<T>(first + part, end, ref sums[part]);
+        }
+
         return end;
     }
 
-    /// <summary>A pass of its own, because the processor overlaps short loops better than one long one.</summary>
+    /// <summary>
+    /// Each round finishes the step before and starts the next, so that the divisions of one overlap the rest of the
+    /// other.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Forces<T>(
-        RoadLoad road, Span<T> fromS, Span<T> toS, Span<T> fromMS, Span<T> toMS, Span<T> grade, Span<T> forces)
-        where T : unmanaged, ILanes<T>
+    private void RunPart<T>(nint first, nint end, ref double sums) where T : unmanaged, ILanes<T>
     {
-        for (int i = 0; i < forces.Length; i++)
+        RoadLoad road = _road;
+        ref double timeS = ref _trace.TimeS[0], speedMS = ref _trace.SpeedMS[0], grade = ref _trace.Grade[0];
+        T netJ = At<T>(ref sums, NetJ), wheelJ = At<T>(ref sums, WheelJ), backJ = At<T>(ref sums, BackJ);
+        T unmet = At<T>(ref sums, UnmetS), maxW = At<T>(ref sums, MaxW);
+        T seconds = 0.0, speed = 0.0, asked = 0.0, most = 0.0, least = 0.0;
+        for (nint i = first; ; i += Parts)
         {
-            T seconds = toS[i] - fromS[i];
-            forces[i] = T.IfLess(0.0, seconds,
-                road.ForceN(0.5 * (fromMS[i] + toMS[i]), (toMS[i] - fromMS[i]) / seconds, grade[i]), 0.0);
+            if (i != first)
+            {
+                T force = T.Min(asked, most);
+                T unmetS = T.IfLess(Slack * most, asked, seconds, T.IfLess(_topMS, speed, seconds, 0.0));
+                T hotelW = _climateW is null ? _steadyW : At<T>(ref _climateW[0], i - Parts) + _auxiliaryW;
+                T batteryW = road.BatteryW(T.Max(force, least), speed, hotelW);
+                T wheelW = force * speed;
+                netJ = T.MulAdd(batteryW, seconds, netJ);
+                wheelJ = T.MulAdd(wheelW, seconds, wheelJ);
+                backJ = T.MulAdd(T.Min(batteryW, 0.0), seconds, backJ);
+                unmet += unmetS;
+                maxW = T.Max(maxW, batteryW);
+                if (_rows is { } rows)
+                {
+                    At<T>(ref rows[0][0], i - Parts) = batteryW;
+                    At<T>(ref rows[1][0], i - Parts) = wheelW;
+                    At<T>(ref rows[2][0], i - Parts) = unmetS;
+                }
+            }
+
+            if (i >= end)
+            {
+                break;
+            }
+
+            T from = At<T>(ref speedMS, i), to = At<T>(ref speedMS, i + 1);
+            seconds = At<T>(ref timeS, i + 1) - At<T>(ref timeS, i);
+            speed = 0.5 * (from + to);
+            road.Limits(speed, out least, out most);
+            T groundN = _isLevel ? road.RollingN : road.GroundN(At<T>(ref grade, i));
+            asked = T.IfLess(0.0, seconds, road.WheelN(speed, (to - from) / seconds, groundN), 0.0);
         }
+
+        (At<T>(ref sums, NetJ), At<T>(ref sums, WheelJ), At<T>(ref sums, BackJ)) = (netJ, wheelJ, backJ);
+        (At<T>(ref sums, UnmetS), At<T>(ref sums, MaxW)) = (unmet, maxW);
     }
 }

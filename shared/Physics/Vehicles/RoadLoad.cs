@@ -16,7 +16,7 @@ internal sealed class RoadLoad
     private const double CreepMS = 0.01;
 
     private readonly double _weightN, _perDriveEfficiency, _regenEfficiency, _minRegenMS;
-    private readonly double _maxForceN, _maxWheelW, _maxRegenW, _maxChargeW;
+    private readonly double _maxForceN, _maxWheelW, _minForceN, _minWheelW, _minBatteryW;
     private readonly double _copperWN2, _frictionN, _eddyNSM, _inverterW;
 
     /// <param name="vehicle">The vehicle.</param>
@@ -43,8 +43,9 @@ internal sealed class RoadLoad
         double batteryW = 1000 * vehicle.BatteryKwh * vehicle.MaxDischargeC - HotelW;
         _maxForceN = vehicle.MaxTorqueNm * radiansPerM ?? 1e9;
         _maxWheelW = Math.Clamp(batteryW * vehicle.DriveEfficiency, 0, 1000 * vehicle.MaxPowerKw);
-        _maxRegenW = 1000 * Math.Min(vehicle.MaxRegenKw ?? vehicle.MaxPowerKw, vehicle.MaxPowerKw);
-        (_maxChargeW, _minRegenMS) = (1000 * vehicle.BatteryKwh * vehicle.MaxChargeC, vehicle.MinRegenSpeedMS);
+        _minForceN = -_maxForceN;
+        _minWheelW = -1000 * Math.Min(vehicle.MaxRegenKw ?? vehicle.MaxPowerKw, vehicle.MaxPowerKw);
+        (_minBatteryW, _minRegenMS) = (-1000 * vehicle.BatteryKwh * vehicle.MaxChargeC, vehicle.MinRegenSpeedMS);
     }
 
     public Vehicle Vehicle { get; }
@@ -70,42 +71,60 @@ internal sealed class RoadLoad
     public static double CabinW(Vehicle vehicle, double ambientC) =>
         vehicle.HeatingWK * Math.Max(HeatBelowC - ambientC, 0) + vehicle.CoolingWK * Math.Max(ambientC - CoolAboveC, 0);
 
-    /// <summary>The force at the wheels: rolling, slope, drag and inertia. Grade is rise over run.</summary>
+    /// <summary>Rolling and slope. Grade is rise over run; on the level this is <see cref="RollingN"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T ForceN<T>(T speedMS, T accelerationMS2, T grade) where T : unmanaged, ILanes<T>
+    public T GroundN<T>(T grade) where T : unmanaged, ILanes<T> =>
+        T.MulAdd(grade, _weightN, RollingN) / T.Sqrt(T.MulAdd(grade, grade, 1.0));
+
+    /// <summary>The force at the wheels: the ground's, drag and inertia.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T WheelN<T>(T speedMS, T accelerationMS2, T groundN) where T : unmanaged, ILanes<T> =>
+        T.MulAdd(accelerationMS2, InertiaKg, T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
+
+    /// <summary>The forces at the wheels that the motor and the battery allow. The least is a braking one.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Limits<T>(T speedMS, out T leastN, out T mostN) where T : unmanaged, ILanes<T>
     {
-        T groundN = T.MulAdd(grade, _weightN, RollingN) / T.Sqrt(T.MulAdd(grade, grade, 1.0));
-        return T.MulAdd(accelerationMS2, InertiaKg,
-            T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
+        T perSpeed = 1.0 / T.Max(speedMS, 0.1);
+        leastN = T.IfLess(speedMS, _minRegenMS, 0.0, T.Max(_minForceN, _minWheelW * perSpeed));
+        mostN = T.Min(_maxForceN, _maxWheelW * perSpeed);
     }
 
-    /// <summary>The greatest force at the wheels that the motor and the battery allow.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T MaxTractionN<T>(T speedMS) where T : unmanaged, ILanes<T> =>
-        T.Min(_maxForceN, _maxWheelW * PerSpeed(speedMS));
+    public double MaxTractionN(double speedMS)
+    {
+        Limits<Scalar>(speedMS, out _, out Scalar mostN);
+        return mostN.Value;
+    }
 
     /// <summary>Power out of the battery. The friction brakes take what the motor or the battery cannot.</summary>
     [MethodImpl(AggressiveInlining)]
-    public T BatteryW<T>(T forceN, T speedMS, T hotelW) where T : unmanaged, ILanes<T>
+    public double BatteryW(double forceN, double speedMS)
     {
-        T brakingN = T.IfLess(speedMS, _minRegenMS, 0.0, T.Min(_maxForceN, _maxRegenW * PerSpeed(speedMS)));
-        T motorN = T.Max(forceN, 0.0 - brakingN);
+        Limits<Scalar>(speedMS, out Scalar leastN, out _);
+        return BatteryW(Scalar.Max(forceN, leastN), speedMS, HotelW).Value;
+    }
+
+    /// <summary>Power out of the battery, for a force that lies within the motor's limits.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public T BatteryW<T>(T motorN, T speedMS, T hotelW) where T : unmanaged, ILanes<T>
+    {
         T lossW = T.MulAdd(motorN * motorN, _copperWN2,
             T.MulAdd(T.MulAdd(speedMS, _eddyNSM, _frictionN), speedMS, _inverterW));
-        T convertedW = motorN * speedMS * T.IfLess(motorN, 0.0, _regenEfficiency, _perDriveEfficiency);
-        return T.Max(convertedW + T.IfLess(speedMS, CreepMS, 0.0, lossW) + hotelW, -_maxChargeW);
+        T share = T.IfLess(motorN, 0.0, _regenEfficiency, _perDriveEfficiency);
+        return T.Max(T.MulAdd(motorN * speedMS, share, T.IfLess(speedMS, CreepMS, 0.0, lossW) + hotelW), _minBatteryW);
     }
 
     [MethodImpl(AggressiveInlining)]
-    public double ResistanceN(double speedMS, double grade) => ForceN<Scalar>(speedMS, 0, grade).Value;
+    public double ForceN(double speedMS, double accelerationMS2, double grade) =>
+        WheelN(speedMS, accelerationMS2, GroundN<Scalar>(grade)).Value;
 
     [MethodImpl(AggressiveInlining)]
-    public double SteadyW(double speedMS, double grade) =>
-        BatteryW<Scalar>(ResistanceN(speedMS, grade), speedMS, HotelW).Value;
+    public double ResistanceN(double speedMS, double grade) => ForceN(speedMS, 0, grade);
+
+    [MethodImpl(AggressiveInlining)]
+    public double SteadyW(double speedMS, double grade) => BatteryW(ResistanceN(speedMS, grade), speedMS);
 
     public double MaxAccelerationMS2(double speedMS, double grade) =>
-        (MaxTractionN<Scalar>(speedMS).Value - ResistanceN(speedMS, grade)) / InertiaKg;
-
-    [MethodImpl(AggressiveInlining)]
-    private static T PerSpeed<T>(T speedMS) where T : unmanaged, ILanes<T> => 1.0 / T.Max(speedMS, 0.1);
+        (MaxTractionN(speedMS) - ResistanceN(speedMS, grade)) / InertiaKg;
 }
