@@ -45,6 +45,18 @@ public sealed class RouteTests : IDisposable
     }
 
     [Fact]
+    public async Task A_trip_that_starts_at_its_goal_takes_no_power_and_gives_no_warning()
+    {
+        WriteLine(pieces: 2);
+
+        Outcome outcome = await _box.RunOkAsync(
+            "vehicle: compact-40kwh\nroute: {map: line.osm, from: [0, 0.01], to: [0, 0.01]}\ndrive: {}");
+
+        Assert.Equal((0, 0), (outcome["drive.duration_s"], outcome["drive.max_power_w"]));
+        Assert.Equal("", outcome.Text("route.warning"));
+    }
+
+    [Fact]
     public async Task Chargers_too_far_apart_make_a_trip_infeasible()
     {
         WriteLine(pieces: 40, (5, "50 kW"));

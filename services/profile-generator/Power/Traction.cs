@@ -56,8 +56,8 @@ internal readonly struct Traction
     {
         var traction = new Traction(road, trace, climateW, rows);
         Span<double> sums = stackalloc double[MaxW + Parts];
-        sums[MaxW..].Fill(double.NegativeInfinity);
         int steps = trace.TimeS.Length - 1;
+        sums[MaxW..].Fill(steps > 0 ? double.NegativeInfinity : 0);
         int done = Simulator.WidestBits switch
         {
             512 => traction.Run<Lanes512>(0, steps / Parts * Parts, sums),

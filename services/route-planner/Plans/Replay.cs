@@ -26,7 +26,10 @@ internal sealed class Replay
         LeavingSoc.AddRange(new double[plan.Stops.Length - LeavingSoc.Count]);
         (_totals.DurationS, _totals.Wear) = (run.Now.TimeS, battery.Start.Health - run.Now.Health);
         Totals = plan.Close(_totals, _boughtKwh, plan.Course.Pricing.Battery.Level(run.Now.Soc));
-        MeetsVoltageLimit = run.Extremes.MinVoltageV <= battery.Series * battery.Cell.MinVoltageV + 1e-6;
+
+        // A plan of no length runs no segment, and so has no extremes.
+        MeetsVoltageLimit = run.Extremes != default
+            && run.Extremes.MinVoltageV <= battery.Series * battery.Cell.MinVoltageV + 1e-6;
     }
 
     /// <summary>For each row of the plan's forecast.</summary>
