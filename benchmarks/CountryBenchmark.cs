@@ -2,7 +2,7 @@ using System.Diagnostics;
 using BatteryPlatform.Cli.Client;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Maps;
-using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.RoutePlanner.Driven;
 using BatteryPlatform.RoutePlanner.Plans;
 using BatteryPlatform.RoutePlanner.Roads;
 using BatteryPlatform.RoutePlanner.Search;
@@ -26,14 +26,16 @@ internal static class CountryBenchmark
 
         Scenario scenario = Workshop.Scenario(
             $"{{vehicle: tesla-model-3-rwd, initial_soc: 0.8, route: {{map: {path}, from: [0, 0], to: [0, 0]}}}}");
+        var files = new LocalFiles(".", _ => false);
         (RoadMap map, RoadCourse roads) = (null!, null!);
-        double importS = Workshop.Seconds(() =>
-            map = OsmReader.Read(new LocalFiles(".", _ => false), scenario.Route!.Map!));
+        double importS = Workshop.Seconds(() => map = OsmReader.Read(files, scenario.Route!.Map!));
         double prepareS = Workshop.Seconds(() =>
         {
             roads = new RoadCourse(new RoadGraph(map, RoadHeights.Of(map, [CountryMap.Ground()]), [], scenario.Route!),
                 scenario);
-            _ = (roads.Network.LeastPerM(0), roads.Network.LeastPerM(roads.Network.LeastPrice));
+            Network network = roads.NetworkAt(roads.ArrivalC(0.8));
+            network.LeastPerM(0);
+            network.LeastPerM(network.LeastPrice);
         });
         Console.WriteLine($"import {importS:F1} s; heights, graph and vehicle {prepareS:F1} s");
 
@@ -47,8 +49,9 @@ internal static class CountryBenchmark
                 To = new() { Lat = trip[2], Lon = trip[3] }
             };
             Planned plan = null!;
-            seconds.Add(Workshop.Seconds(() => plan = Planner.Plan(roads.Between(route, 0.8, _ => { }), scenario,
-                Battery.Of(scenario), default), rounds: seconds.Count == 0 ? 3 : 1));
+            void Plan() => plan = TripPlanner.Plan(
+                roads, roads.Between(route, 0.8, _ => { }), scenario with { Route = route }, files, default);
+            seconds.Add(Workshop.Seconds(Plan, rounds: seconds.Count == 0 ? 3 : 1));
             Console.WriteLine($"{plan.Itinerary.Replay.Totals.DistanceM / 1000:F0} km, {plan.Itinerary.Stops.Length} "
                 + $"stops, {plan.Labels:N0} labels, "
                 + $"{plan.Replans} replans, {RouteReport.Optimality(plan.IsProved)}: {seconds[^1]:F2} s");

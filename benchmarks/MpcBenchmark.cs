@@ -1,7 +1,10 @@
-using BatteryPlatform.ChargeOptimizer;
-using BatteryPlatform.ChargeOptimizer.Control;
-using BatteryPlatform.ChargeOptimizer.Mpc;
 using BatteryPlatform.Cli.Client;
+using BatteryPlatform.Controllers.Charging;
+using BatteryPlatform.Controllers.Mpc;
+using BatteryPlatform.Controllers.Optimisation;
+using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Trips;
+using BatteryPlatform.Physics.Vehicles;
 
 namespace BatteryPlatform.Benchmarks;
 
@@ -57,17 +60,23 @@ internal static class MpcBenchmark
             $"{{vehicle: reference-van, ambient_c: 38, initial_soc: 0.3, initial_temperature_c: 35, charge: "
                 + $"{{strategy: mpc, target_soc: 0.6, {keys}}}}}");
         List<Solved> solves = [];
-        LoopSetup setup = MpcPlanner.Setup(scenario, new LocalFiles(".", _ => false), null) with
+        var model = new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true);
+        PackModel pack = new Strategy(model, scenario.Charge!, new LocalFiles(".", _ => false)).Pack;
+        var controller = new MpcController(model, pack, scenario.Charge!, default)
         {
-            TimeS = [.. Enumerable.Range(0, 33).Select(step => 30.0 * step)],
-            LoadKw = [.. Enumerable.Range(0, 33).Select(step => TractionKw[step % 4] + 0.3)],
             StartsWarm = warm,
             OnSolve = (problem, at, solution, took) => solves.Add(new(
-                $"{at.Soc} {at.BatteryC} {at.CabinC} {problem.CabinWeight} {problem.Charge.Steps} "
+                $"{at.Soc} {at.BatteryC} {at.Cabin.AirC} {problem.CabinWeight} {problem.Charge.Steps} "
                     + $"{problem.Drive.Count} {string.Join(' ', problem.Drive.Select(step => step.LoadKw))}",
                 problem.Steps, problem.LastStateIsFree, solution, took.TotalMilliseconds)),
         };
-        MpcPlanner.Plan(setup, [new Stop(960, null, 0.6, 0.1, 0)], default);
+        double[] timeS = [.. Enumerable.Range(0, 961).Select(second => (double)second)];
+        double[] still = new double[timeS.Length];
+        var cycle = new DriveCycle(timeS, still, still, still)
+        {
+            HeldLoadW = [.. timeS.Select(time => 1000 * (TractionKw[(int)time / 30 % 4] + 0.3))],
+        };
+        Simulator.Run(new Trip(model, cycle, [new Stop(cycle.LastRow, 80, 0.6, 0.1, 0)], controller).Alone());
         return solves;
     }
 

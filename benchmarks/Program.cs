@@ -9,6 +9,7 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["coordinator"] = CoordinatorBenchmark.RunAsync,
     ["route"] = RouteBenchmark.RunAsync,
     ["country"] = CountryBenchmark.RunAsync,
+    ["agreement"] = AgreementBenchmark.RunAsync,
     ["drive"] = DriveBenchmark.RunAsync,
     ["mpc"] = MpcBenchmark.RunAsync,
     ["estimate"] = EstimateBenchmark.RunAsync,

@@ -53,7 +53,11 @@ internal sealed class Workshop(string? kept) : IDisposable
 
     /// <returns>What the program wrote to standard output.</returns>
     public async Task<string> RunAsync(
-        string program, IEnumerable<string> args, string input = "", Dictionary<string, string?>? environment = null)
+        string program,
+        IEnumerable<string> args,
+        string input = "",
+        Dictionary<string, string?>? environment = null,
+        int worstStatus = 0)
     {
         var start = new ProcessStartInfo(program, args)
         {
@@ -73,7 +77,7 @@ internal sealed class Workshop(string? kept) : IDisposable
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
         await process.WaitForExitAsync();
-        return process.ExitCode == 0
+        return process.ExitCode <= worstStatus
             ? await output
             : throw new InvalidOperationException($"{program} failed: {await output}{await errors}");
     }
@@ -91,11 +95,17 @@ internal sealed class Workshop(string? kept) : IDisposable
         return (watch.Elapsed.TotalSeconds, double.Parse(File.ReadLines(Path("peak")).Last()) * 1024 / 1e6);
     }
 
+    /// <param name="args">The command.</param>
+    /// <param name="mayFail">Some of its points may be infeasible.</param>
     /// <returns>The folder of the command's results.</returns>
-    public async Task<string> BatteryAsync(string[] args)
+    public async Task<string> BatteryAsync(string[] args, bool mayFail = false)
     {
         string folder = Path($"out{++_outputs}");
-        await RunAsync(Battery, [.. args, "--out", folder], environment: new() { ["BATTERY_HOME"] = Path("home") });
+        await RunAsync(
+            Battery,
+            [.. args, "--out", folder],
+            environment: new() { ["BATTERY_HOME"] = Path("home") },
+            worstStatus: mayFail ? 1 : 0);
         return folder;
     }
 

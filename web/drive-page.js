@@ -136,6 +136,7 @@ export async function drivePage(page) {
         ['Limit', `${walker.way.limitKmH} km/h`],
         ['Slope', percent(walker.way.grade)],
         ['SOC', percent(reading.soc)],
+        ['Battery', `${reading.temperature_c.toFixed(1)} °C`],
         ['Health', percent(reading.health, 4)],
         ['Next road', walker.advice],
         ['Charger', nearest ? `${show(nearest.power_kw)} kW, ${(nearest.gap / 1000).toFixed(1)} km away` : 'none'],

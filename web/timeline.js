@@ -26,7 +26,7 @@ function driveWithStops({ drive, 'drive-stops': planned, 'charge-stops': charged
 }
 
 /**
- * A plan has its own idea of time, so it is laid over the drive by distance.
+ * A plan has its own idea of time, so it is laid over the trip by distance.
  * @param {Columns} route @param {Columns} drive
  */
 function routeAsDriven(route, drive) {
@@ -41,10 +41,20 @@ function routeAsDriven(route, drive) {
   };
 }
 
+/** @param {Columns} drive @param {Columns} simulate @returns {Columns} */
+function asSimulated(drive, simulate) {
+  const { time_s, speed_m_s, distance_m } = simulate;
+  if (!drive.height_m) return { time_s, speed_m_s, distance_m };
+  const height_m = distance_m.map((metres) => interpolate(drive.distance_m, drive.height_m, metres));
+  return { time_s, speed_m_s, distance_m, height_m };
+}
+
 /** @param {PointView['tables']} tables @returns {Record<string, Columns | undefined>} */
 export function onOneClock(tables) {
-  const drive = driveWithStops(tables);
   const { simulate, route } = tables;
+  const wanted = driveWithStops(tables);
+  // The simulated vehicle may have fallen behind the drive, and then it knows best where it was at each time.
+  const drive = wanted && simulate?.distance_m ? asSimulated(wanted, simulate) : wanted;
   return {
     ...tables,
     drive,
@@ -81,7 +91,7 @@ export const plots = [
     1,
     [
       ['battery', 'simulate.temperature_c', 'charge.temperature_c'],
-      ['cabin', 'charge.cabin_c'],
+      ['cabin', 'simulate.cabin_c', 'charge.cabin_c', 'drive.cabin_c'],
     ],
   ],
   [

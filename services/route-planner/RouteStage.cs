@@ -5,6 +5,7 @@ using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.RoutePlanner.Driven;
 using BatteryPlatform.RoutePlanner.Graphs;
 using BatteryPlatform.RoutePlanner.Instances;
 using BatteryPlatform.RoutePlanner.Plans;
@@ -42,8 +43,10 @@ internal sealed class RouteStage() : PointSolver(
         DroneFit? fit = graph.Drone is { Flights: [_, ..] } flown
             ? new DroneFit(flown, point.Files, point.Scenario.AmbientC)
             : null;
-        Plan(point, soc => GraphCourse.Of(point.Scenario, point.Files, fit?.Drone ?? graph.Drone ?? new(), soc),
-            cancel);
+        CellStart start = Battery.Of(point.Scenario).Start;
+        Course course = GraphCourse.Of(point.Scenario, point.Files, fit?.Drone ?? graph.Drone ?? new(), start.Soc);
+        Battery battery = course.Pricing.Battery.Battery with { Start = start };
+        RouteReport.Write(point, GraphPlanner.Plan(course, point.Scenario, battery, cancel));
         if (fit is not null)
         {
             (point.Outputs!["flights"], point.Outputs["drone"]) = (fit.Flights, fit.Factors);
@@ -53,7 +56,8 @@ internal sealed class RouteStage() : PointSolver(
     private static void OnMap(StagePoint point, RouteSettings route, CancellationToken cancel)
     {
         var roads = RoadCourse.Load(point.Files, point.Scenario);
-        Plan(point, soc => roads.Between(route, soc, point.Warn), cancel);
+        Course course = roads.Between(route, Battery.Of(point.Scenario).Start.Soc, point.Warn);
+        RouteReport.Write(point, TripPlanner.Plan(roads, course, point.Scenario, point.Files, cancel));
         HeightTile[] tiles = [.. route.Elevation.Select(tile => HeightTile.Read(point.Files, tile))];
         Table path = point.Outputs!.Series;
         if (tiles.Length > 0 && path[StageTables.Lat].Zip(path[StageTables.Lon])
@@ -67,13 +71,5 @@ internal sealed class RouteStage() : PointSolver(
         {
             point.Warn($"{roads.Graph.StrayChargers} of route.chargers lie off the map, and are left out.");
         }
-    }
-
-    private static void Plan(StagePoint point, Func<double, Course> fromSoc, CancellationToken cancel)
-    {
-        CellStart start = Battery.Of(point.Scenario).Start;
-        Course course = fromSoc(start.Soc);
-        RouteReport.Write(point,
-            Planner.Plan(course, point.Scenario, course.Pricing.Battery.Battery with { Start = start }, cancel));
     }
 }

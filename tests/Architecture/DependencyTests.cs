@@ -5,7 +5,7 @@ namespace BatteryPlatform.Tests.Architecture;
 
 public class DependencyTests
 {
-    private static readonly string[] Layers = ["Contracts", "Physics", "Formats", "Hosting"];
+    private static readonly string[] Layers = ["Contracts", "Physics", "Formats", "Hosting", "Controllers"];
     private static readonly string[] Workers =
         ["RoutePlanner", "ProfileGenerator", "ChargeOptimizer", "BatterySim", "SocEstimator"];
     private static readonly string[] Services = ["Gateway", "Coordinator", .. Workers];

@@ -1,4 +1,4 @@
-using BatteryPlatform.ChargeOptimizer.Control;
+using BatteryPlatform.Controllers.Optimisation;
 
 namespace BatteryPlatform.Tests.Charging;
 

@@ -1,15 +1,17 @@
 using System.Collections.Concurrent;
-using BatteryPlatform.ChargeOptimizer;
-using BatteryPlatform.ChargeOptimizer.Control;
-using BatteryPlatform.ChargeOptimizer.Mpc;
-using BatteryPlatform.Cli.Client;
-using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Controllers.Charging;
+using BatteryPlatform.Controllers.Mpc;
+using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Trips;
+using BatteryPlatform.Physics.Vehicles;
 
 namespace BatteryPlatform.Tests.Charging;
 
 public class MpcProblemTests
 {
+    private const string Van = "{vehicle: reference-van, ambient_c: 38, charge: {}}";
+
     private static readonly double[] TractionKw = [4.252845823, 16.14291654, -1.022517713, -1.128812149];
     private static readonly SmoothMap Charger = new(_ => _ => 80, variesWithHeat: false);
 
@@ -25,27 +27,44 @@ public class MpcProblemTests
         double soc, double batteryC, double cabinC, int driving, int charging, double weight, double objective,
             double batteryKw, double cabinKw, double chargingKw, double stepS)
     {
-        var state = new VehicleState(soc, batteryC, cabinC);
-        Controller controller = ControllerOf("{vehicle: reference-van, ambient_c: 38, charge: {}}", state, driving,
-            weight);
-        Solution solution = controller.Solve(state, charging, 0.6, Charger, minSoc: 0.1);
+        var state = new VehicleState(soc, batteryC, new(cabinC, 25));
+        HorizonSolver solver = SolverOf(Van, state, driving, weight);
+        Solution solution = solver.Solve(state, charging, 0.6, Charger, minSoc: 0.1);
 
         Assert.True(solution.Converged);
         Assert.Equal(1, solution.Objective / objective, 1e-5);
-        Assert.Equal(batteryKw, controller.FirstInputs.BatteryCooling, 0.01);
-        Assert.Equal(cabinKw, controller.FirstInputs.CabinCooling, 0.01);
-        Assert.Equal(chargingKw, controller.FirstInputs.Charging, 0.05);
-        Assert.Equal(stepS, charging > 0 ? controller.ChargingStepS : 0, 0.01);
+        Assert.Equal(batteryKw, solver.FirstCommands.BatteryCoolingKw, 0.01);
+        Assert.Equal(cabinKw, solver.FirstCommands.CabinCoolingKw, 0.01);
+        Assert.Equal(chargingKw, solver.FirstCommands.ChargerKw, 0.05);
+        Assert.Equal(stepS, charging > 0 ? solver.ChargingStepS : 0, 0.01);
+    }
+
+    [Theory]
+    [InlineData("reference-van", 25)]
+    [InlineData("compact-40kwh", 25)]
+    [InlineData("compact-40kwh", 10)]
+    public void Its_pack_has_the_vehicles_voltage_ten_minutes_into_a_charge(string vehicle, double celsius)
+    {
+        Scenario scenario = Examples.Read(
+            $"{{vehicle: {vehicle}, ambient_c: {celsius}, initial_soc: 0.35, charge: {{target_soc: 0.7}}}}");
+        var model = new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true);
+        var trip = new Trip(
+            model, DriveCycle.None, [new Stop(0, null, 0.7, 0, 0)], new CcCvController(model, scenario.Charge!));
+
+        Sample full = Simulator.Run(trip.Alone(new SeriesRecorder())).Recorder!.Rows[600];
+
+        (Jet restV, Jet ohm) = PackOf(scenario).At(full.Soc, full.TemperatureC);
+        Assert.Equal(1, (restV.Value - ohm.Value * full.CurrentA) / full.VoltageV, 0.015);
     }
 
     [Fact]
     public void A_solve_allocates_nothing()
     {
-        var state = new VehicleState(0.3, 35, 25);
-        Controller controller = ControllerOf("{vehicle: reference-van, ambient_c: 38, charge: {}}", state, 32, 1e10);
-        controller.Solve(state, 30, 0.6, Charger);
+        var state = new VehicleState(0.3, 35, new(25, 25));
+        HorizonSolver solver = SolverOf(Van, state, 32, 1e10);
+        solver.Solve(state, 30, 0.6, Charger);
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Solution again = controller.Solve(state with { BatteryC = 30 }, 30, 0.6, Charger);
+        Solution again = solver.Solve(state with { BatteryC = 30 }, 30, 0.6, Charger);
 
         Assert.Equal((true, before), (again.Converged, GC.GetAllocatedBytesForCurrentThread()));
     }
@@ -55,9 +74,9 @@ public class MpcProblemTests
     [InlineData(300)]
     public void Its_derivatives_are_those_of_differences_with_a_fitted_cell_heaters_and_prices(double unitS)
     {
-        ChargingProblem problem = ControllerOf(
+        ChargingProblem problem = SolverOf(
             "{vehicle: tesla-model-3-rwd, ambient_c: -5, charge: {mpc: {price_per_kwh: 0.5, wear_price: 30000}}}",
-                new(0, -5, 20), 0, 1).Problem;
+                new(0, -5, new(20, 20)), 0, 1).Problem;
         problem.Charge = new ChargeAhead(5, 0.8, new SmoothMap(_ => soc => 100 - 60 * soc * soc, variesWithHeat: false),
             unitS, 500);
         double[] costate = [-3e9, 2e7, 5e5, 0], at = [0.47, 3.3, 22, 1.1, 0.5, 0.7, 3, 2, 40];
@@ -96,23 +115,26 @@ public class MpcProblemTests
     public void No_solve_fails_and_no_hard_limit_is_broken_in_a_thousand_random_scenarios()
     {
         string[] vehicles = ["compact-40kwh", "reference-van", "bmw-i3-60ah", "tesla-model-3-rwd", "nissan-leaf-40kwh"];
-        LoopSetup[] setups = [.. vehicles.Select(name =>
-            MpcPlanner.Setup(Read($"{{vehicle: {name}, charge: {{strategy: mpc}}}}"), new DiskFiles(), null))];
+        Scenario[] usuals =
+            [.. vehicles.Select(name => Examples.Read($"{{vehicle: {name}, charge: {{strategy: mpc}}}}"))];
+        PackModel[] packs = [.. usuals.Select(PackOf)];
         ConcurrentBag<string> faults = [];
         Parallel.For(0, 1000, new ParallelOptions { MaxDegreeOfParallelism = 2 }, seed =>
         {
             var random = new Random(seed);
             double Between(double low, double high) => double.Lerp(low, high, random.NextDouble());
-            (LoopSetup usual, double soc, double ambientC) = (setups[seed % setups.Length], Between(0.05, 0.9),
-                Between(-20, 45));
+            Scenario usual = usuals[seed % usuals.Length];
+            PackModel pack = packs[seed % usuals.Length];
+            double soc = Between(0.05, 0.9);
+            double ambientC = Between(-20, 45);
             (double target, double chargerKw) = (Math.Min(soc + Between(0.01, 0.4), 0.95),
                 new[] { 22, 50, 80, 150, 350 }[random.Next(5)]);
-            Scenario scenario = usual.Scenario with
+            Scenario scenario = usual with
             {
                 AmbientC = ambientC,
                 InitialSoc = soc,
                 InitialTemperatureC = Between(Math.Min(ambientC, 30), Math.Max(ambientC, 30)),
-                Charge = usual.Scenario.Charge! with
+                Charge = usual.Charge! with
                 {
                     TargetSoc = target,
                     MaxPowerKw = chargerKw,
@@ -121,20 +143,25 @@ public class MpcProblemTests
                 },
             };
             double[] times = [.. Enumerable.Range(0, 1 + random.Next(8)).Select(step => 30.0 * step)];
-            LoopSetup setup = usual with
+            double[] still = new double[times.Length];
+            DriveCycle cycle = new DriveCycle(times, still, still, still)
             {
-                Scenario = scenario,
-                Battery = Battery.Of(scenario),
-                TimeS = times,
-                LoadKw = [.. times.Select(_ => Between(-5, 12))]
-            };
-            ClosedLoop loop = MpcPlanner.Plan(setup, [new Stop(times[^1], null, target, 0, 0)], default);
+                HeldLoadW = [.. times.Select(_ => 1000 * Between(-5, 12))],
+            }.EverySecond();
 
-            bool IsKept(PlantRow row) => row.Inputs.Charging <= chargerKw + 1e-9
-                && -row.CurrentA <= setup.Pack.MaxChargeA + 1e-6 && row.VoltageV <= setup.Pack.MaxV + 1e-6
-                && row.Inputs.BatteryCooling + row.Inputs.CabinCooling <= loop.Heat.CoolingKw + 1e-9;
-            if (!loop.Solutions.All(solution => solution.Converged) || !loop.Rows.All(IsKept)
-                || Math.Abs(loop.Rows[^1].State.Soc - target) > 1e-6)
+            // Every second trip starts with its cabin at the air's temperature.
+            scenario = scenario with { Drive = new() { Preheated = seed % 2 == 0 } };
+            var model = new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true);
+            var loop = new MpcController(model, pack, scenario.Charge, default);
+            List<TripRow> rows = [];
+            var trip = new Trip(model, cycle, [new Stop(cycle.LastRow, null, target, 0, 0)], loop) { OnRow = rows.Add };
+            IReadOnlyList<Sample> samples = Simulator.Run(trip.Alone(new SeriesRecorder())).Recorder!.Rows;
+
+            bool IsKept(TripRow row, Sample sample) => row.Commands.ChargerKw <= chargerKw + 1e-9
+                && -sample.CurrentA <= pack.MaxChargeA + 1e-6 && sample.VoltageV <= pack.MaxV + 1e-6
+                && row.Commands.BatteryCoolingKw + row.Commands.CabinCoolingKw <= model.Heat.CoolingKw + 1e-9;
+            if (!loop.Solutions.All(solution => solution.Converged) || rows.Zip(samples, IsKept).Contains(false)
+                || Math.Abs(rows[^1].State.Soc - target) > 1e-6)
             {
                 faults.Add($"{seed}: {scenario.Vehicle!.Name}, {scenario.InitialTemperatureC:F0} °C in {ambientC:F0} "
                     + $"°C, {soc:F2} to {target:F2} at {chargerKw} kW, "
@@ -146,18 +173,16 @@ public class MpcProblemTests
         Assert.True(faults.IsEmpty, string.Join('\n', faults));
     }
 
-    private static Scenario Read(string text) => ScenarioReader.Read(
-        new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false)).Plan!.Base;
+    private static PackModel PackOf(Scenario scenario) => new Strategy(
+        new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true), scenario.Charge!, new DiskFiles()).Pack;
 
-    private static Controller ControllerOf(string text, VehicleState state, int driving, double cabinWeight)
+    private static HorizonSolver SolverOf(string text, VehicleState state, int driving, double cabinWeight)
     {
-        Scenario scenario = Read(text);
-        var controller = new Controller(
-            MpcPlanner.Setup(scenario, new DiskFiles(), null).Pack, new HeatModel(scenario.Vehicle!, scenario.AmbientC),
-                scenario.Charge!.Mpc ?? new(), 0.3, state);
-        controller.Problem.CabinWeight = cabinWeight;
-        controller.Problem.Drive.AddRange(
-            Enumerable.Range(0, driving).Select(step => (30.0, TractionKw[step % 4] + 0.3)));
-        return controller;
+        Scenario scenario = Examples.Read(text);
+        var solver = new HorizonSolver(PackOf(scenario), new Climate(scenario, hasCabin: true), state);
+        solver.Problem.BaseKw = 0.3;
+        solver.Problem.CabinWeight = cabinWeight;
+        solver.Problem.Drive.AddRange(Enumerable.Range(0, driving).Select(step => (30.0, TractionKw[step % 4] + 0.3)));
+        return solver;
     }
 }

@@ -1,5 +1,5 @@
+using BatteryPlatform.Controllers.Driving;
 using BatteryPlatform.Physics;
-using BatteryPlatform.ProfileGenerator.Driving;
 
 namespace BatteryPlatform.Tests.Drives;
 

@@ -76,8 +76,12 @@ public sealed class MeasuredEnergyTests : IDisposable
         string file = Repository.Data("vehicles/open-ev-data.json");
         Assert.Contains("cars match", (await _box.CommandAsync("vehicle", "import", file, "nissan leaf")).Error);
         _box.Write("car.yaml", (await _box.CommandAsync("vehicle", "import", file, "tesla model 3 sr+")).Ok().Out);
-        Outcome outcome = await _box.RunOkAsync("vehicle: car.yaml\ncell: {capacity_ah: 3, ocv_v: 4}\ninitial_soc: "
-            + "0\ncharge: {strategy: cc-cv, target_soc: 0.52}");
+        Outcome outcome = await _box.RunOkAsync("""
+            vehicle: {base: car.yaml, auxiliary_w: 0}
+            cell: {capacity_ah: 3, ocv_v: 4}
+            initial_soc: 0
+            charge: {strategy: cc-cv, target_soc: 0.52, occupied: false}
+            """);
 
         // Its 50 kWh take a power that rises from 130 kW when empty to 149 kW at 52 %.
         Assert.Equal(3600 * 50 * 0.52 / 19 * Math.Log(149 / 130.0), outcome["charge.duration_s"], 0.01);

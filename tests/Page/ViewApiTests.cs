@@ -18,6 +18,7 @@ public sealed class ViewApiTests : IDisposable
         {
             Scenario = """
                 initial_soc: 0.5
+                ambient_c: 20
                 cell: {model: nominal, capacity_ah: 100, nominal_voltage_v: 400}
                 vehicle: {mass_kg: 1500, drag_coefficient: 1e-9, frontal_area_m2: 1, rolling_resistance: 0.01,
                           max_power_kw: 100, battery_kwh: 40}
@@ -30,8 +31,9 @@ public sealed class ViewApiTests : IDisposable
         LiveReading moving = await StepAsync(order with { Seconds = 5, Pedal = 1, State = charged.State });
         LiveReading coasted = await StepAsync(order with { Seconds = 10, State = moving.State });
 
-        Assert.Equal(-50, charged.CurrentA, 1e-9);
-        Assert.Equal(0.5 + 20.0 / 60 / 40, charged.Soc, 1e-9);
+        // The auxiliaries take 300 W of the charger's power.
+        Assert.Equal(-19_700 / 400.0, charged.CurrentA, 1e-9);
+        Assert.Equal(0.5 + 19.7 / 60 / 40, charged.Soc, 1e-9);
         Assert.Equal(10 * 0.01 * 9.81, moving.SpeedMS - coasted.SpeedMS, 0.005);
         Assert.Equal(10 * (moving.SpeedMS + coasted.SpeedMS) / 2, coasted.DistanceM, 1e-6);
     }

@@ -56,14 +56,13 @@ public sealed class TripTests : IDisposable
             vehicle:
               {mass_kg: {{Kg}}, drag_coefficient: 0.3, frontal_area_m2: 2, rolling_resistance: 0.01, max_power_kw: 100,
                battery_kwh: 40, max_charge_c: 2, drive_efficiency: {{Drive}}, regen_efficiency: {{Regen}},
-               auxiliary_w: 300}
-            cell: {capacity_ah: {{CellAh}}, ocv_v: [3.2, 4.2], r0_ohm: 0.03, rc: [{r_ohm: 0.02, tau_s: 40}],
-                   heat_capacity_j_k: 45, heat_transfer_w_k: 0}
+               auxiliary_w: 300, thermal: {battery_j_k: {{Cells * 45}}, battery_w_k: 0, cooling_w: 0} }
+            cell: {capacity_ah: {{CellAh}}, ocv_v: [3.2, 4.2], r0_ohm: 0.03, rc: [{r_ohm: 0.02, tau_s: 40}]}
             pack: {series: 100, parallel: 40}
             ambient_c: 15
             initial_soc: 0.4
             drive: {climate_w: 500}
-            charge: {}
+            charge: {occupied: true}
             simulate: {}
             """);
 
@@ -80,7 +79,9 @@ public sealed class TripTests : IDisposable
             drive["wheel_power_w"][..^1].Sum(watts => HotelW + (watts > 0 ? watts / Drive : watts * Regen));
         Assert.Equal(terminalJ / 3600, outcome["drive.energy_wh"], 1e-6);
         Assert.True(outcome["charge.energy_wh"] > 1000);
-        Assert.Equal(outcome["drive.energy_wh"] - outcome["charge.energy_wh"], outcome["simulate.energy_wh"], 0.01);
+        double stoppedWh = HotelW * (outcome["simulate.duration_s"] - outcome["drive.duration_s"]) / 3600;
+        Assert.Equal(
+            outcome["drive.energy_wh"] + stoppedWh - outcome["charge.energy_wh"], outcome["simulate.energy_wh"], 0.01);
 
         // Into the cells: ∫OCV·dq is what the terminals gave, and the heat of an insulated cell.
         static double StoredWh(double soc) => Cells * CellAh * (3.2 * soc + soc * soc / 2);

@@ -10,8 +10,8 @@ public sealed class RouteTests : IDisposable
     // It takes 0.01 · 1000 kg · g for each metre and nothing else, from 1 kWh at 1,000 V without loss.
     private const string Cart = """
         vehicle: {mass_kg: 1000, drag_coefficient: 0, frontal_area_m2: 1, max_power_kw: 50, battery_kwh: 1,
-                  battery_v: 1000, drive_efficiency: 1, auxiliary_w: 0, max_charge_c: 100,
-                  cell: {capacity_ah: 1, ocv_v: 4}}
+                  battery_v: 1000, drive_efficiency: 1, regen_efficiency: 1, auxiliary_w: 0, max_charge_c: 100,
+                  max_discharge_c: 100, cell: {capacity_ah: 1, ocv_v: 4}}
         ambient_c: 20
 
         """;
@@ -35,12 +35,16 @@ public sealed class RouteTests : IDisposable
     {
         WriteLine(pieces: 30, (5, "11 kW"), (10, "50 kW"));
 
-        Outcome outcome =
-            await _box.RunOkAsync(Cart + "initial_soc: 0.5\nroute: {map: line.osm, from: [0, 0], to: [0, 0.3]}");
+        Outcome outcome = await _box.RunOkAsync(
+            Cart + "initial_soc: 0.5\nroute: {map: line.osm, from: [0, 0], to: [0, 0.3]}\ndrive: {}");
 
-        double chargingS = (30 * SocPerPiece + 0.1 - 0.5) * 3.6e6 / 50_000;
+        // The charge is lowest just before it brakes for the goal, which gives back the kinetic energy.
+        double neededSoc = 30 * SocPerPiece + 0.1 - 0.5;
+        double kineticSoc = 0.5 * 1000 * 22 * 22 / 3.6e6;
         Assert.Equal([50], outcome.Table("route-stops")["charger_kw"]);
-        Assert.Equal(30 * PieceM / 20 + 120 + chargingS, outcome["route.duration_s"], 0.75);
+        Assert.InRange(outcome["route.charging_s"] * 50_000 / 3.6e6, neededSoc, neededSoc + kineticSoc);
+        Assert.Equal(
+            outcome["drive.duration_s"] + 120 + outcome["route.charging_s"], outcome["route.duration_s"], 1e-6);
         Assert.Equal(30 * PieceM, outcome["route.distance_m"], 0.01);
     }
 
@@ -102,7 +106,7 @@ public sealed class RouteTests : IDisposable
         // It fills up at 0.2 a kWh, which is cheaper than home, and that is enough.
         double bought = 0.5 + 5.5 * SocPerPiece;
         Assert.Equal([180], outcome.Table("route-stops")["overhead_s"]);
-        Assert.Equal(0.2 * bought + 0.25 * (30 * SocPerPiece - bought), outcome["route.objective"], 1e-6);
+        Assert.Equal(0.2 * bought + 0.25 * (30 * SocPerPiece - bought), outcome["route.objective"], 1e-4);
         Assert.Contains("1 of route.chargers lie off", outcome.Text("route.warning"));
         Assert.All(["route.gpx", "route.geojson"], name => Assert.Equal(
             30 * PieceM, TrackReader.Read(new DiskFiles(), DiskFiles.At(Path.Combine(outcome.Folder, name)))

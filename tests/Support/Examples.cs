@@ -1,3 +1,6 @@
+using BatteryPlatform.Cli.Client;
+using BatteryPlatform.Formats.Scenarios;
+
 namespace BatteryPlatform.Tests.Support;
 
 /// <summary>Scenarios that several tests start from.</summary>
@@ -37,4 +40,13 @@ internal static class Examples
           ambient_c: [-10, 10, 30]
           drive.traffic: {from: 1, to: 2, count: 5}
         """;
+
+    /// <summary>A scenario with every default filled in.</summary>
+    public static Scenario Read(string text)
+    {
+        var (plan, problems) = ScenarioReader.Read(
+            new Submission { Text = text }, new LocalFiles(Environment.CurrentDirectory, _ => false));
+        Assert.True(plan is not null, string.Join('\n', problems));
+        return plan.Base;
+    }
 }

@@ -1,85 +1,131 @@
 using BatteryPlatform.Formats;
-using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Trips;
 using BatteryPlatform.Physics.Vehicles;
 
 namespace BatteryPlatform.BatterySim.Live;
 
-/// <summary>Moves a vehicle by its pedal, within what its battery's mean cell can give and take.</summary>
+/// <summary>Moves the vehicle of every other stage by a pedal, with its thermostat on.</summary>
+/// <remarks>A pack with a spread is driven as its mean cell.</remarks>
 internal sealed class ManualDrive(Scenario scenario) : ISized
 {
     private const double BrakeMS2 = 5, LongestStepS = 0.25;
-    private readonly Battery _battery = Battery.Of(scenario);
-    private readonly RoadLoad _road = new(scenario.Vehicle!, scenario.AmbientC);
-    private readonly PowerCurve? _curve = PowerCurve.Of(scenario.Vehicle!.ChargingCurveKw);
+    private const int Halvings = 30;
+
+    /// <summary>After the cell's rows, a state holds the cabin's air and trim, the current and the speed.</summary>
+    private const int VehicleValues = 4;
+
+    private readonly VehicleModel _model = new(
+        scenario with { Simulate = null }, Battery.Of(scenario) with { Spread = null }, hasCabin: true);
 
     public long Bytes => 1 << 20;
-
-    private double Cells => _battery.Series * _battery.Parallel;
 
     /// <exception cref="InputException">The state is not one of this scenario.</exception>
     public LiveReading Step(LiveStep order)
     {
-        using var bank = new CellBank<Scalar>(_battery.Cell, lanes: 1);
-        (CellState<Scalar> cell, TimeStep<Scalar> step) = (bank.NewState(), bank.NewStep(exact: true));
-        bank.Load(0, _battery.Cell, _battery.Start);
-        if (order.State is { } given && given.Count != bank.Rows + 1)
+        Battery battery = _model.Battery;
+        using var circuit = new Circuit<Scalar>(battery, Integrator.Exact, lanes: 1);
+        circuit.Load(0, battery);
+        circuit.Begin(0, Trip.Obeying([], LimitAction.Clip), battery);
+        (VehiclePlant plant, double speedMS) = Restore(circuit, order.State);
+
+        int steps = (int)Math.Ceiling(order.Seconds / LongestStepS);
+        double seconds = order.Seconds / steps;
+        double distanceM = 0;
+        circuit.Seconds[0] = seconds;
+        circuit.StepChanged();
+        for (int step = 0; step < steps; step++)
+        {
+            circuit.Solve();
+            plant.Pack = circuit.ReadPack(0, battery, timeS: 0);
+            bool charges = speedMS == 0 && order is { Pedal: <= 0, ChargerKw: > 0 };
+            (Order power, double nextMS) =
+                charges ? (Charge(plant, order, seconds), 0) : Drive(plant, order, speedMS, seconds);
+            circuit.Obey(0, power, battery);
+            circuit.Solve();
+            circuit.Step(undoable: false);
+            distanceM += (speedMS + nextMS) / 2 * seconds;
+            speedMS = nextMS;
+        }
+
+        Reading now = circuit.Read(0, battery, timeS: 0);
+        double[] state =
+        [
+            .. Enumerable.Range(0, circuit.Bank.Rows).Select(row => circuit.Now[row].Lane(0)),
+            plant.Cabin.AirC, plant.Cabin.TrimC, plant.CurrentA, speedMS,
+        ];
+        if (!Array.TrueForAll(state, double.IsFinite))
+        {
+            throw new InputException("state has values that no battery can have.");
+        }
+
+        return new(state, speedMS, distanceM, now.CurrentA, now.VoltageV, now.Soc, now.TemperatureC, now.Health);
+    }
+
+    private (VehiclePlant Plant, double SpeedMS) Restore(Circuit<Scalar> circuit, IReadOnlyList<double>? state)
+    {
+        if (state is null)
+        {
+            return (new VehiclePlant(_model, _model.Climate.CabinAtStart), 0);
+        }
+
+        int rows = circuit.Bank.Rows;
+        if (state.Count != rows + VehicleValues)
         {
             throw new InputException("state is not that of a reply for this scenario.");
         }
 
-        for (int row = 0; row < bank.Rows && order.State is not null; row++)
+        for (int row = 0; row < rows; row++)
         {
-            cell[row].Lane(0) = order.State[row];
+            circuit.Now[row].Lane(0) = state[row];
         }
 
-        int steps = (int)Math.Ceiling(order.Seconds / LongestStepS);
-        (double seconds, double speedMS, double distanceM) = (order.Seconds / steps, order.State?[^1] ?? 0, 0);
-        LaneArray<Scalar> length = bank.NewArray(seconds);
-        for (int done = 0; done < steps; done++)
+        var cabin = new CabinState(state[rows], state[rows + 1]);
+        return (new VehiclePlant(_model, cabin) { CurrentA = state[rows + 2] }, state[rows + 3]);
+    }
+
+    /// <summary>Charges as the strategy cc-cv does, with the driver on board.</summary>
+    private Order Charge(VehiclePlant plant, LiveStep order, double seconds)
+    {
+        double curveW = _model.PowerAt(null)?.MeanW(plant.Pack.Soc, plant.Pack.Soc) ?? double.PositiveInfinity;
+        double chargerW = Math.Min(1000 * order.ChargerKw, curveW);
+        Commands commands = _model.Climate.Thermostat.ForCabin(plant.Cabin) with { ChargerKw = chargerW / 1000 };
+        return plant.Charge(plant.Budget(commands, 0, seconds, chargerW), chargerW, seconds);
+    }
+
+    private (Order Power, double NextMS) Drive(VehiclePlant plant, LiveStep order, double speedMS, double seconds)
+    {
+        RoadLoad road = _model.Road;
+        PowerBudget budget = plant.Budget(_model.Climate.Thermostat.At(plant.State, isCharging: false), 0, seconds);
+        double ForceN(double nextMS) => road.ForceN((speedMS + nextMS) / 2, (nextMS - speedMS) / seconds, order.Grade);
+        double After(double pedalN) => Math.Clamp(
+            speedMS + (pedalN - road.ResistanceN(speedMS, order.Grade)) / road.InertiaKg * seconds, 0, road.MaxSpeedMS);
+
+        double nextMS = speedMS == 0 ? 0 : After(order.Pedal * BrakeMS2 * road.InertiaKg);
+        if (order.Pedal > 0)
         {
-            bank.Evaluate(cell);
-            (double emfV, double ohm, double soc) = (bank.Emf.Lane(0), bank.Ohm.Lane(0), cell.Soc.Lane(0));
-            (double leastA, double mostA) = Limits(emfV, ohm, soc);
-            double nextMS = NextSpeedMS(order, speedMS, seconds, Cells * mostA * (emfV - ohm * mostA));
-            double meanMS = (speedMS + nextMS) / 2;
-            double forceN = _road.ForceN(meanMS, (nextMS - speedMS) / seconds, order.Grade);
-            double cellW = (meanMS == 0 && order.ChargerKw > 0
-                ? -Math.Min(1000 * order.ChargerKw, ChargeLimitW(soc))
-                : _road.BatteryW(forceN, meanMS)) / Cells;
-            double wantedA =
-                CellEquations.CurrentA(cellW, emfV, CellEquations.Headroom<Scalar>(cellW, emfV, ohm)).Value;
-            bank.Hold(cell, Math.Clamp(wantedA, leastA, mostA));
-            step.Set(length, vectors: 1);
-            bank.Advance(cell, cell, step);
-            (speedMS, distanceM) = (nextMS, distanceM + meanMS * seconds);
+            // The pedal asks for a share of the greatest force that motor and pack can give.
+            double low = 0;
+            double high = road.MaxTractionN(speedMS);
+            for (int halving = 0; halving < Halvings; halving++)
+            {
+                double middle = (low + high) / 2;
+                if (plant.CanPull(budget, ForceN(After(middle)), (speedMS + After(middle)) / 2))
+                {
+                    low = middle;
+                }
+                else
+                {
+                    high = middle;
+                }
+            }
+
+            nextMS = After(order.Pedal * low);
         }
 
-        double[] state = [.. Enumerable.Range(0, bank.Rows).Select(row => cell[row].Lane(0)), speedMS];
-        return Array.TrueForAll(state, double.IsFinite)
-            ? new(state, speedMS, distanceM, bank.Current.Lane(0) * _battery.Parallel,
-                bank.Voltage.Lane(0) * _battery.Series, cell.Soc.Lane(0), cell.Celsius.Lane(0), cell.Health.Lane(0))
-            : throw new InputException("state has values that no battery can have.");
-    }
-
-    /// <summary>The currents that keep the cell between its voltage limits, and short of its greatest power.</summary>
-    private (double LeastA, double MostA) Limits(double emfV, double ohm, double soc)
-    {
-        ohm = Math.Max(ohm, 1e-9);
-        return (soc >= 1 ? 0 : Math.Min((emfV - _battery.Cell.MaxVoltageV) / ohm, 0),
-            soc <= 0 ? 0 : Math.Max(Math.Min(emfV - _battery.Cell.MinVoltageV, emfV / 2) / ohm, 0));
-    }
-
-    private double ChargeLimitW(double soc) => _curve?.MeanW(Math.Clamp(soc, 0, 0.99), Math.Clamp(soc, 0, 0.99) + 0.01)
-        ?? 1000 * _road.Vehicle.BatteryKwh * _road.Vehicle.MaxChargeC;
-
-    private double NextSpeedMS(LiveStep order, double speedMS, double seconds, double availableW)
-    {
-        double tractionN = Math.Min(_road.MaxTractionN(speedMS),
-            Math.Max(availableW - _road.HotelW, 0) * _road.Vehicle.DriveEfficiency / Math.Max(speedMS, 1));
-        double pedalN = order.Pedal * (order.Pedal > 0 ? tractionN : BrakeMS2 * _road.InertiaKg);
-        double changeMS = (pedalN - _road.ResistanceN(speedMS, order.Grade)) / _road.InertiaKg * seconds;
-        return speedMS == 0 && order.Pedal <= 0 ? 0 : Math.Clamp(speedMS + changeMS, 0, _road.MaxSpeedMS);
+        double meanMS = (speedMS + nextMS) / 2;
+        double powerW = Math.Min(road.BatteryW(ForceN(nextMS), meanMS, budget.HotelW), budget.MostW);
+        return (plant.Drive(budget, powerW, ForceN(nextMS) * meanMS, seconds), nextMS);
     }
 }

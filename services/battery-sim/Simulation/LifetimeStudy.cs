@@ -43,9 +43,9 @@ internal sealed class LifetimeStudy(Lifetime settings, bool recharges)
             foreach (Segment segment in Day(run, use, endS).TakeWhile(_ => Ending == Ending.Time))
             {
                 yield return segment with { EndsAtHealth = settings.UntilHealth };
-                bool tripFailed = segment.Load is not null && run.Ending is Ending.Empty or Ending.MinVoltage;
+                bool tripFailed = segment.HasRows && run.Ending is Ending.Empty or Ending.MinVoltage;
                 Ending = tripFailed || run.Ending == Ending.Worn ? run.Ending : Ending;
-                Trips += segment.Load is not null && Ending == Ending.Time ? 1 : 0;
+                Trips += segment.HasRows && Ending == Ending.Time ? 1 : 0;
             }
 
             Record(run.Now);

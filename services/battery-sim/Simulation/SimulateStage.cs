@@ -13,7 +13,8 @@ internal sealed class SimulateStage : IStageSolver
     [
         "duration_s", "final_soc", "min_soc", "final_temperature_c", "max_temperature_c", "final_voltage_v",
         "min_voltage_v", "max_voltage_v", "discharged_ah", "charged_ah", "energy_wh", "loss_wh", "limit_crossed_s",
-        "final_health", "years", "cycles", "trips",
+        "final_health", "years", "cycles", "trips", "distance_m", "slowed_s", "wheel_wh", "traction_wh",
+        "auxiliary_wh", "charger_wh",
     ];
 
     public IReadOnlyList<string> TextColumns { get; } = ["stop_reason"];

@@ -1,7 +1,10 @@
+using BatteryPlatform.BatterySim.Trips;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Trips;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.BatterySim.Simulation;
@@ -14,8 +17,7 @@ internal static class SimulationResults
     public static void Report(StagePoint point, Usage usage)
     {
         Experiment run = usage.Experiment;
-        bool ranEmpty = usage is { IsTrip: true, Life: null } && run.Ending == Ending.Empty;
-        if ((run.Failure ?? (ranEmpty ? Trip.RanEmpty(run.Now.TimeS) : null)) is { } failure)
+        if (FailureOf(usage) is { } failure)
         {
             point.Fail(failure);
             return;
@@ -47,6 +49,11 @@ internal static class SimulationResults
             point.Set("trips", life.Trips);
         }
 
+        if (usage.Vehicle is { } vehicle)
+        {
+            TripResults.Report(point, vehicle, run, usage.IsOneTrip);
+        }
+
         Warn(point, usage);
         point.Outputs = point.KeepsOutputs ? Tables(usage) : null;
         if (point.Scenario.Simulate!.Cycler is { } bench)
@@ -56,6 +63,24 @@ internal static class SimulationResults
         }
     }
 
+    private static PointException? FailureOf(Usage usage)
+    {
+        Experiment run = usage.Experiment;
+        if (run.Failure is not null || !usage.IsOneTrip)
+        {
+            return run.Failure;
+        }
+
+        if (usage.Vehicle?.Last is { IsStranded: true } trip)
+        {
+            return TripMessages.Stranded(trip);
+        }
+
+        return run.Ending == Ending.Empty
+            ? PointException.Infeasible($"The battery is empty after {run.Now.TimeS:0} s. Start with more charge.")
+            : null;
+    }
+
     private static void Warn(StagePoint point, Usage usage)
     {
         Experiment run = usage.Experiment;
@@ -63,6 +88,12 @@ internal static class SimulationResults
         {
             point.Set("limit_crossed_s", crossedS + (usage.Life is null ? usage.Played?.Load.TimeS[0] ?? 0 : 0));
             point.Warn("A cell's voltage crossed its limit; limit_crossed_s has the first time.");
+        }
+
+        bool meetsFloor = run.Extremes.MinVoltageV <= run.Battery.Series * (run.Battery.Cell.MinVoltageV + 1e-6);
+        if (usage.PlaysTimeline && run.LimitCrossedS is null && meetsFloor)
+        {
+            point.Warn("The voltage fell to its limit, so the battery gave less than the scaled trip asks.");
         }
 
         if (run.Extremes.MinSoc < -1e-6 || run.Now.Soc > 1.001)
@@ -124,11 +155,18 @@ internal static class SimulationResults
             ("lowest_cell_v", row => row.LowestCellV, run.Cells is not null),
             ("highest_cell_v", row => row.HighestCellV, run.Cells is not null),
         ];
-        var outputs = new StageOutputs
+        List<Column> series =
+        [
+            Column.Of(TimeS, timeS),
+            .. columns.Where(column => column.Wanted)
+                .Select(column => Column.Of(column.Name, rows.Column(column.Pick))),
+        ];
+        if (usage is { IsOneTrip: true, Vehicle: { } vehicle })
         {
-            [Series] = new Table([(TimeS, timeS), .. columns.Where(column => column.Wanted)
-                .Select(column => (column.Name, rows.Column(column.Pick)))]),
-        };
+            series.AddRange(TripResults.Columns(vehicle, timeS));
+        }
+
+        var outputs = new StageOutputs { [Series] = new Table(timeS.Length, series) };
         if (usage.StepEnds is { } steps)
         {
             outputs["steps"] = StepTable(steps);

@@ -1,3 +1,5 @@
+using BatteryPlatform.BatterySim.Trips;
+using BatteryPlatform.Controllers.Charging;
 using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Protocols;
 using BatteryPlatform.Formats.Sweeps;
@@ -17,7 +19,9 @@ internal sealed class Usage
     private const int MaxStepRows = 100_000;
 
     private readonly SimulateSettings _settings;
-    private readonly Segment? _trip;
+
+    /// <summary>The power of the stages before, where no vehicle answers to it.</summary>
+    private readonly Segment? _timeline;
     private readonly Dictionary<string, Load>? _cycles;
     private int _steps;
 
@@ -29,23 +33,27 @@ internal sealed class Usage
             cycle => cycle.Key,
             cycle => inputs.Load(point, cycle.Value).Load with { TemperatureC = null },
             StringComparer.OrdinalIgnoreCase);
-        if ((point.Upstream("charge") ?? point.Upstream("drive"))?.Series is Table timeline)
+        Battery battery = inputs.Battery(point.Scenario, followsTemperature: Played?.Load.TemperatureC is not null);
+        StageOutputs? drive = point.Upstream("drive");
+        StageOutputs? charge = point.Upstream("charge");
+        if ((charge ?? drive)?.Series is Table timeline && (_settings.Protocol is null || RunsTrip(_settings.Protocol)))
         {
-            _trip = Trip.Playing(timeline[StageTables.TimeS], timeline[StageTables.PowerW]);
-            _trip = _trip with
+            // A scaled trip is no longer what this vehicle would draw, so it is played as a load.
+            if (point.Scenario.Vehicle is null || _settings.LoadScale != 1)
             {
-                AtVoltageLimit = _settings.AtVoltageLimit ?? _trip.AtVoltageLimit,
-                Load = _trip.Load! with
+                _timeline = PowerTimeline.Playing(timeline[StageTables.TimeS], timeline[StageTables.PowerW]) with
                 {
-                    TemperatureC = timeline.Find(StageTables.BatteryCoolingW) is null
-                    ? null
-                    : timeline[StageTables.TemperatureC]
-                },
-            };
+                    AtVoltageLimit = _settings.AtVoltageLimit ?? LimitAction.Clip,
+                };
+            }
+            else
+            {
+                bool keepsRows = point.KeepsOutputs && _settings is { Protocol: null, Lifetime: null };
+                Vehicle = new TripPlayer(TripInput.Of(point.Scenario, battery, drive), charge, keepsRows);
+                battery = Vehicle.Input.Model.Battery;
+            }
         }
 
-        Battery battery = inputs.Battery(point.Scenario,
-            followsTemperature: (Played?.Load ?? _trip?.Load)?.TemperatureC is not null);
         Life = _settings.Lifetime is { } lifetime
             ? new LifetimeStudy(lifetime, recharges: _settings.Protocol is null)
             : null;
@@ -69,7 +77,13 @@ internal sealed class Usage
 
     public LifetimeStudy? Life { get; }
 
-    public bool IsTrip => Played is null && _settings.Protocol is null;
+    /// <summary>The vehicle, if the battery is in one that makes a trip.</summary>
+    public TripPlayer? Vehicle { get; }
+
+    /// <summary>It is the trip or charge of the stages before, once.</summary>
+    public bool IsOneTrip => Played is null && _settings.Protocol is null && Life is null;
+
+    public bool PlaysTimeline => _timeline is not null;
 
     /// <summary>The battery at the end of each step of a protocol, if that is wanted.</summary>
     public List<(string Step, Reading End, Ending Ending)>? StepEnds { get; }
@@ -84,9 +98,14 @@ internal sealed class Usage
             return Steps(run, protocol);
         }
 
+        if (Vehicle is not null)
+        {
+            return [Vehicle.Segment(run, repeats: false)];
+        }
+
         LimitAction atLimit = _settings.AtVoltageLimit ?? LimitAction.Report;
         Segment whole = Played is null
-            ? _trip!
+            ? _timeline!
             : new Segment
             {
                 Load = Played.Load,
@@ -100,6 +119,10 @@ internal sealed class Usage
         entries.SelectMany(entry => entry.Steps is null
         ? Enumerable.Repeat(StepParser.Parse(entry.Step!), entry.Repeat)
         : Enumerable.Range(0, entry.Repeat).SelectMany(_ => Unroll(entry.Steps)));
+
+    private bool RunsTrip(IReadOnlyList<ProtocolEntry> entries) => entries.Any(entry => entry.Steps is null
+        ? StepParser.Parse(entry.Step!).Cycle is { } name && _cycles?.ContainsKey(name) != true
+        : RunsTrip(entry.Steps));
 
     private IEnumerable<Segment> Steps(Experiment run, IReadOnlyList<ProtocolEntry> protocol)
     {
@@ -126,14 +149,28 @@ internal sealed class Usage
             return segment;
         }
 
+        Load? load = _cycles?.GetValueOrDefault(step.Cycle);
+        if (load is null && Vehicle is not null)
+        {
+            Segment trip = Vehicle.Segment(run, repeats: segment.DurationS is not null || segment.Until.Count > 0);
+            return trip with
+            {
+                Name = segment.Name,
+                Step = segment.Step,
+                DurationS = segment.DurationS,
+                Until = segment.Until,
+                AtVoltageLimit = step.Clips ? LimitAction.Clip : trip.AtVoltageLimit,
+            };
+        }
+
         // A cycle may begin by charging a full battery, which then takes no charge and goes on, as a vehicle's would.
         segment = segment with { LoadScale = _settings.LoadScale, EndsWhenFull = false, RefusesOvercharge = true };
-        return _cycles?.GetValueOrDefault(step.Cycle) is { } load
+        return load is not null
             ? segment with { Load = load }
             : segment with
             {
-                Load = _trip!.Load,
-                AtVoltageLimit = step.Clips ? LimitAction.Clip : _trip.AtVoltageLimit,
+                Load = _timeline!.Load,
+                AtVoltageLimit = step.Clips ? LimitAction.Clip : _timeline.AtVoltageLimit,
             };
     }
 

@@ -1,7 +1,7 @@
+using BatteryPlatform.Controllers.Driving;
 using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Vehicles;
-using BatteryPlatform.ProfileGenerator.Driving;
 using BatteryPlatform.ProfileGenerator.Power;
 
 namespace BatteryPlatform.ProfileGenerator.Datasets;

@@ -22,9 +22,6 @@ internal readonly struct Traction
     /// <summary>Where the parts of each sum begin.</summary>
     private const int NetJ = 0, WheelJ = Parts, BackJ = 2 * Parts, UnmetS = 3 * Parts, MaxW = 4 * Parts;
 
-    /// <summary>A mean over a second may ask for this much more force than any instant of it did.</summary>
-    private const double Slack = 1.05;
-
     private readonly RoadLoad _road;
     private readonly SpeedTrace _trace;
     private readonly double[]? _climateW;
@@ -43,7 +40,9 @@ internal readonly struct Traction
         }
 
         (_road, _trace, _climateW, _rows) = (road, trace, climateW, rows);
-        (_auxiliaryW, _steadyW, _topMS) = (road.Vehicle.AuxiliaryW, road.HotelW, road.MaxSpeedMS + 0.01);
+        _auxiliaryW = road.Vehicle.AuxiliaryW;
+        _steadyW = road.HotelW;
+        _topMS = road.MaxSpeedMS + RoadLoad.SpeedSlackMS;
         _isLevel = !MemoryMarshal.Cast<double, long>(trace.Grade).ContainsAnyExcept(0);
     }
 
@@ -121,7 +120,8 @@ internal readonly struct Traction
             if (i != first)
             {
                 T force = T.Min(asked, most);
-                T unmetS = T.IfLess(Slack * most, asked, seconds, T.IfLess(_topMS, speed, seconds, 0.0));
+                T tooFastS = T.IfLess(_topMS, speed, seconds, 0.0);
+                T unmetS = T.IfLess(RoadLoad.ForceSlack * most, asked, seconds, tooFastS);
                 T hotelW = _climateW is null ? _steadyW : At<T>(ref _climateW[0], i - Parts) + _auxiliaryW;
                 T batteryW = road.BatteryW(T.Max(force, least), speed, hotelW);
                 T wheelW = force * speed;

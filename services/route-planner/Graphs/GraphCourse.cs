@@ -45,12 +45,13 @@ internal static class GraphCourse
         }
 
         var pricing = new Pricing(scenario, hasFees: Array.Exists(edges, edge => edge.Cost is not null));
+        var stations = new GraphStations(pricing, scenario.Vehicle);
         Piece[] pieces = Array.ConvertAll(edges, PieceOf);
         var network = new Network(
             positions,
             [.. edges.Zip(pieces, (edge, piece) => pricing.Link(Number(edge.From!), piece.End.Node, [piece]))],
             graph.Nodes.Where(node => node.ChargerKw is not null)
-                .Select(node => (Number(node.Name!), pricing.Stations(node.ChargerKw!, node.PricePerKwh, node.WaitS)))
+                .Select(node => (Number(node.Name!), stations.At(node)))
                 .Where(node => node.Item2.Length > 0).ToDictionary());
         Link[][] legs = [.. visits.Zip(visits.Skip(1), Link[] (from, to) =>
             [new(Link.Outside, from, 0, Drain.None), new(to, Link.Outside, 0, Drain.None)])];

@@ -184,6 +184,11 @@ internal sealed class LabelingSearch
             return false;
         }
 
+        if (_journey.Needs is { } needs && needs.TryGetValue(label.Node, out double need) && !label.Raise(need))
+        {
+            return false;
+        }
+
         for (double width = double.PositiveInfinity; label.High - label.Low < width;)
         {
             width = label.High - label.Low;

@@ -1,14 +1,13 @@
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Physics;
-using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.RoutePlanner.Plans;
 using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Metropolis;
 
 /// <summary>The case study's Metropolis search over routes and their stops, each scored by full simulation.</summary>
-internal sealed class RouteAnnealer(Course course, Battery battery, long seed, CancellationToken cancel)
+internal sealed class RouteAnnealer(Course course, Replayer replayer, long seed, CancellationToken cancel)
 {
     /// <summary>The lines of this many trials are kept, each of about this many points, for a page to show.</summary>
     private const int DrawnTrials = 500, DrawnPoints = 150;
@@ -59,11 +58,11 @@ internal sealed class RouteAnnealer(Course course, Battery battery, long seed, C
 
     private (Itinerary, Score) Try(List<Move> moves)
     {
-        var plan = new Itinerary(course, moves, battery, topsUp: true, cancel);
+        var plan = new Itinerary(course, moves, replayer, adjusts: true, cancel);
 
         // As in the labeling search, a little of the time breaks ties.
         (Totals totals, RouteObjective objective) = (plan.Replay.Totals, course.Pricing.Objective);
-        double lacking = plan.Shortfall > 0 ? plan.Replay.LowestSoc.Sum(soc => Math.Max(plan.ReserveSoc - soc, 0)) : 0;
+        double lacking = plan.Shortfall > 0 ? plan.Replay.Lack.Sum(lack => Math.Max(lack, 0)) : 0;
         return (plan, new Score(lacking,
             totals[objective] * (1 + (objective == RouteObjective.Time ? 0 : 1e-11 * totals.DurationS))));
     }

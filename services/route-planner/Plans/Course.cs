@@ -9,7 +9,7 @@ internal readonly record struct Place(double Lat, double Lon, double HeightM, Po
 
 /// <summary>A stretch at steady power. Its length is NaN on a graph that states none.</summary>
 internal readonly record struct Piece(
-    double LengthM, double Seconds, double PowerW, Place End, double LimitMS = 0, double Fee = 0);
+    double LengthM, double Seconds, double PowerW, Place End, double LimitMS = 0, double Fee = 0, double Grade = 0);
 
 /// <summary>A journey on a map or a graph, and what its links are made of.</summary>
 /// <param name="Journey">What a search sees.</param>

@@ -1,94 +1,69 @@
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Physics;
-using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.RoutePlanner.Labeling;
-using BatteryPlatform.RoutePlanner.Metropolis;
 using BatteryPlatform.RoutePlanner.Milp;
 using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Plans;
 
-/// <summary>A plan that holds under the full cell, unless the user has asked for the search's own.</summary>
+/// <summary>A plan that holds under the full model, unless the user has asked for the search's own.</summary>
 internal sealed record Planned(Itinerary Itinerary, bool IsProved, long Labels, int Replans, Table? Trials = null);
 
-/// <summary>
-/// Searches, replays with the full cell, and searches again with a margin if that breaks the reserve.
-/// </summary>
+/// <summary>What planning on a graph and on a map have in common.</summary>
 internal static class Planner
 {
-    private const int MaxReplans = 8;
+    public static Found Search(
+        Journey journey, JourneyBounds bounds, RouteAlgorithm algorithm, CancellationToken cancel) =>
+        algorithm == RouteAlgorithm.Milp
+            ? BatteryProgram.Run(journey, cancel)
+            : LabelingSearch.Run(journey, bounds, cancel);
 
-    public static Planned Plan(Course course, Scenario scenario, Battery battery, CancellationToken cancel)
+    /// <summary>The MILP plans no stops, so its plan is the best of all only if stops cannot pay.</summary>
+    public static bool IsProved(Found found, Itinerary plan, RouteAlgorithm algorithm)
     {
-        (RouteSettings route, Journey journey, PlanningBattery model) = (scenario.Route!, course.Journey,
-            course.Pricing.Battery);
-        if (!course.Bounds.IsConnected)
-        {
-            throw PointException.Infeasible(course.Names is null
-                ? "No road that a car may use leads from the start to the goal."
-                : "No path leads from the start to the goal with powers that the battery can give.");
-        }
-
-        if (route.Algorithm == RouteAlgorithm.Metropolis)
-        {
-            return new RouteAnnealer(course, battery, scenario.Seed, cancel).Run(route.Metropolis ?? new());
-        }
-
-        (long labels, double shortfall) = (0, 0);
-        for (int replans = 0; replans <= MaxReplans; replans++)
-        {
-            Found found = route.Algorithm == RouteAlgorithm.Milp
-                ? BatteryProgram.Run(journey, cancel)
-                : LabelingSearch.Run(journey, course.Bounds, cancel);
-            if (found.Moves is null)
-            {
-                _ = replans > 0 ? 0 : throw WhyNot(journey, route.Algorithm, model.Soc, cancel);
-                break;
-            }
-
-            var plan = new Itinerary(course, found.Moves, battery, route.Replan, cancel);
-            (labels, shortfall) = (labels + found.Labels, replans == 0 ? plan.Shortfall : shortfall);
-            if (plan.Shortfall == 0 || !route.Replan)
-            {
-                bool ignoresStops = route.Algorithm == RouteAlgorithm.Milp && journey.Network.Sites.Count > 0;
-                return new Planned(plan, found.IsProved && !(ignoresStops && StopsMayPay(course, plan)), labels,
-                    replans);
-            }
-
-            double lowest = model.Level(plan.Forecast().Rows.Skip(1).Min(row => row.Soc));
-            journey = journey with
-            {
-                Margin = Math.Max(lowest - model.Level(plan.Replay.LowestSoc.Min()),
-                journey.Margin) + 1e-4 * (1 << replans)
-            };
-        }
-
-        throw PointException.Infeasible(
-            $"With the full cell, the best plan falls {shortfall:0.####} short of the reserve, and no plan has that "
-                + $"much to spare.");
+        bool ignoresStops = algorithm == RouteAlgorithm.Milp && plan.Course.Journey.Network.Sites.Count > 0;
+        return found.IsProved && !(ignoresStops && StopsMayPay(plan));
     }
 
+    /// <summary>Why a search found no plan.</summary>
     public static PointException WhyNot(
         Journey journey, RouteAlgorithm algorithm, Func<double, double> soc, CancellationToken cancel)
     {
         double need = new LeastCharge(journey, cancel).At(0, Link.Outside);
+        if (need <= journey.Start && algorithm == RouteAlgorithm.Milp)
+        {
+            return PointException.Failed("The trip needs a charging stop, and the MILP plans none. Use labeling.");
+        }
+
+        return TooLittleCharge(journey, need, soc);
+    }
+
+    /// <param name="journey">The journey.</param>
+    /// <param name="need">The least level at the start with which it can be made.</param>
+    /// <param name="soc">Turns a level into a state of charge.</param>
+    public static PointException TooLittleCharge(Journey journey, double need, Func<double, double> soc)
+    {
         string reserve = $"with a reserve of {soc(journey.Floor):0.###}";
         bool hasChargers = journey.Network.Sites.Count > 0;
-        return need <= journey.Start && algorithm == RouteAlgorithm.Milp
-            ? PointException.Failed("The trip needs a charging stop, and the MILP plans none. Use labeling.")
-            : PointException.Infeasible(need <= 1
-                ? $"Reaching {(hasChargers ? "a charger or " : "")}the goal {reserve} needs an SOC of "
-                + $"{soc(need):0.###}, but the trip starts at {soc(journey.Start):0.###}."
-                : hasChargers ? $"The chargers lie too far apart for this battery {reserve}."
-                : $"There is no charger, and reaching the goal {reserve} needs more than the battery can give.");
+        if (need <= 1)
+        {
+            return PointException.Infeasible(
+                $"Reaching {(hasChargers ? "a charger or " : "")}the goal {reserve} needs an SOC of "
+                + $"{Math.Ceiling(1000 * soc(need) - 1e-6) / 1000:0.###}, but the trip starts at "
+                + $"{soc(journey.Start):0.###}.");
+        }
+
+        return PointException.Infeasible(hasChargers
+            ? $"The chargers lie too far apart for this battery {reserve}."
+            : $"There is no charger, and reaching the goal {reserve} needs more than the battery can give.");
     }
 
     /// <summary>A plan without stops is the best of all if it is as good as the plain shortest path.</summary>
-    private static bool StopsMayPay(Course course, Itinerary plan)
+    private static bool StopsMayPay(Itinerary plan)
     {
-        Journey journey = course.Journey;
+        Journey journey = plan.Course.Journey;
         return journey.HomePrice > journey.Network.LeastPrice || journey.Network.LeastPerM(journey.HomePrice) < 0
-            || plan.Forecast().Totals[course.Pricing.Objective]
+            || plan.Forecast().Totals[plan.Course.Pricing.Objective]
                 > (1 + 1e-9)
                     * journey.Legs.Sum(leg => new CostToGo(journey.Network, leg, journey.HomePrice).Whole().Weight);
     }

@@ -1,6 +1,7 @@
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Vehicles;
 using BatteryPlatform.RoutePlanner.Search;
 using MathNet.Numerics.Interpolation;
 
@@ -14,17 +15,23 @@ namespace BatteryPlatform.RoutePlanner.Plans;
 internal sealed class PlanningBattery
 {
     private const int Knots = 101;
-    private const double CurveStepS = 10;
+
+    /// <summary>On a map, the resistance is that at half charge, after ten minutes at C/2.</summary>
+    private const double MiddleSoc = 0.5, CruisingC = 0.5, LoadedS = 600;
 
     private readonly RouteBattery _model;
     private readonly LinearSpline _levelAtSoc, _socAtLevel;
-    private readonly double _meanV, _ohm, _cells, _cellCoulombs;
+    private readonly double _meanV, _ohm, _cells, _cellCoulombs, _celsius;
     private readonly LinearCoefficients _inverseVolts;
 
-    public PlanningBattery(Battery battery, RouteBattery model)
+    /// <param name="battery">The battery.</param>
+    /// <param name="model">The search's model of it.</param>
+    /// <param name="runningC">On a map: the temperature that it runs at. On a graph it keeps its first.</param>
+    public PlanningBattery(Battery battery, RouteBattery model, double? runningC)
     {
         (Battery, _model, _cells) = (battery, model, battery.Series * battery.Parallel);
-        using var probe = new CellProbe(battery.Cell, battery.Start.Celsius, battery.Start.Health);
+        _celsius = runningC ?? battery.Start.Celsius;
+        using var probe = new CellProbe(battery.Cell, _celsius, battery.Start.Health);
         double[] socs = Parameter.EvenKnots(Knots);
         double[] volts = new double[Knots];
         for (int knot = 1; knot < Knots; knot++)
@@ -33,8 +40,11 @@ internal sealed class PlanningBattery
                 / (Knots - 1);
         }
 
-        (_meanV, _ohm, _cellCoulombs) = (volts[^1], probe.SteadyOhm(0.5),
-            battery.Cell.CapacityC * battery.Start.Health);
+        _meanV = volts[^1];
+        _cellCoulombs = battery.Cell.CapacityC * battery.Start.Health;
+        _ohm = runningC is null
+            ? probe.SteadyOhm(MiddleSoc)
+            : Math.Max(probe.LoadedOhm(MiddleSoc, CruisingC * battery.Cell.Spec.CapacityAh, LoadedS), 0);
         double[] levels = model == RouteBattery.Energy ? [.. volts.Select(sum => sum / _meanV)] : socs;
         (_levelAtSoc, _socAtLevel) = (LinearSpline.InterpolateSorted(socs, levels),
             LinearSpline.InterpolateSorted(levels, socs));
@@ -67,18 +77,17 @@ internal sealed class PlanningBattery
             : Drain.Step(Math.Max(1 - cellW * perCoulomb * a, 1e-9), cellW * perCoulomb * (b * cellW + c), floor);
     }
 
-    /// <summary>Simulates a charge from empty with the full cell.</summary>
-    public ChargingCurve? Curve(CcCv charge)
+    /// <summary>The most power that it gives for long, within a vehicle's limits.</summary>
+    public double MostW(PackLimits limits)
     {
-        var run = new Experiment(
-            Battery with { Start = Battery.Start with { Soc = 0 } }, run =>
-                charge.Segments(run).Select(phase => phase with { PeriodS = CurveStepS }))
+        var pack = new PackReading
         {
-            MaxStepS = CurveStepS,
-            Recorder = new SeriesRecorder(2000),
+            EmfV = Battery.Series * _meanV,
+            Ohm = _ohm * Battery.Series / Battery.Parallel,
+            Coulombs = double.PositiveInfinity,
+            LowestSoc = MiddleSoc,
+            Celsius = Math.Clamp(_celsius, limits.ColdestC, limits.HottestC),
         };
-        Sample[] rows = [.. Simulator.Run(run).Recorder!.Rows.DistinctBy(row => Math.Round(row.Soc, 7))];
-        return rows.Length < 2 ? null : new([.. rows.Select(row => Level(row.Soc > 1 - 1e-9 ? 1 : row.Soc))],
-            [.. rows.Select(row => row.TimeS)]);
+        return Math.Max(pack.PowerW(limits.Discharge(pack, lastA: 0, seconds: 1).CurrentA), 1e-3);
     }
 }

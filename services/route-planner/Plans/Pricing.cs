@@ -8,10 +8,6 @@ using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Plans;
 
-/// <summary>A charger as a plan uses it: with its exact curve, and its terms in seconds and money.</summary>
-internal sealed record Station(
-    Site Terms, ChargingCurve Exact, CcCv Charge, double ChargerKw, double IdleS, double PricePerKwh) : Site(Terms);
-
 /// <summary>
 /// What a trip comes to. Energy is stored energy, and wear is the share of its capacity that the battery loses.
 /// </summary>
@@ -33,11 +29,11 @@ internal sealed class Pricing
     private readonly Scenario _scenario;
     private readonly Ageing _ageing;
     private readonly double _cycleHeat;
-    private readonly Dictionary<string, (CcCv Charge, ChargingCurve Exact, ChargingCurve Plain)?> _curves = [];
 
     /// <param name="scenario">The scenario.</param>
     /// <param name="hasFees">The edges of its graph state costs.</param>
-    public Pricing(Scenario scenario, bool hasFees = false)
+    /// <param name="runningC">On a map: the temperature that the pack runs at.</param>
+    public Pricing(Scenario scenario, bool hasFees = false, double? runningC = null)
     {
         (_scenario, RouteSettings route) = (scenario, scenario.Route!);
         Objective = route.Objective ?? (hasFees ? RouteObjective.Cost : RouteObjective.Time);
@@ -48,11 +44,12 @@ internal sealed class Pricing
         Battery battery = Physics.Simulation.Battery.Of(AssumesAgeing
             ? scenario with { Cell = cell with { Ageing = _ageing } }
             : scenario);
-        Battery = new PlanningBattery(battery with { Spread = null }, route.BatteryModel);
+        Battery = new PlanningBattery(battery with { Spread = null }, route.BatteryModel, runningC);
         Floor = Battery.Level(route.ReserveSoc);
 
         // More charge must never be worse for a label, so the search takes calendar loss at half charge.
-        double warmth = -CellEquations.Coldness<Scalar>(battery.Start.Celsius).Value / CellEquations.GasConstant;
+        double warmth = -CellEquations.Coldness<Scalar>(runningC ?? battery.Start.Celsius).Value
+            / CellEquations.GasConstant;
         _cycleHeat = _ageing.CycleActivationJMol * warmth;
         WearPerS = AgeingEquations.CalendarAhPerS<Scalar>(_ageing.A9, _ageing.A10, _ageing.A11, 0.5,
             _ageing.CalendarActivationJMol * warmth).Value / cell.CapacityAh;
@@ -126,26 +123,8 @@ internal sealed class Pricing
         return seconds * (WearPerS + ahPerCycle * amps / (3600 * capacityAh * capacityAh));
     }
 
-    /// <returns>Nothing if the battery takes no charge there.</returns>
-    public Site[] Stations(CellParameter kilowatts, double? pricePerKwh, double waitS)
+    public Station Station(StationCurve curve, double chargerKw, double? pricePerKwh, double waitS)
     {
-        const double ToleranceS = 2, ToleranceShare = 0.002;
-
-        // Without a vehicle, only the charger and the cell's voltage bound the current.
-        const double UnboundC = 100;
-        string key = JsonSerializer.Serialize(kilowatts, ContractJson.Options);
-        if (!_curves.TryGetValue(key, out var curves))
-        {
-            var charge = new CcCv((_scenario.Vehicle?.MaxChargeC ?? UnboundC) * Battery.Battery.CapacityAh,
-                TargetSoc: 1)
-            {
-                MaxPower = PowerCurve.Of(kilowatts, _scenario.Vehicle?.ChargingCurveKw),
-            };
-            _curves[key] = curves = charge.MaxPower!.PeakW > 0.01 && Battery.Curve(charge) is { } exact
-                ? (charge, exact, exact.Simplify(Math.Max(ToleranceS, ToleranceShare * exact.Seconds[^1])))
-                : null;
-        }
-
         // Where time is not the objective, a little of it breaks ties in favour of the shorter stop.
         double perSecond = Objective switch
         {
@@ -154,12 +133,10 @@ internal sealed class Pricing
             RouteObjective.Cost => 1e-9,
             _ => 1e-6,
         };
-        (double idleS, double price) = (_scenario.Route!.StopOverheadS + waitS,
-            pricePerKwh ?? _scenario.Route.DefaultPricePerKwh);
-        return curves is var (cccv, fine, plain)
-            ? [new Station(new Site(plain, perSecond * idleS, perSecond, PerLevel(price)), fine, cccv,
-            kilowatts.Values?.Max() ?? cccv.MaxPower!.PeakW / 1000, idleS, price)]
-            : [];
+        double idleS = _scenario.Route!.StopOverheadS + waitS;
+        double price = pricePerKwh ?? _scenario.Route.DefaultPricePerKwh;
+        var terms = new Site(curve.Plain, perSecond * idleS, perSecond, PerLevel(price));
+        return new Station(terms, curve.Exact, chargerKw, idleS, price);
     }
 
     private double PerLevel(double pricePerKwh) =>

@@ -1,57 +1,76 @@
+using System.Collections.Concurrent;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Vehicles;
+using BatteryPlatform.RoutePlanner.Driven;
 using BatteryPlatform.RoutePlanner.Plans;
 using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Roads;
 
-/// <summary>A road graph as one vehicle drives it: each piece at its speed limit.</summary>
+/// <summary>A road graph as one vehicle drives it and charges on it, in the terms of a search.</summary>
 internal sealed class RoadCourse : ISized
 {
     /// <summary>A place on a road that is cut off moves to a connected one that is at most this much farther.</summary>
     private const double IslandM = 250;
 
-    private readonly RoadLoad _road;
-    private readonly double _signalDelayS;
+    /// <summary>Charging curves are made for pack temperatures this far apart.</summary>
+    private const double CurveStepK = 5;
+    private const int MaxOutlines = 256;
+
+    private readonly RouteSettings _route;
+    private readonly RoadVehicle _vehicle;
+    private readonly ExpectedDriving _driving;
+    private readonly Network _withoutChargers;
+    private readonly ConcurrentDictionary<double, Lazy<Network>> _networks = [];
+    private readonly ConcurrentDictionary<string, Outline?> _outlines = [];
 
     public RoadCourse(RoadGraph graph, Scenario scenario)
     {
-        (RouteSettings route, Vehicle vehicle) = (scenario.Route!, scenario.Vehicle!);
-        (Graph, Pricing, _road, _signalDelayS) = (graph, new Pricing(scenario),
-            new RoadLoad(vehicle, scenario.AmbientC), route.SignalDelayS);
-        Dictionary<(double, double, double), Site[]> made = [];
-        Site[] Stations(Charger charger)
-        {
-            (double kilowatts, double price, double waitS) key = (charger.PowerKw, charger.PricePerKwh, charger.WaitS);
-            return made.TryGetValue(key, out Site[]? known) ? known : made[key] = Pricing.Stations(
-                CellParameter.Constant(double.IsNaN(key.kilowatts) ? route.DefaultChargerKw : key.kilowatts),
-                    double.IsNaN(key.price) ? null : key.price, key.waitS);
-        }
+        Graph = graph;
+        _route = scenario.Route!;
+        _vehicle = new RoadVehicle(RoadVehicle.AsPlanned(scenario), Battery.Of(scenario));
+        Pricing = new Pricing(scenario, runningC: _vehicle.RunningC);
+        _driving = new ExpectedDriving(_vehicle.Model.Road, Pricing.Battery.MostW(_vehicle.Model.Limits), scenario);
 
         // Climbing takes more than this for each metre, and falling gives back less.
+        Vehicle vehicle = scenario.Vehicle!;
         double liftJ = vehicle.MassKg * RoadLoad.GravityMS2
             * Math.Sqrt(vehicle.RegenEfficiency / vehicle.DriveEfficiency);
-        Network = new Network(
-            graph.Positions,
-            Price(graph.Arcs),
-            graph.Chargers.Select(node => (node.Node, Sites: node.All.SelectMany(Stations).Distinct().ToArray()))
-                .Where(node => node.Sites.Length > 0).ToDictionary(),
-            liftJ / (3.6e6 * Pricing.Battery.FullKwh));
+        _withoutChargers = new Network(
+            graph.Positions, Price(graph.Arcs), [], liftJ / (3.6e6 * Pricing.Battery.FullKwh));
     }
 
     public RoadGraph Graph { get; }
 
     public Pricing Pricing { get; }
 
-    public Network Network { get; }
-
-    public long Bytes => Network.Bytes;
+    public long Bytes => _withoutChargers.Bytes;
 
     public static RoadCourse Load(IInputFiles files, Scenario scenario) =>
         files.Cached(Pricing.Key(scenario), () => new RoadCourse(RoadGraph.Load(files, scenario.Route!), scenario));
+
+    /// <summary>Plans a trip once for the points that differ only in their seed.</summary>
+    public Outline? Outline(string trip, Func<Outline?> plan)
+    {
+        if (_outlines.Count >= MaxOutlines)
+        {
+            _outlines.Clear();
+        }
+
+        return _outlines.GetOrAdd(trip, _ => plan());
+    }
+
+    /// <summary>A first guess at the pack's temperature at the chargers.</summary>
+    public double ArrivalC(double startSoc) => _vehicle.PackAfterC(startSoc - _route.ReserveSoc);
+
+    /// <summary>The roads, with the chargers' curves for a pack that arrives at about some temperature.</summary>
+    public Network NetworkAt(double arrivalC) => _networks.GetOrAdd(
+        CurveStepK * Math.Round(arrivalC / CurveStepK),
+        celsius => new Lazy<Network>(() => _withoutChargers.With(SitesAt(celsius)))).Value;
 
     /// <summary>
     /// The trip between the nearest points of the roads. Only if there is none do places leave stray islands.
@@ -81,10 +100,43 @@ internal sealed class RoadCourse : ISized
         spots = returns ? [.. spots, spots[0]] : spots;
         Arc[][] legs = [.. spots.Zip(spots.Skip(1), Graph.Leg)];
         return new Course(
-            Pricing.Journey(Network, Array.ConvertAll(legs, Price), startSoc),
+            Pricing.Journey(NetworkAt(ArrivalC(startSoc)), Array.ConvertAll(legs, Price), startSoc),
             Pricing,
             Graph.PlaceAt(spots[0].At),
             (move, pieces) => AddPieces(move.Link >= 0 ? Graph.Arcs[move.Link] : legs[move.Leg][~move.Link], pieces));
+    }
+
+    private Dictionary<int, Site[]> SitesAt(double arrivalC)
+    {
+        Dictionary<double, StationCurve?> curves = [];
+        Dictionary<(double, double, double), Station?> stations = [];
+        Station? StationOf(Charger charger)
+        {
+            double kilowatts = double.IsNaN(charger.PowerKw) ? _route.DefaultChargerKw : charger.PowerKw;
+
+            // Chargers that are all stronger than the vehicle share a curve.
+            double peakW = _vehicle.Model.PowerAt(kilowatts)!.PeakW;
+            if (!curves.TryGetValue(peakW, out StationCurve? curve))
+            {
+                curve = StationCurve.Of(_vehicle.Charge(kilowatts, arrivalC, StationCurve.MaxRows), Pricing.Battery);
+                curves[peakW] = curve;
+            }
+
+            var terms = (kilowatts, charger.PricePerKwh, charger.WaitS);
+            if (!stations.TryGetValue(terms, out Station? station))
+            {
+                double? price = double.IsNaN(charger.PricePerKwh) ? null : charger.PricePerKwh;
+                station = curve is null ? null : Pricing.Station(curve, kilowatts, price, charger.WaitS);
+                stations[terms] = station;
+            }
+
+            return station;
+        }
+
+        return Graph.Chargers
+            .Select(node => (node.Node, Sites: node.All.Select(StationOf).OfType<Site>().Distinct().ToArray()))
+            .Where(node => node.Sites.Length > 0)
+            .ToDictionary();
     }
 
     private Link[] Price(Arc[] arcs)
@@ -101,7 +153,8 @@ internal sealed class RoadCourse : ISized
     private void AddPieces(in Arc arc, List<Piece> pieces)
     {
         (RoadEdge edge, bool forward) = (Graph.Map.Edges[arc.Edge], arc.To > arc.From);
-        double limitMS = Math.Min(forward ? edge.ForwardMS : edge.BackwardMS, _road.MaxSpeedMS);
+        double limitMS = Math.Min(forward ? edge.ForwardMS : edge.BackwardMS, _vehicle.Model.Road.MaxSpeedMS);
+        int first = pieces.Count;
         for (double at = arc.From, next; at != arc.To; at = next)
         {
             next = forward ? Math.Min(Math.Floor(at) + 1, arc.To) : Math.Max(Math.Ceiling(at) - 1, arc.To);
@@ -109,23 +162,15 @@ internal sealed class RoadCourse : ISized
             double stepM = Graph.Map.Points[point].StepM;
             double grade = (forward ? 1 : -1) * ((double)Graph.Heights[point] - Graph.Heights[point - 1])
                 / Math.Max(stepM, 1);
-            (double lengthM, double speedMS) = (stepM * Math.Abs(next - at), limitMS);
-            while (speedMS > 1 && _road.MaxAccelerationMS2(speedMS, grade) < 0)
-            {
-                speedMS *= 0.95;
-            }
-
             bool isJunction = (next == edge.Last && Graph.Degrees[edge.To] > 2)
                 || (next == edge.First && Graph.Degrees[edge.From] > 2);
             PointKind kind = next % 1 == 0 && Graph.Map.Points[(int)next].Kind == PointKind.Signal
                 ? PointKind.Signal
                 : isJunction ? PointKind.Junction : default;
             Place end = Graph.PlaceAt(next) with { Kind = kind };
-            pieces.Add(new Piece(lengthM, lengthM / speedMS, _road.SteadyW(speedMS, grade), end, limitMS));
-            if (kind == PointKind.Signal && _signalDelayS > 0)
-            {
-                pieces.Add(new Piece(0, _signalDelayS, _road.HotelW, end, limitMS));
-            }
+            pieces.Add(new Piece(stepM * Math.Abs(next - at), 0, 0, end, limitMS, Grade: grade));
         }
+
+        _driving.Price(Graph.PlaceAt(arc.From), pieces, first);
     }
 }

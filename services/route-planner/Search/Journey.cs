@@ -11,6 +11,9 @@ internal sealed record Journey(Network Network, Link[][] Legs, double Start, dou
     /// <summary>What is kept on top of the reserve.</summary>
     public double Margin { get; init; }
 
+    /// <summary>The least level at some nodes, where the labeling search is to keep more than the reserve.</summary>
+    public IReadOnlyDictionary<int, double>? Needs { get; init; }
+
     public Link LinkOf(Move move) => move.Link >= 0 ? Network.Links[move.Link] : Legs[move.Leg][~move.Link];
 
     /// <summary>The numbers of a leg's own links that leave a node, or its start.</summary>

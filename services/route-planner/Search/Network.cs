@@ -21,10 +21,11 @@ internal readonly record struct Position(double X, double Y, double Z, double He
 }
 
 /// <summary>A graph, priced for one vehicle and one objective. Searches share it, and do not change it.</summary>
-internal sealed class Network(Position[] positions, Link[] links, Dictionary<int, Site[]> sites, double liftPerM = 0)
+internal sealed class Network(
+    Position[] positions, Link[] links, Dictionary<int, Site[]> sites, double liftPerM = 0, Network? sameLinks = null)
     : ISized
 {
-    private readonly ConcurrentDictionary<double, double> _leastPerM = [];
+    private readonly ConcurrentDictionary<double, double> _leastPerM = sameLinks?._leastPerM ?? [];
 
     public int Nodes => positions.Length;
 
@@ -34,15 +35,20 @@ internal sealed class Network(Position[] positions, Link[] links, Dictionary<int
 
     public Dictionary<int, Site[]> Sites => sites;
 
-    public Adjacency Out { get; } = new(positions.Length, Array.ConvertAll(links, link => link.Tail));
+    public Adjacency Out { get; } =
+        sameLinks?.Out ?? new(positions.Length, Array.ConvertAll(links, link => link.Tail));
 
-    public Adjacency In { get; } = new(positions.Length, Array.ConvertAll(links, link => link.Head));
+    public Adjacency In { get; } =
+        sameLinks?.In ?? new(positions.Length, Array.ConvertAll(links, link => link.Head));
 
     /// <summary>No stop buys charge for less than this, its fixed cost included.</summary>
     public double LeastPrice { get; } = sites.Values.SelectMany(all => all).Distinct().Select(site => site.LeastPrice)
         .DefaultIfEmpty(double.PositiveInfinity).Min();
 
     public long Bytes => 56L * links.Length + 8L * Nodes;
+
+    /// <summary>The same roads with other chargers.</summary>
+    public Network With(Dictionary<int, Site[]> others) => new(positions, links, others, liftPerM, sameLinks: this);
 
     /// <summary>
     /// A node's height as charge. Adding its fall to a link's loss makes that positive, even downhill.

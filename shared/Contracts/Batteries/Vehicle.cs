@@ -88,11 +88,11 @@ public sealed record Vehicle
     [NotNegative]
     public double AuxiliaryW { get; init; } = 300;
 
-    /// <summary>Electric power for each kelvin that the air is below 18 °C.</summary>
+    /// <summary>Electric power on a long run, for each kelvin that the air is below 18 °C. 0: no heating.</summary>
     [NotNegative, JsonPropertyName("heating_w_k")]
     public double HeatingWK { get; init; } = 90;
 
-    /// <summary>Electric power for each kelvin that the air is above 23 °C.</summary>
+    /// <summary>Electric power on a long run, for each kelvin that the air is above 23 °C. 0: no cooling.</summary>
     [NotNegative, JsonPropertyName("cooling_w_k")]
     public double CoolingWK { get; init; } = 60;
 
@@ -108,7 +108,7 @@ public sealed record Vehicle
     [Positive]
     public double MaxChargeC { get; init; } = 1;
 
-    /// <summary>The greatest charging power, as a table over state of charge.</summary>
+    /// <summary>The greatest power that it takes from a charger, as a table over state of charge.</summary>
     [NotNegative]
     public CellParameter? ChargingCurveKw { get; init; }
 
@@ -116,7 +116,7 @@ public sealed record Vehicle
     [Positive]
     public double MaxDischargeC { get; init; } = 3;
 
-    /// <summary>Its cooling and heating, for a charge by MPC or thermostat.</summary>
+    /// <summary>The heat of its pack and its cabin, and their cooling and heating.</summary>
     public Thermal? Thermal { get; init; }
 
     /// <summary>The cell of the pack.</summary>

@@ -37,6 +37,11 @@ public sealed record ChargeSettings
     [Positive]
     public double? VoltageV { get; init; }
 
+    /// <summary>
+    /// The cabin is heated or cooled while the vehicle charges. Default: only where it can take over 22 kW.
+    /// </summary>
+    public bool? Occupied { get; init; }
+
     /// <summary>The MPC knows of a stop before it gets there, and prepares for it.</summary>
     public bool Preview { get; init; } = true;
 
@@ -60,12 +65,12 @@ public sealed record ChargeSettings
 /// <summary>A way to charge.</summary>
 public enum ChargeStrategy
 {
-    /// <summary>Constant current, then constant voltage.</summary>
+    /// <summary>Constant current, then constant voltage, with no cooling or heating of the pack.</summary>
     CcCv,
 
     /// <summary>Hu et al.'s model predictive control of charging power, cooling and heating.</summary>
     Mpc,
 
-    /// <summary>CC-CV in the MPC's vehicle, with thermostats on battery and cabin.</summary>
+    /// <summary>CC-CV with a thermostat that cools and heats the pack, and throttles the charge.</summary>
     Thermostat,
 }

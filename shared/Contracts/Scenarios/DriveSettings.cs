@@ -52,6 +52,9 @@ public sealed record DriveSettings
     [NotNegative]
     public double? ClimateW { get; init; }
 
+    /// <summary>The cabin starts heated or cooled, and not at the air's temperature.</summary>
+    public bool Preheated { get; init; }
+
     /// <summary>Chains random trips, rests and charges for this many hours, from a full battery.</summary>
     [Range(0.1, 500.0)]
     public double? DatasetHours { get; init; }

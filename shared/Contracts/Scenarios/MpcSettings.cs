@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.Text.Json.Serialization;
 
 namespace BatteryPlatform.Contracts;
 
@@ -9,9 +10,19 @@ public sealed record MpcSettings
     [Celsius]
     public double MinBatteryC { get; init; } = 15;
 
-    /// <summary>The battery's upper limit.</summary>
-    [Celsius]
-    public double MaxBatteryC { get; init; } = 35;
+    /// <summary>
+    /// The battery's upper limit. Default: the vehicle's max_battery_c, or its derate_above_c if it has no cooling.
+    /// </summary>
+    [Celsius, JsonPropertyName("max_battery_c")]
+    public double? StatedMaxBatteryC { get; init; }
+
+    /// <summary>Sets <see cref="StatedMaxBatteryC"/>, and reads as 35 where that is not set.</summary>
+    [JsonIgnore]
+    public double MaxBatteryC
+    {
+        get => StatedMaxBatteryC ?? 35;
+        init => StatedMaxBatteryC = value;
+    }
 
     /// <summary>The cabin's lower limit.</summary>
     [Celsius]
@@ -21,7 +32,7 @@ public sealed record MpcSettings
     [Celsius]
     public double MaxCabinC { get; init; } = 25;
 
-    /// <summary>The cabin at the start. Default: its upper limit.</summary>
+    /// <summary>The cabin at the start. Default: the air's temperature before a drive, unless preheated.</summary>
     [Celsius]
     public double? InitialCabinC { get; init; }
 
@@ -85,6 +96,8 @@ public sealed record PlantSettings
     [Range(0.1, 10.0)]
     public double ResistanceScale { get; init; } = 1;
 
-    /// <summary>The vehicle draws the mean power of each step, as in the paper, and not that of each second.</summary>
+    /// <summary>
+    /// The paper's plant: it draws the mean power of each step and not that of each second, and starts preheated.
+    /// </summary>
     public bool MeanPower { get; init; }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel.DataAnnotations;
+using System.Text.Json.Serialization;
 
 namespace BatteryPlatform.Contracts;
 
@@ -76,9 +77,19 @@ public sealed record RouteSettings
     [Range(0.0, 86400.0)]
     public double StopOverheadS { get; init; } = 120;
 
-    /// <summary>The mean time lost at a traffic signal.</summary>
-    [Range(0.0, 600.0)]
-    public double SignalDelayS { get; init; } = 5;
+    /// <summary>
+    /// The mean time lost at a traffic signal. Default: what the drive loses. With a drive, it only steers the search.
+    /// </summary>
+    [Range(0.0, 600.0), JsonPropertyName("signal_delay_s")]
+    public double? StatedSignalDelayS { get; init; }
+
+    /// <summary>Sets <see cref="StatedSignalDelayS"/>, and reads as 5 where that is not set.</summary>
+    [JsonIgnore]
+    public double SignalDelayS
+    {
+        get => StatedSignalDelayS ?? 5;
+        init => StatedSignalDelayS = value;
+    }
 
     /// <summary>Obey the map's turn restrictions.</summary>
     public bool TurnRestrictions { get; init; } = true;

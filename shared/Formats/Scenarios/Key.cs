@@ -25,7 +25,7 @@ internal sealed class Key(PropertyInfo property)
 
     public static OrderedDictionary<string, Key> Of(Type record) => Known.GetOrAdd(record, type => new(
         type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
-            .Where(property => property.CanWrite)
+            .Where(property => property.CanWrite && !property.IsDefined(typeof(JsonIgnoreAttribute)))
             .Select(property => new Key(property))
             .Select(key => KeyValuePair.Create(key.Name, key))));
 

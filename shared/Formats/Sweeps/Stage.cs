@@ -14,6 +14,13 @@ internal sealed class Stage
         "initial_soc", "initial_voltage_v", "initial_temperature_c", "initial_health",
     ];
 
+    /// <summary>The keys of the charge that say what the cabin does on the way.</summary>
+    private static readonly string[] Cabin =
+    [
+        "charge.mpc.initial_cabin_c", "charge.mpc.min_cabin_c", "charge.mpc.max_cabin_c", "charge.plant.mean_power",
+    ];
+
+    private static readonly string[] Trip = ["drive", "charge"];
     private static readonly string[] None = [];
 
     private readonly Func<Scenario, string[]> _upstream;
@@ -27,21 +34,17 @@ internal sealed class Stage
         new("route", "route-planner", [.. Battery, "seed"], _ => [])
         {
             IsRandom = plan => plan.Base.Route is { Algorithm: RouteAlgorithm.Metropolis } or { Graph.Random: not null }
-                || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random"),
+                || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random") || IsDriven(plan.Base),
+            Borrows = s => IsDriven(s) ? Trip : None,
         },
         new("drive", "profile-generator", ["vehicle", "ambient_c", "seed"], s =>
             DriveRules.HasOwnInput(s.Drive ?? new()) ? [] : ["route"])
         {
             IsRandom = plan => plan.Base.Drive?.Trace is null || plan.Axes.Any(axis => axis.Kind == AxisKind.Cases),
+            Borrows = _ => Cabin,
         },
-        new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]),
-        new(
-            "simulate",
-            "battery-sim",
-            [.. Battery, "seed"],
-            s => s is { Simulate: { Load: null, Protocol: null } } or { Simulate.Load: null, Drive: not null }
-                ? ["drive", "charge"]
-                : []),
+        new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]) { Borrows = _ => ["drive"] },
+        new("simulate", "battery-sim", [.. Battery, "seed"], SimulatedTrip) { Borrows = SimulatedTrip },
         new("train", "soc-estimator", ["vehicle", "cell", "pack"], s => s.Train?.Logs is null ? ["simulate"] : [])
         {
             Gathers = "simulate",
@@ -68,6 +71,9 @@ internal sealed class Stage
     /// <summary>Says whether a run may use its seed here, so that repeats share a stage that does not.</summary>
     private Func<RunPlan, bool> IsRandom { get; init; } = _ => true;
 
+    /// <summary>The keys of other stages that it reads too, so that all stages mean the same trip.</summary>
+    private Func<Scenario, string[]> Borrows { get; init; } = _ => None;
+
     public static Stage? Find(string name) => All.FirstOrDefault(stage => stage.Name == name);
 
     public bool IsIn(Scenario scenario) => Key.Of(typeof(Scenario))[Name].Get(scenario) is not null;
@@ -79,17 +85,38 @@ internal sealed class Stage
         [.. _upstream(scenario).Concat(Reads.Contains("pack") ? ["fit"] : []).Select(name => Find(name)!)
             .Where(stage => stage.IsIn(scenario))];
 
-    public bool ReadsIn(RunPlan plan, string key) => Reads.Contains(key) && (key != "seed" || IsRandom(plan));
+    /// <summary>Says whether it reads the key at a path, or any key inside it.</summary>
+    public bool ReadsIn(RunPlan plan, KeyPath path) => ReadsWhole(plan, path.Steps[0].Name)
+        || Array.Exists(Borrows(plan.Base), key => Findings.IsWithin(path.Text, key)
+            || Findings.IsWithin(key, path.Text));
 
     /// <summary>The plan's scenario with every key that the stage does not read at its default.</summary>
     public Scenario Narrow(RunPlan plan)
     {
         var narrowed = new Scenario();
-        foreach (Key key in Key.Of(typeof(Scenario)).Values.Where(key => ReadsIn(plan, key.Name)))
+        foreach (Key key in Key.Of(typeof(Scenario)).Values.Where(key => ReadsWhole(plan, key.Name)))
         {
             key.Set(narrowed, key.Get(plan.Base));
         }
 
+        foreach (KeyPath path in Borrows(plan.Base).Select(KeyPath.Parse))
+        {
+            if (path.Get(plan.Base) is { } value)
+            {
+                narrowed = path.Set(narrowed, value);
+            }
+        }
+
         return narrowed;
     }
+
+    /// <summary>A drive follows the route.</summary>
+    private static bool IsDriven(Scenario scenario) => scenario.Drive is { } drive && !DriveRules.HasOwnInput(drive);
+
+    private static string[] SimulatedTrip(Scenario scenario) =>
+        scenario is { Simulate: { Load: null, Protocol: null } } or { Simulate.Load: null, Drive: not null }
+            ? Trip
+            : None;
+
+    private bool ReadsWhole(RunPlan plan, string key) => Reads.Contains(key) && (key != "seed" || IsRandom(plan));
 }

@@ -144,7 +144,7 @@ internal sealed class StageGrid
         return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(content)));
     }
 
-    private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target.Steps[0].Name);
+    private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target);
 
     private bool Affects(SweptKey key, Stage stage) =>
         Reads(stage, key)

@@ -17,10 +17,20 @@ internal static class StageTables
     /// <summary>One cell of text: the calibrated vehicle as JSON.</summary>
     public const string FittedVehicle = "_vehicle";
 
+    /// <summary>One cell of text: the calibrated vehicle without its cell, in the contracts' own JSON.</summary>
+    public const string DrivenVehicle = "_driven_vehicle";
+
+    /// <summary>Of a route, and of its drive: one row with the reserve, which a route with no stop has too.</summary>
+    public const string RouteTerms = "_route";
+
+    /// <summary>Of a data set: for each row of its series, the power of the charger it is parked at, or NaN.</summary>
+    public const string Parking = "_parking";
+
     /// <summary>Two cells of text: a trained estimator as JSON, and as ONNX in base 64 if it is a network.</summary>
     public const string Estimator = "_estimator";
 
     public const string TimeS = "time_s";
+    public const string DurationS = "duration_s";
     public const string PowerW = "power_w";
     public const string CurrentA = "current_a";
     public const string VoltageV = "voltage_v";
@@ -36,10 +46,19 @@ internal static class StageTables
     /// <summary>Of a drive: the part of its power that heats and cools.</summary>
     public const string ClimateW = "climate_w";
 
-    /// <summary>
-    /// Of a charge: the heat that is taken from the battery. Where it is given, so is the temperature.
-    /// </summary>
+    /// <summary>The cabin's air. A drive has none if a given power stands for its cabin.</summary>
+    public const string CabinC = "cabin_c";
+
+    /// <summary>Of a charge: the power from the charger.</summary>
+    public const string ChargerW = "charger_w";
+
+    /// <summary>Of a charge: the heat that is taken from the battery, less that which its heater gives.</summary>
     public const string BatteryCoolingW = "battery_cooling_w";
+    public const string BatteryHeatingW = "battery_heating_w";
+
+    /// <summary>Of a charge: the heat that is taken from the cabin, less that which its heater gives.</summary>
+    public const string CabinCoolingW = "cabin_cooling_w";
+    public const string CabinHeatingW = "cabin_heating_w";
 
     /// <summary>On a path: the speed limit from this point to the next.</summary>
     public const string LimitMS = "speed_limit_m_s";

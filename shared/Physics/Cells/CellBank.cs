@@ -103,7 +103,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
         _newSocPerCoulomb.Lane(lane) = 1 / (model.CapacityC * start.CapacityScale);
         SocPerCoulomb.Lane(lane) = _newSocPerCoulomb.Lane(lane) / start.Health;
         Source.Load(lane, model);
-        Heat.Load(lane, model, start.AmbientC);
+        Heat.Load(lane, model, start);
         Ageing?.Load(lane, model, start);
         foreach (CellState<T> state in _states)
         {

@@ -44,4 +44,10 @@ internal readonly record struct CellStart(
 {
     /// <summary>The state of hysteresis, in place of the cell's own initial one.</summary>
     public double? Hysteresis { get; init; }
+
+    /// <summary>Its share of a pack's heat capacity, in place of its own.</summary>
+    public double? HeatCapacityJK { get; init; }
+
+    /// <summary>Its share of a pack's heat flow to the air, in place of its own.</summary>
+    public double? HeatTransferWK { get; init; }
 }

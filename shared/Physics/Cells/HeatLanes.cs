@@ -2,7 +2,7 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.Physics.Cells;
 
-/// <summary>Lumped heat: C·dT/dt = I·(OCV − V) − I·T·dOCV/dT + h·(T_ambient − T).</summary>
+/// <summary>Lumped heat: C·dT/dt = I·(OCV − V) − I·T·dOCV/dT + h·(T_ambient − T) + Q.</summary>
 internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : unmanaged, ILanes<T>
 {
     private readonly LaneArray<T> _kelvinPerJoule = bank.NewArray();
@@ -11,13 +11,23 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     private readonly LaneArray<T> _entropicW = bank.NewArray();
     private readonly ParameterLanes<T>? _entropicVK =
         shape.EntropicVK is null ? null : ParameterLanes<T>.For(shape.EntropicVK, bank);
+    private readonly LaneArray<T> _inputW = bank.NewArray();
+    private bool _hasInput;
 
-    public void Load(int lane, CellModel model, double ambientC)
+    public void Load(int lane, CellModel model, in CellStart start)
     {
-        _kelvinPerJoule.Lane(lane) = 1 / model.Spec.HeatCapacityJK ?? 0;
-        _transferWK.Lane(lane) = model.Spec.HeatTransferWK ?? 0;
-        _ambientC.Lane(lane) = ambientC;
+        _kelvinPerJoule.Lane(lane) = 1 / (start.HeatCapacityJK ?? model.Spec.HeatCapacityJK) ?? 0;
+        _transferWK.Lane(lane) = start.HeatTransferWK ?? model.Spec.HeatTransferWK ?? 0;
+        _ambientC.Lane(lane) = start.AmbientC;
+        _inputW.Lane(lane) = 0;
         _entropicVK?.Load(lane, model.EntropicVK!);
+    }
+
+    /// <summary>Sets Q, the heat from a heater. That of a chiller is negative.</summary>
+    public void SetInput(int lane, double watts)
+    {
+        _inputW.Lane(lane) = watts;
+        _hasInput |= watts != 0;
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -32,16 +42,31 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
         if (_entropicVK is null)
         {
             AddLossAndTransfer(state, step.Seconds, gain);
-            return;
+        }
+        else
+        {
+            AddWithEntropicHeat(state, at, step.Seconds, gain);
         }
 
-        _entropicVK.Evaluate(at);
+        if (_hasInput)
+        {
+            for (int i = 0; i < bank.Vectors; i++)
+            {
+                state.Celsius[i] = T.MulAdd(gain[i], _inputW[i], state.Celsius[i]);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddWithEntropicHeat(CellState<T> state, CellState<T> at, LaneArray<T> seconds, LaneArray<T> gain)
+    {
+        _entropicVK!.Evaluate(at);
         for (int i = 0; i < bank.Vectors; i++)
         {
             _entropicW[i] = bank.Current[i] * (at.Celsius[i] + CellEquations.ZeroCelsiusK) * _entropicVK.Value[i];
         }
 
-        AddLossAndTransfer(state, step.Seconds, gain);
+        AddLossAndTransfer(state, seconds, gain);
         for (int i = 0; i < bank.Vectors; i++)
         {
             state.Celsius[i] -= gain[i] * _entropicW[i];

@@ -63,7 +63,8 @@ internal sealed record Battery(CellModel Cell, CellStart Start)
             yield return Start with
             {
                 CapacityScale = 1 + Spread!.CapacitySpread * Math.Clamp(random.Normal(), -3, 3),
-                ResistanceScale = 1 + Spread.ResistanceSpread * Math.Clamp(random.Normal(), -3, 3),
+                ResistanceScale =
+                    Start.ResistanceScale * (1 + Spread.ResistanceSpread * Math.Clamp(random.Normal(), -3, 3)),
             };
         }
     }

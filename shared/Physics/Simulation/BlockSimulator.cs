@@ -270,7 +270,13 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
     [MethodImpl(AggressiveInlining)]
     private bool NextRow(int lane)
     {
-        if (!_cursors[lane].NextRow())
+        Cursor cursor = _cursors[lane];
+        if (cursor.Segment.Orders is not null)
+        {
+            cursor.Experiment.Pack = _circuit.ReadPack(lane, cursor.Experiment.Battery, cursor.EndS);
+        }
+
+        if (!cursor.NextRow())
         {
             return false;
         }
@@ -292,6 +298,10 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
                 _circuit.SetTemperature(lane, load.TemperatureC[cursor.Row]);
             }
         }
+        else if (cursor.Segment.Orders is not null)
+        {
+            _circuit.Obey(lane, cursor.Order, cursor.Experiment.Battery);
+        }
     }
 
     private void NextSegment(int lane)
@@ -307,7 +317,14 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
         _circuit.Begin(lane, cursor.Segment, cursor.Experiment.Battery);
         SetBits.Set(ref _fresh, lane, true);
         SetBits.Set(ref _watching, lane, cursor.Segment.Watches);
-        BeginRow(lane);
+        if (cursor.Segment.Orders is null)
+        {
+            BeginRow(lane);
+        }
+        else
+        {
+            NextRow(lane);
+        }
     }
 
     private void Idle(int lane, Battery battery)
@@ -321,7 +338,9 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
     {
         Cursor cursor = _cursors[lane];
         Experiment experiment = cursor.Experiment;
-        (experiment.Now, experiment.Ending) = (_circuit.Read(lane, experiment.Battery, TimeS(lane)), ending);
+        experiment.Now = _circuit.Read(lane, experiment.Battery, TimeS(lane));
+        experiment.Ending = experiment.Interruption ?? ending;
+        experiment.Interruption = null;
         experiment.Extremes = _circuit.Gauges.Observe(lane, experiment.Battery.Series);
         experiment.Covered = experiment.Battery.Cell.Spec.FittedRange is null ? null : _circuit.Gauges.Covered(lane);
         experiment.Cells = experiment is { Recorder: not null, Battery.Spread: not null }
@@ -334,7 +353,7 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
 
         // The last row of a load that is played once has been recorded already.
         if (experiment.Recorder is not null
-            && (ending != Ending.Time || cursor.Segment.Load is null || cursor.Stretch.LengthS > 0))
+            && (ending != Ending.Time || !cursor.Segment.HasRows || cursor.Stretch.LengthS > 0))
         {
             Record(lane);
         }

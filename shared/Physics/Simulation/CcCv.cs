@@ -5,7 +5,8 @@ namespace BatteryPlatform.Physics.Simulation;
 /// <param name="TargetSoc">Where charging ends, unless the current has fallen to the cut-off before.</param>
 internal sealed record CcCv(double CurrentA, double TargetSoc)
 {
-    private const double DefaultCutoffShare = 0.03;
+    /// <summary>Charging ends, unless the scenario says otherwise, at this share of its first current.</summary>
+    public const double DefaultCutoffShare = 0.03;
 
     /// <summary>The charger's limit. Where it binds, the first phase is one of constant power.</summary>
     public PowerCurve? MaxPower { get; init; }

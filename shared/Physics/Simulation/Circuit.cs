@@ -15,7 +15,12 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     private readonly CellState<T> _before;
     private readonly CellState<T> _stage;
     private readonly CellState<T> _sum;
+    private readonly LaneArray<T> _ohmPerS;
     private bool _anyMidpoint;
+
+    /// <summary>The bank holds the source and the resistance of the present state.</summary>
+    private bool _isEvaluated;
+    private bool _knowsOhmPerS;
 
     public Circuit(Battery shape, Integrator integrator, int lanes)
     {
@@ -27,6 +32,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         (Now, _before, _trial) = (Bank.NewState(), Bank.NewRows(), Bank.NewRows());
         (Seconds, Midpoint) = (Pack.NewArray(), Pack.NewArray());
         (_halfSeconds, _steepestRestV) = (Pack.NewArray(), Pack.NewArray());
+        _ohmPerS = Pack.NewArray();
         _integrator = integrator;
         _whole = Bank.NewStep(integrator == Integrator.Exact);
         _half = Bank.NewStep(integrator == Integrator.Exact);
@@ -53,6 +59,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public void Load(int lane, Battery battery)
     {
+        _isEvaluated = false;
         Gauges.Reset(lane, battery.Cell);
         if (battery.Spread is null)
         {
@@ -69,14 +76,23 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     public void Begin(int lane, Segment segment, Battery battery)
     {
         Demand.Begin(lane, segment, battery);
-        if (Demand.MayHoldVoltage || Pack.SharesCurrent)
+        SetHeatInput(lane, 0);
+        if (Demand.MayHoldVoltage || Pack.SharesCurrent || segment.Orders is not null)
         {
             _steepestRestV.Lane(lane) = battery.Cell.SteepestRestV;
+            _knowsOhmPerS = false;
         }
+    }
+
+    public void Obey(int lane, in Order order, Battery battery)
+    {
+        Demand.Value.Lane(lane) = order.PowerW * Demand.Scale.Lane(lane);
+        SetHeatInput(lane, order.HeatW / (battery.Series * battery.Parallel));
     }
 
     public void SetTemperature(int lane, double celsius)
     {
+        _isEvaluated = false;
         for (int cell = 0; cell < Pack.Cells; cell++)
         {
             Now.Celsius.Lane(cell * Pack.Lanes + lane) = celsius;
@@ -84,7 +100,19 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     }
 
     /// <summary>Finds the currents and voltages of the present state.</summary>
-    public void Solve() => Solve(Now);
+    [MethodImpl(AggressiveInlining)]
+    public void Solve()
+    {
+        // Where voltage is linear in current, a new demand on the same state needs no new look at the tables.
+        if (!_isEvaluated || Bank.Iterations > 1)
+        {
+            Evaluate(Now);
+            _isEvaluated = true;
+            _knowsOhmPerS = false;
+        }
+
+        MeetDemand(Now);
+    }
 
     /// <summary>The lanes whose demand cannot be met, or is beyond the ageing model.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -111,8 +139,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         T longest = double.PositiveInfinity;
         for (int own = vector; own < Bank.Vectors; own += Pack.Vectors)
         {
-            T ohmPerS = T.MulAdd(
-                _steepestRestV[vector], Bank.SocPerCoulomb[own], Bank.Source.OhmPerSecond(own, _steepestRestV[vector]));
+            T ohmPerS = OhmPerSecond(own, vector);
             longest = T.Min(longest, T.Max(0.5 * Bank.Ohm[own] / T.Max(ohmPerS, 1e-30), 1e-3));
         }
 
@@ -141,6 +168,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Step(bool undoable)
     {
+        _isEvaluated = false;
         if (undoable)
         {
             Bank.Copy(Now, _before);
@@ -166,6 +194,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public void Undo(int lane)
     {
+        _isEvaluated = false;
         for (int cell = 0; cell < Pack.Cells; cell++)
         {
             Bank.CopyLane(cell * Pack.Lanes + lane, _before, Now);
@@ -190,6 +219,35 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         };
     }
 
+    /// <summary>The pack as a source behind a resistance, from a solved state.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public PackReading ReadPack(int lane, Battery battery, double timeS)
+    {
+        if (!_knowsOhmPerS)
+        {
+            for (int i = 0; i < Pack.Vectors; i++)
+            {
+                _ohmPerS[i] = OhmPerSecond(i, i);
+            }
+
+            _knowsOhmPerS = true;
+        }
+
+        double ohmScale = battery.Series / battery.Parallel;
+        return new PackReading
+        {
+            TimeS = timeS,
+            EmfV = Pack.Emf.Lane(lane) * battery.Series,
+            Ohm = Pack.Ohm.Lane(lane) * ohmScale,
+            OhmPerS = _ohmPerS.Lane(lane) * ohmScale,
+            Coulombs = battery.Parallel / Pack.Mean(Bank.SocPerCoulomb, lane),
+            Soc = Gauges.Soc.Lane(lane),
+            LowestSoc = Gauges.LowestSoc.Lane(lane),
+            HighestSoc = Gauges.HighestSoc.Lane(lane),
+            Celsius = Gauges.Celsius.Lane(lane),
+        };
+    }
+
     public CellReading[] ReadCells(int lane) => [.. Enumerable.Range(0, Pack.Cells)
         .Select(cell => cell * Pack.Lanes + lane)
         .Select(own => new CellReading(
@@ -201,11 +259,36 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public void Dispose() => Bank.Dispose();
 
-    [MethodImpl(AggressiveOptimization)]
+    private void SetHeatInput(int lane, double cellW)
+    {
+        for (int cell = 0; cell < Pack.Cells; cell++)
+        {
+            Bank.Heat.SetInput(cell * Pack.Lanes + lane, cellW);
+        }
+    }
+
+    /// <summary>How fast a cell's source voltage can fall for each ampere: Σ(1/C), with the OCV as one C.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private T OhmPerSecond(int own, int vector) => T.MulAdd(
+        _steepestRestV[vector], Bank.SocPerCoulomb[own], Bank.Source.OhmPerSecond(own, _steepestRestV[vector]));
+
+    [MethodImpl(AggressiveInlining)]
     private void Solve(CellState<T> at)
+    {
+        Evaluate(at);
+        MeetDemand(at);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Evaluate(CellState<T> at)
     {
         Bank.Evaluate(at);
         Gauges.ReadState(at);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void MeetDemand(CellState<T> at)
+    {
         bool separate = Pack.Cells > 1;
         for (int round = Bank.Iterations; round > 0; round--)
         {

@@ -23,6 +23,7 @@ internal sealed class Cursor
     private const double RestStepS = 60;
 
     private IEnumerator<Segment>? _segments;
+    private IEnumerator<Order>? _orders;
     private double _segmentEndS;
     private double _loadStartS;
     private bool _loops;
@@ -38,7 +39,11 @@ internal sealed class Cursor
 
     public Stretch Stretch { get; private set; }
 
-    public bool IsOpenEnded => Segment.DurationS is null && (Segment.Load is null || _loops);
+    /// <summary>The present one of the segment's orders.</summary>
+    public Order Order => _orders!.Current;
+
+    public bool IsOpenEnded => Segment.DurationS is null
+        && (_orders is null ? Segment.Load is null || _loops : EndS >= _segmentEndS);
 
     /// <summary>The segment is a load that is played once from start to end, whatever happens.</summary>
     public bool JustPlays => Segment is { Load: not null, Watches: false, Clamps: false } && !_loops;
@@ -56,6 +61,13 @@ internal sealed class Cursor
         double nowS = Experiment.Now.TimeS;
         _loops = Segment.Load is { DurationS: > 0 } && (Segment.DurationS is not null || Segment.Until.Count > 0);
         _segmentEndS = nowS + (Segment.DurationS ?? OpenEndS);
+        _orders = Segment.Orders?.GetEnumerator();
+        if (_orders is not null)
+        {
+            EndS = nowS;
+            return true;
+        }
+
         if (Segment.Load is null)
         {
             EndS = _segmentEndS;
@@ -71,6 +83,11 @@ internal sealed class Cursor
     [MethodImpl(AggressiveOptimization)]
     public bool NextRow()
     {
+        if (_orders is not null)
+        {
+            return NextOrder();
+        }
+
         if (Segment.Load is not { } load || (_loops && EndS >= _segmentEndS))
         {
             return false;
@@ -114,6 +131,22 @@ internal sealed class Cursor
     public Stretch RowStretch(double lengthS, double value) => lengthS <= Experiment.MaxStepS * Stretch.Stretchiness
         ? new Stretch(lengthS, lengthS, double.PositiveInfinity, Midpoint: false)
         : Divide(lengthS, lengthS, value) with { PeriodS = double.PositiveInfinity };
+
+    /// <summary>An order is one step, as its limits assume, unless steps shorter than a second are asked for.</summary>
+    private bool NextOrder()
+    {
+        if (EndS >= _segmentEndS || !_orders!.MoveNext())
+        {
+            return false;
+        }
+
+        double lengthS = Math.Min(Order.Seconds, _segmentEndS - EndS);
+        EndS = Math.Min(EndS + Order.Seconds, _segmentEndS);
+        Stretch = Experiment.MaxStepS >= 1
+            ? new Stretch(lengthS, lengthS, double.PositiveInfinity, Midpoint: false)
+            : RowStretch(lengthS, Order.PowerW);
+        return true;
+    }
 
     private Stretch Divide(double lengthS, double periodS, double value)
     {

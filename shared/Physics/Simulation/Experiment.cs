@@ -46,7 +46,13 @@ internal sealed class Experiment(Battery battery, Func<Experiment, IEnumerable<S
     /// <summary>The battery at the end of the last segment. A duty may read it to choose the next.</summary>
     public Reading Now { get; set; }
 
-    /// <summary>Each cell at that time, for a recorded pack with a spread.</summary>
+    /// <summary>The battery as the next of a segment's orders finds it.</summary>
+    public PackReading Pack { get; set; }
+
+    /// <summary>Why a segment's orders have ended before their time. They set it themselves.</summary>
+    public Ending? Interruption { get; set; }
+
+    /// <summary>Each cell at the end of the last segment, for a recorded pack with a spread.</summary>
     public CellReading[]? Cells { get; set; }
 
     public Ending Ending { get; set; } = Ending.Time;

@@ -63,6 +63,12 @@ internal sealed record Segment
     /// <summary>A table to play in place of one value.</summary>
     public Load? Load { get; init; }
 
+    /// <summary>
+    /// Steps of power that are decided one by one, each after <see cref="Experiment.Pack"/> has been brought up to
+    /// date. There is at least one. The control must be that of power.
+    /// </summary>
+    public IEnumerable<Order>? Orders { get; init; }
+
     public double LoadScale { get; init; } = 1;
 
     /// <summary>
@@ -101,10 +107,13 @@ internal sealed record Segment
     /// <summary>A number for the series' step column.</summary>
     public int Step { get; init; }
 
+    /// <summary>Its demand changes from row to row.</summary>
+    public bool HasRows => Load is not null || Orders is not null;
+
     public bool Clamps => AtVoltageLimit == LimitAction.Clip || RefusesOvercharge
         || double.IsFinite(MaxChargeA) || double.IsFinite(CeilingV);
 
     /// <summary>Something other than time can end it.</summary>
     public bool Watches => Until.Count > 0 || AtVoltageLimit == LimitAction.Stop || EndsWhenEmpty || EndsWhenFull
-        || EndsAtHealth is not null;
+        || EndsAtHealth is not null || Orders is not null;
 }

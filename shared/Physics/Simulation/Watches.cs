@@ -48,12 +48,12 @@ internal sealed class Watches<T> where T : unmanaged, ILanes<T>
 
         // A steady demand watches only the end that it moves towards, so that it can leave the other.
         double amps = _circuit.Pack.Current.Lane(lane);
-        bool discharges = segment.Load is not null || amps > 0;
-        bool charges = segment.Load is not null || amps < 0;
+        bool discharges = segment.HasRows || amps > 0;
+        bool charges = segment.HasRows || amps < 0;
         bool stops = segment.AtVoltageLimit == LimitAction.Stop && segment.Control != Control.Voltage;
 
         // A load may start at either end and rest there, so it must pass an end and not merely touch it.
-        double slack = segment.Load is null ? 0 : 1e-9;
+        double slack = segment.HasRows ? 1e-9 : 0;
         Set(MinVoltage, lane, battery.Cell.MinVoltageV - slack, stops && discharges);
         Set(MaxVoltage, lane, battery.Cell.MaxVoltageV + slack, stops && charges);
         Set(Empty, lane, 0 - slack, segment.EndsWhenEmpty && discharges);

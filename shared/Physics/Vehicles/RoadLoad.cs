@@ -9,8 +9,12 @@ namespace BatteryPlatform.Physics.Vehicles;
 internal sealed class RoadLoad
 {
     public const double GravityMS2 = 9.81;
-    public const double HeatBelowC = 18;
-    public const double CoolAboveC = 23;
+
+    /// <summary>A mean over a second may ask for this much more force than any instant of it did.</summary>
+    public const double ForceSlack = 1.05;
+
+    /// <summary>A trace may pass the top speed by this much, as rounding does.</summary>
+    public const double SpeedSlackMS = 0.01;
 
     /// <summary>Below this the vehicle stands on its brakes, and the motor is off.</summary>
     private const double CreepMS = 0.01;
@@ -21,11 +25,11 @@ internal sealed class RoadLoad
 
     /// <param name="vehicle">The vehicle.</param>
     /// <param name="ambientC">The air's temperature, which sets its density and the cabin's needs.</param>
-    /// <param name="climateW">Replaces the cabin model.</param>
+    /// <param name="climateW">Replaces the power that the cabin takes on a long run.</param>
     public RoadLoad(Vehicle vehicle, double ambientC, double? climateW = null)
     {
         Vehicle = vehicle;
-        ClimateW = climateW ?? CabinW(vehicle, ambientC);
+        ClimateW = climateW ?? new Thermostat(new HeatModel(vehicle, ambientC), HeatModel.UsualLimits).SteadyCabinW;
         _weightN = vehicle.MassKg * GravityMS2;
         InertiaKg = vehicle.MassKg + vehicle.RotatingMassKg;
         (RollingN, ViscousNSM, DragNS2M2) = vehicle.CoastDown is { } test
@@ -60,16 +64,13 @@ internal sealed class RoadLoad
 
     public double ClimateW { get; }
 
-    /// <summary>What the vehicle draws whether it moves or not.</summary>
+    /// <summary>What the vehicle draws on a long run, whether it moves or not.</summary>
     public double HotelW => Vehicle.AuxiliaryW + ClimateW;
 
     public double MaxSpeedMS => Vehicle.MaxSpeedMS ?? double.PositiveInfinity;
 
     /// <summary>Dry air at sea level, as an ideal gas.</summary>
     public static double AirDensityKgM3(double celsius) => 101_325 / (287.05 * (celsius + CellEquations.ZeroCelsiusK));
-
-    public static double CabinW(Vehicle vehicle, double ambientC) =>
-        vehicle.HeatingWK * Math.Max(HeatBelowC - ambientC, 0) + vehicle.CoolingWK * Math.Max(ambientC - CoolAboveC, 0);
 
     /// <summary>Rolling and slope. Grade is rise over run; on the level this is <see cref="RollingN"/>.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -99,10 +100,14 @@ internal sealed class RoadLoad
 
     /// <summary>Power out of the battery. The friction brakes take what the motor or the battery cannot.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double BatteryW(double forceN, double speedMS)
+    public double BatteryW(double forceN, double speedMS) => BatteryW(forceN, speedMS, HotelW);
+
+    /// <summary>The same, with another power for the auxiliaries, heating and cooling.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double BatteryW(double forceN, double speedMS, double hotelW)
     {
         Limits<Scalar>(speedMS, out Scalar leastN, out _);
-        return BatteryW(Scalar.Max(forceN, leastN), speedMS, HotelW).Value;
+        return BatteryW<Scalar>(Scalar.Max(forceN, leastN), speedMS, hotelW).Value;
     }
 
     /// <summary>Power out of the battery, for a force that lies within the motor's limits.</summary>

@@ -23,4 +23,6 @@ battery_v: 360
 max_charge_c: 2.3
 max_discharge_c: 7
 charging_curve_kw: {soc: [0, 0.3, 0.33, 0.62, 1], values: [43, 47, 44, 44, 3]}
+# Assumed: 5 kW of cooling each for pack and cabin, as NREL's FASTSim allows a Bolt.
+thermal: {cooling_w: 10000, branch_share: 0.5}
 cell: panasonic-18650pf

@@ -19,4 +19,6 @@ battery_v: 350
 max_charge_c: 1
 max_discharge_c: 5
 charging_curve_kw: {soc: [0, 0.56, 0.68, 0.85, 1], values: [55, 38, 24, 16, 5]}
+# Assumed: 5 kW of cooling each for pack and cabin, as NREL's FASTSim allows a Bolt.
+thermal: {cooling_w: 10000, branch_share: 0.5}
 cell: panasonic-18650pf

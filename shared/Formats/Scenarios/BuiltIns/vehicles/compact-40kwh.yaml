@@ -17,4 +17,6 @@ regen_efficiency: 0.92
 motor_losses: {copper_w_nm2: 0.06, friction_nm: 0.4, eddy_nm_s: 0.0005, inverter_w: 120}
 cold_rolling_per_k: 0.0001
 min_regen_speed_m_s: 1.5
+# Assumed: 5 kW of cooling each for pack and cabin, as NREL's FASTSim allows a Bolt.
+thermal: {cooling_w: 10000, branch_share: 0.5}
 cell: panasonic-18650pf

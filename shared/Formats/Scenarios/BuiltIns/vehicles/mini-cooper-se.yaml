@@ -19,4 +19,6 @@ battery_v: 350
 max_charge_c: 1.8
 max_discharge_c: 5
 charging_curve_kw: {soc: [0, 0.75, 1], values: [47.5, 50, 11]}
+# Assumed: 5 kW of cooling each for pack and cabin, as NREL's FASTSim allows a Bolt.
+thermal: {cooling_w: 10000, branch_share: 0.5}
 cell: panasonic-18650pf

@@ -13,6 +13,7 @@ battery_kwh: 69.35
 battery_v: 365
 max_charge_c: 2
 charging_curve_kw: 80
-thermal: {battery_j_k: 400000}
+# The trim stands for cargo too, and is too massive to change its temperature.
+thermal: {battery_j_k: 400000, cabin_w_k: 60, trim_j_k: 1e12}
 # A hundred of these in series: 330 to 400 V behind 0.2 Ω.
 cell: {name: reference-van, capacity_ah: 190, ocv_v: [3.3, 4.0], r0_ohm: 0.002}

@@ -19,4 +19,6 @@ battery_v: 350
 max_charge_c: 2.8
 max_discharge_c: 5
 charging_curve_kw: {soc: [0, 0.52, 0.6, 1], values: [130, 149, 110, 12]}
+# Assumed: 5 kW of cooling each for pack and cabin, as NREL's FASTSim allows a Bolt. Logged Teslas charge on at 50 °C.
+thermal: {cooling_w: 10000, branch_share: 0.5, max_battery_c: 50}
 cell: panasonic-18650pf

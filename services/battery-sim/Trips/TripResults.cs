@@ -1,0 +1,71 @@
+using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Simulation;
+using BatteryPlatform.Physics.Trips;
+using BatteryPlatform.Physics.Vehicles;
+using static BatteryPlatform.Formats.Sweeps.StageTables;
+
+namespace BatteryPlatform.BatterySim.Trips;
+
+/// <summary>What a vehicle adds to the results of its battery's simulation.</summary>
+internal static class TripResults
+{
+    /// <param name="point">The point.</param>
+    /// <param name="player">Its vehicle.</param>
+    /// <param name="run">Its battery.</param>
+    /// <param name="isOneTrip">The simulation was that one trip, and nothing else.</param>
+    public static void Report(StagePoint point, TripPlayer player, Experiment run, bool isOneTrip)
+    {
+        TripTotals totals = player.Totals;
+        point.Set("distance_m", totals.DistanceM);
+        point.Set("slowed_s", totals.SlowedS);
+        foreach (string warning in TripMessages.Warnings(player.Input.Model.Limits, totals))
+        {
+            point.Warn(warning);
+        }
+
+        if (!isOneTrip)
+        {
+            return;
+        }
+
+        Trip trip = player.Last!;
+        EnergyAccount energy = trip.Plant.Energy;
+        point.Set("wheel_wh", energy.WheelJ / 3600);
+        point.Set("traction_wh", energy.TractionJ / 3600);
+        point.Set("auxiliary_wh", (energy.AuxiliaryJ + energy.ClimateJ) / 3600);
+        point.Set("charger_wh", energy.ChargerJ / 3600);
+        foreach (string warning in TripMessages.Reserve(trip, player.Input.ReserveSoc))
+        {
+            point.Warn(warning);
+        }
+
+        if (run.Ending != Ending.Time)
+        {
+            point.Warn($"The trip was stopped at a voltage limit, after {trip.DistanceM / 1000:0.###} km of "
+                + $"{trip.Cycle.DistanceM[^1] / 1000:0.###} km.");
+        }
+    }
+
+    /// <summary>The vehicle's columns at the times of the battery's series.</summary>
+    public static IEnumerable<Column> Columns(TripPlayer player, double[] timeS)
+    {
+        List<TripRow> rows = player.Rows!;
+        double[] ownTimeS = [.. rows.Select(row => row.TimeS)];
+        Column Of(string name, Func<TripRow, double> pick)
+        {
+            double[] own = [.. rows.Select(pick)];
+            return Column.Of(name, own.Length == timeS.Length
+                ? own
+                : [.. timeS.Select(time => RunningIntegral.Interpolate(ownTimeS, own, time))]);
+        }
+
+        yield return Of(SpeedMS, row => row.SpeedMS);
+        yield return Of(DistanceM, row => row.DistanceM);
+        if (player.Input.Model.Heat.HasCabin)
+        {
+            yield return Of(CabinC, row => row.State.Cabin.AirC);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+using BatteryPlatform.Formats.Drives;
+using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Vehicles;
+using MathNet.Numerics.RootFinding;
+
+namespace BatteryPlatform.Controllers.Driving;
+
+/// <summary>A road driven in traffic, second by second. Its charging stops take no time here.</summary>
+/// <remarks>
+/// The road is driven once without traffic. Traffic then adds stops, and lowers the speed aimed at in each segment,
+/// until that segment and the whole take as many times longer as was asked for.
+/// </remarks>
+internal sealed class Drive
+{
+    private const int SegmentRounds = 6;
+
+    /// <summary>A typical drive is planned several times over, so a long one gets a coarser grid.</summary>
+    private const int TypicalMostSteps = 100_000;
+
+    private readonly SpeedGrid _grid;
+    private readonly RoadProfile _road;
+    private readonly int[] _edges;
+    private (int Point, double WaitS)[] _halts = [];
+
+    /// <param name="road">The road.</param>
+    /// <param name="chargersM">Where it stops to charge.</param>
+    /// <param name="vehicle">The vehicle.</param>
+    /// <param name="settings">The driver and the traffic.</param>
+    /// <param name="seed">The source of its noise and its stops. Without one, the drive has average luck.</param>
+    /// <param name="measured">The times that the road's segments took.</param>
+    public Drive(RoadProfile road, double[] chargersM, RoadLoad vehicle, DriveSettings settings, long? seed,
+        SegmentTimes? measured = null)
+    {
+        SeededRandom? noise = settings.Noise ? new SeededRandom(seed ?? 0, "noise") : null;
+        _road = road;
+        _grid = new SpeedGrid(road, vehicle, settings.Driver, noise, seed is null ? TypicalMostSteps : null);
+        _edges = [.. Enumerable.Range(0, _grid.Segments + 1).Select(segment =>
+            _grid.PointAt(segment * SpeedGrid.SegmentM))];
+        SeededRandom? luck = seed is { } own ? new SeededRandom(own, "stops") : null;
+        Halts? chances = settings.RandomStops ? new Halts(road, luck) : null;
+        double[] free = [.. Enumerable.Repeat(1.0, _grid.Segments)];
+        Rest(chargersM, chances?.In(_ => 1));
+        double[] freeS = Seconds(free);
+        double[] traffic = Traffic(freeS, settings, measured);
+        if (traffic.Any(factor => factor > 1))
+        {
+            Rest(chargersM, chances?.In(atM => traffic[(int)(atM / SpeedGrid.SegmentM)]));
+            Slow(free, [.. freeS.Zip(traffic, (seconds, factor) => seconds * factor)],
+                isEven: traffic.All(factor => factor == traffic[0]));
+        }
+
+        (Trace, ChargingTimesS) = Sample(chargersM);
+        (FreeFlowS, RandomStops) = (freeS.Sum(), _halts.Count(halt => halt.WaitS > 0));
+    }
+
+    public SpeedTrace Trace { get; }
+
+    public double[] ChargingTimesS { get; }
+
+    public double FreeFlowS { get; }
+
+    public int RandomStops { get; }
+
+    /// <summary>The measured times are shorter than the driver needs on an empty road.</summary>
+    public bool IsOutrun { get; private set; }
+
+    private double[] Traffic(double[] freeS, DriveSettings settings, SegmentTimes? measured)
+    {
+        double[] factors = new double[freeS.Length];
+        double? hour = settings.Departure is null ? null : WeeklyTraffic.HourOfWeek(settings.Departure);
+        RunningIntegral? stated = _road.Traffic is null ? null : new(_road.DistanceM, _road.Traffic);
+        double lateS = 0;
+        for (int segment = 0; segment < factors.Length; segment++)
+        {
+            (double fromM, double toM) = (_edges[segment] * _grid.StepM, _edges[segment + 1] * _grid.StepM);
+            double own = toM <= fromM ? factors[Math.Max(segment - 1, 0)] / settings.Traffic
+                : measured is not null && fromM < measured.DistanceM[^1]
+                    ? (RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, toM)
+                    - RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, fromM)
+                        + freeS[segment] * Math.Max(toM - measured.DistanceM[^1], 0) / (toM - fromM)) / freeS[segment]
+                : hour is { } now ? WeeklyTraffic.At(now)
+                : Math.Round(stated?.Means([fromM, toM])[0] ?? 1, 9);
+            factors[segment] = settings.Traffic * own;
+            hour += Math.Max(factors[segment], 1) * freeS[segment] / 3600;
+            lateS += (1 - factors[segment]) * freeS[segment];
+        }
+
+        IsOutrun = lateS > 0.02 * freeS.Sum();
+        return factors;
+    }
+
+    /// <summary>Two halts need a step between them to move in. Chance gives way to a charger.</summary>
+    private void Rest(double[] chargersM, IEnumerable<Halt>? chances)
+    {
+        const int Apart = 10;
+        int[] fixedPoints = [0, .. chargersM.Select(_grid.PointAt), _edges[^1]];
+        List<(int Point, double WaitS)> halts = [(0, 0)];
+        foreach (
+            (int point, double waitS) in (chances ?? []).Select(halt => (Point: _grid.PointAt(halt.AtM), halt.WaitS))
+            .Where(halt => fixedPoints.All(point => Math.Abs(point - halt.Point) > Apart))
+            .Concat(fixedPoints.Where(point => point < _edges[^1] - 1).Select(point => (point, 0.0))).Order()
+            .Where(halt => halt.Item1 > halts[^1].Point + 1))
+        {
+            halts.Add((point, waitS));
+        }
+
+        _halts = [.. halts, (_edges[^1], 0)];
+    }
+
+    /// <returns>The time of each segment. Each leg ends on a whole second, which takes half a second on
+    /// average.</returns>
+    private double[] Seconds(double[] shares)
+    {
+        _grid.Drive([.. _halts.Select(halt => halt.Point)], shares);
+        double[] seconds = [.. _edges.Zip(_edges.Skip(1), (from, to) => _grid.TimeS(to) - _grid.TimeS(from))];
+        foreach ((int point, double waitS) in _halts.Skip(1).Where(halt => halt.Point > 0))
+        {
+            seconds[(int)((point - 1) * _grid.StepM / SpeedGrid.SegmentM)] += waitS + 0.5;
+        }
+
+        return seconds;
+    }
+
+    private void Slow(double[] shares, double[] wantedS, bool isEven)
+    {
+        for (int round = 0; round < (isEven ? 0 : SegmentRounds); round++)
+        {
+            shares = [.. Seconds(shares).Select((seconds, segment) =>
+                seconds > 0 ? Math.Clamp(shares[segment] * seconds / wantedS[segment], 0.01, 1) : 1)];
+        }
+
+        double Excess(double slowness) =>
+            Seconds([.. shares.Select(share => Math.Min(share / slowness, 1))]).Sum() / wantedS.Sum() - 1;
+        double least = isEven ? 1 : shares.Min();
+        if (Excess(least) is >= 0 and var excess)
+        {
+            // The stops alone take longer than the traffic allows, so their waits are cut.
+            double kept = Math.Max(1 - excess * wantedS.Sum() / Math.Max(_halts.Sum(halt => halt.WaitS), 1), 0.05);
+            _halts = [.. _halts.Select(halt => (halt.Point, kept * halt.WaitS))];
+            return;
+        }
+
+        double most = 2;
+        for (; Excess(most) < 0; most *= 2)
+        {
+            least = most;
+        }
+
+        // Noise sets in at 50 km/h, which makes small jumps, so the root is taken even if it is not exact.
+        Brent.TryFindRoot(Excess, least, most, 1e-4, 12, out double root);
+        Excess(root);
+    }
+
+    private (SpeedTrace, double[]) Sample(double[] chargersM)
+    {
+        List<(double DistanceM, double SpeedMS)> rows = [(0, 0)];
+        List<(int Point, double TimeS)> arrivals = [(0, 0)];
+        double owedS = 0;
+        foreach (((int from, _), (int to, double waitS)) in _halts.Zip(_halts.Skip(1)))
+        {
+            int seconds = (int)Math.Ceiling(_grid.TimeS(to) - _grid.TimeS(from));
+            int waits = (int)Math.Round(owedS += waitS);
+            rows.AddRange(
+                Enumerable.Range(1, Math.Max(seconds - 1, 0)).Select(second => _grid.At(_grid.TimeS(from) + second)));
+            rows.AddRange(Enumerable.Repeat((to == _edges[^1] ? _road.LengthM : to * _grid.StepM, 0.0),
+                Math.Min(seconds, 1) + waits));
+            owedS -= waits;
+            arrivals.Add((to, rows.Count - 1));
+        }
+
+        double[] distance = [.. rows.Select(row => row.DistanceM)];
+        var trace = new SpeedTrace(
+            [.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.SpeedMS)],
+                [.. distance.Zip(distance.Skip(1), _road.Grade), 0])
+        {
+            DistanceM = distance,
+            HeightM = [.. distance.Select(_road.HeightAt)],
+        };
+        return (trace, [.. chargersM.Select(atM =>
+            arrivals.MinBy(arrival => Math.Abs(arrival.Point - _grid.PointAt(atM))).TimeS)]);
+    }
+}
