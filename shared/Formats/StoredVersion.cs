@@ -9,20 +9,21 @@ internal static class StoredVersion
     public const byte Current = 1;
 
     /// <exception cref="InputException">It is of a newer release.</exception>
-    public static void Check(int version, string what)
+    public static void Check(int version, string what, int newest = Current)
     {
-        if (version > Current)
+        if (version > newest)
         {
             throw new InputException(
-                $"{what} has version {version}, but this release reads version {Current}. Upgrade BatteryPlatform.");
+                $"{what} has version {version}, but this release reads version {newest}. Upgrade BatteryPlatform.");
         }
     }
 
     /// <summary>Reads a JSON artifact. Its version is checked first, since a newer one may have any shape.</summary>
-    public static T Read<T>(Stream json, string what)
+    public static T Read<T>(Stream json, string what, int newest = Current)
     {
         using var document = JsonDocument.Parse(json);
-        Check(document.RootElement.TryGetProperty("version", out JsonElement version) ? version.GetInt32() : 1, what);
+        bool isStated = document.RootElement.TryGetProperty("version", out JsonElement version);
+        Check(isStated ? version.GetInt32() : 1, what, newest);
         return document.Deserialize<T>(ContractJson.Options)!;
     }
 }

@@ -37,6 +37,17 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal((double)vehicle["soc"]!, (await server.VehicleAsync("car")).Soc!.Value, 1e-9);
     }
 
+    [Fact]
+    public async Task An_old_sweep_whose_points_shared_a_route_is_exported_as_it_ran()
+    {
+        await ZipFile.ExtractToDirectoryAsync(Sample("0.1.0/trips-home.zip"), _box.Path("home"));
+        Csv then = new(Sample("0.1.0/trips-results.csv"));
+
+        Outcome now = (await _box.ExportAsync("runs", "export", "last")).Ok();
+
+        Assert.All(then.Header, column => Assert.Equal(then.Texts(column), now.Results.Texts(column)));
+    }
+
     [Theory]
     [MemberData(nameof(Releases))]
     public async Task Old_scenario_cell_vehicle_and_estimator_files_give_the_same_results(string release)
@@ -46,8 +57,12 @@ public sealed class StoredFormatTests : IDisposable
         foreach (string scenario in new[] { "typed.yaml", "scenario.yaml" })
         {
             Csv now = (await _box.ExportAsync("run", Sample($"{release}/{scenario}"))).Ok().Results;
-            Assert.All(["drive.energy_wh", "charge.duration_s", "simulate.min_soc", "estimate.soc_rmse_pct"], column =>
+            Assert.All(["drive.energy_wh", "charge.duration_s", "simulate.min_soc"], column =>
                 Assert.Equal(then[column], now[column], (a, b) => Math.Abs(a / b - 1) < 1e-4));
+
+            // The network reads the temperature, which in 0.1.0 was a lone cell's and not the pack's.
+            Assert.Equal(1, now["estimate.soc_rmse_pct"][0] / then["estimate.soc_rmse_pct"][0], 1e-4);
+            Assert.Equal(1, now["estimate.soc_rmse_pct"][1] / then["estimate.soc_rmse_pct"][1], 0.01);
         }
     }
 

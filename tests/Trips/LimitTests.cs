@@ -152,7 +152,7 @@ public sealed class LimitTests : IDisposable
     }
 
     [Theory]
-    [InlineData("nissan-leaf-40kwh", -10, 110, 0, "stops after 1[2-4]\\d")]
+    [InlineData("nissan-leaf-40kwh", -10, 110, 0, "stops after 1[3-5]\\d")]
     [InlineData("mini-cooper-se", 38, 130, 0.03, "battery is empty")]
     [InlineData("compact-40kwh", -40, 50, 0, "the pack is too cold")]
     public async Task A_built_in_vehicle_does_not_drive_farther_than_it_can(

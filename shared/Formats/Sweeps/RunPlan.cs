@@ -13,7 +13,13 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public const long MaxPoints = 1_000_000_000;
     public const string AllSeries = "all";
 
-    public int Version { get; } = StoredVersion.Current;
+    /// <summary>
+    /// In version 1 no stage read another's keys. That decides which points share a computation, and so where a
+    /// stored result lies.
+    /// </summary>
+    public const int NewestVersion = 2;
+
+    public int Version { get; init; } = NewestVersion;
 
     [JsonIgnore]
     public long Points => Axes.Aggregate(1L, (points, axis) => points * axis.Count);
@@ -25,7 +31,7 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public long Bytes { get; private init; }
 
     public static RunPlan Read(Stream json) =>
-        StoredVersion.Read<RunPlan>(json, "A stored run") with { Bytes = 8 * json.Length };
+        StoredVersion.Read<RunPlan>(json, "A stored run", NewestVersion) with { Bytes = 8 * json.Length };
 
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 

@@ -34,7 +34,8 @@ internal sealed class Stage
         new("route", "route-planner", [.. Battery, "seed"], _ => [])
         {
             IsRandom = plan => plan.Base.Route is { Algorithm: RouteAlgorithm.Metropolis } or { Graph.Random: not null }
-                || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random") || IsDriven(plan.Base),
+                || plan.Sweeps("route.algorithm") || plan.Sweeps("route.graph.random")
+                || (plan.Version > 1 && IsDriven(plan.Base)),
             Borrows = s => IsDriven(s) ? Trip : None,
         },
         new("drive", "profile-generator", ["vehicle", "ambient_c", "seed"], s =>
@@ -87,7 +88,7 @@ internal sealed class Stage
 
     /// <summary>Says whether it reads the key at a path, or any key inside it.</summary>
     public bool ReadsIn(RunPlan plan, KeyPath path) => ReadsWhole(plan, path.Steps[0].Name)
-        || Array.Exists(Borrows(plan.Base), key => Findings.IsWithin(path.Text, key)
+        || Array.Exists(BorrowedIn(plan), key => Findings.IsWithin(path.Text, key)
             || Findings.IsWithin(key, path.Text));
 
     /// <summary>The plan's scenario with every key that the stage does not read at its default.</summary>
@@ -99,7 +100,7 @@ internal sealed class Stage
             key.Set(narrowed, key.Get(plan.Base));
         }
 
-        foreach (KeyPath path in Borrows(plan.Base).Select(KeyPath.Parse))
+        foreach (KeyPath path in BorrowedIn(plan).Select(KeyPath.Parse))
         {
             if (path.Get(plan.Base) is { } value)
             {
@@ -117,6 +118,8 @@ internal sealed class Stage
         scenario is { Simulate: { Load: null, Protocol: null } } or { Simulate.Load: null, Drive: not null }
             ? Trip
             : None;
+
+    private string[] BorrowedIn(RunPlan plan) => plan.Version > 1 ? Borrows(plan.Base) : None;
 
     private bool ReadsWhole(RunPlan plan, string key) => Reads.Contains(key) && (key != "seed" || IsRandom(plan));
 }

@@ -37,6 +37,12 @@ internal sealed class BatchComputation : IDisposable
     {
         (_batch, _solver, _store, _onBug) = (order.Batch, solver, cache.Store, onBug);
         RunPlan plan = cache.Get(order.Plan, RunPlan.Read);
+        if (plan is { Version: 1, Base: { Drive: not null } or { Charge: not null } })
+        {
+            throw new InvalidDataException(
+                "Release 0.1.0 began this trip, with another model of the vehicle. Submit the scenario again.");
+        }
+
         Stage stage = Stage.Find(_batch.Stage)!;
         (_plan, _gathered, _grid) = (plan, stage.Gathers, new StageGrid(plan, stage));
         _place = new int[plan.Axes.Count];
