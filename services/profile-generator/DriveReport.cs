@@ -32,7 +32,7 @@ internal static class DriveReport
 
         point.Set("distance_m", trace.DistanceM[^1]);
         point.Set("duration_s", trace.TimeS[^1]);
-        point.Set("energy_wh", totals.NetJ / 3600);
+        point.Set("energy_wh", (totals.NetJ - ParkedJ(trace, parkedW)) / 3600);
         point.Set("wheel_wh", totals.WheelJ / 3600);
         point.Set("recuperated_wh", parkedW is null ? totals.RecuperatedJ / 3600 : double.NaN);
         point.Set("auxiliary_wh", parkedW is null ? totals.HotelJ / 3600 : double.NaN);
@@ -42,6 +42,13 @@ internal static class DriveReport
         {
             point.Warn($"The vehicle cannot follow the trace for {totals.UnmetS:0.#} s, first at "
                 + $"{trace.TimeS[first]:0.#} s, and gives what it can.");
+        }
+
+        double ratedW = 1000 * vehicle.Vehicle.BatteryKwh * vehicle.Vehicle.MaxDischargeC;
+        if (totals.MaxW > ratedW)
+        {
+            point.Warn($"The drive asks for up to {totals.MaxW / 1000:0.#} kW, and max_discharge_c allows about "
+                + $"{ratedW / 1000:0.#} kW. simulate shows how much slower the vehicle is.");
         }
 
         foreach (string note in trace.Notes.Concat(climate.Notes))
@@ -71,4 +78,11 @@ internal static class DriveReport
             point.Outputs[Parking] = new Table((ChargerW, [.. parkedW.Select(watts => 0 - watts)]));
         }
     }
+
+    /// <summary>A data set offers more charge than the battery takes, so its energy counts the trips alone.</summary>
+    private static double ParkedJ(SpeedTrace trace, double[]? parkedW) => parkedW is null
+        ? 0
+        : Enumerable.Range(0, parkedW.Length - 1)
+            .Where(row => !double.IsNaN(parkedW[row]))
+            .Sum(row => parkedW[row] * (trace.TimeS[row + 1] - trace.TimeS[row]));
 }

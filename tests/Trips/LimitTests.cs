@@ -129,6 +129,42 @@ public sealed class LimitTests : IDisposable
     }
 
     [Fact]
+    public async Task A_battery_that_goes_flat_during_a_halt_ends_the_trip()
+    {
+        _box.Write("trace.csv", "time_s,speed_m_s\n0,0\n7200,0\n");
+
+        Outcome outcome = await _box.RunAsync(Cart + "initial_soc: 0.1", "--set", "vehicle.auxiliary_w=1000");
+
+        Assert.Matches(@"the battery is empty \(SOC 0, 20 °C, 3(59|60)\d s", outcome.Text("error"));
+    }
+
+    [Fact]
+    public async Task A_protocol_and_a_lifetime_name_the_cause_of_a_trip_that_cannot_start()
+    {
+        WriteTrace(metres: 2000, speedMS: 10);
+        const string Frozen = Cart + "initial_temperature_c: -40";
+
+        Outcome once = await _box.RunOkAsync(Frozen, "--set", "simulate.protocol=[Run trip]");
+        Outcome life = await _box.RunAsync(Frozen, "--set", "simulate.lifetime={}", "--set", "cell.ageing.a9=1e-9");
+
+        Assert.Equal("power", once.Text("simulate.stop_reason"));
+        Assert.Contains("too cold", once.Text("simulate.warning"));
+        Assert.Contains("too cold", life.Text("error"));
+    }
+
+    [Fact]
+    public async Task Energy_balances_in_a_trip_that_is_stopped_within_a_step()
+    {
+        WriteTrace(metres: 50_000, speedMS: 20);
+
+        Outcome outcome = await _box.RunOkAsync(Cart, "--set", "simulate.at_voltage_limit=stop", "--set",
+            "cell={capacity_ah: 25, ocv_v: [350, 450], min_voltage_v: 400}");
+
+        Assert.Equal(outcome["simulate.energy_wh"], outcome["simulate.traction_wh"], 1e-6);
+        Assert.Contains("stopped at a voltage limit", outcome.Text("simulate.warning"));
+    }
+
+    [Fact]
     public async Task A_bare_load_is_followed_to_its_end_in_a_vehicles_pack_too()
     {
         _box.Write("load.csv", "time_s,current_a\n0,50\n3600,50\n");

@@ -136,6 +136,45 @@ public sealed class PlanTests : IDisposable
     }
 
     [Fact]
+    public async Task A_full_battery_takes_no_detour_for_recuperation_that_it_refuses()
+    {
+        double[] wattHours = (await _box.RunOkAsync(
+            Examples.OverThePass.Split("drive:")[0] + "sweep: {route.objective: [energy, distance]}",
+            "--set", "initial_soc=1", "--set", "route.from=[42.5425, 1.7337]", "--set", "route.to=[42.4637, 1.4913]"))
+            .Results["route.energy_wh"];
+
+        Assert.True(wattHours[0] <= wattHours[1] + 1e-6);
+    }
+
+    [Fact]
+    public async Task All_the_time_that_a_weak_battery_loses_on_a_route_is_reported()
+    {
+        _box.Write("road.osm", Roads.Straight(pieces: 1, 0.3, kmH: 120));
+
+        Csv rows = (await _box.RunOkAsync(Stages + "route: {map: road.osm, from: [0, 0], to: [0, 0.3]}\n"
+            + "sweep: {vehicle.max_discharge_c: [3, 0.3]}")).Results;
+
+        Assert.True(rows["simulate.slowed_s"][1] > 100);
+        Assert.Equal(
+            rows["simulate.duration_s"][1] - rows["simulate.duration_s"][0], rows["simulate.slowed_s"][1], 0.1);
+    }
+
+    [Theory]
+    [InlineData("charge: {target_soc: 0.15}", "limited by charge.target_soc")]
+    [InlineData("charge: {voltage_v: 300}", "takes no charge at any charger")]
+    [InlineData("charge: {}\nambient_c: -40", "neither gives nor takes current")]
+    [InlineData("simulate: {}", "only with a charge section")]
+    public async Task A_trip_that_fails_for_its_charging_says_so(string keys, string cause)
+    {
+        _box.Write("road.osm", Roads.Straight(pieces: 6, 0.4, kmH: 100, 50));
+
+        Outcome outcome = await _box.RunAsync(
+            $"initial_soc: 0.5\nroute: {{map: road.osm, from: [0, 0], to: [0, 2.4]}}\ndrive: {{}}\n{keys}");
+
+        Assert.Contains(cause, outcome.Text("error"));
+    }
+
+    [Fact]
     public async Task Without_a_drive_a_signal_costs_the_delay_that_is_stated()
     {
         (double, double)[] places = [(0, 0), (0, 0.01), (0, 0.02), (0, 0.03)];

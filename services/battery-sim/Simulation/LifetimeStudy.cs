@@ -43,7 +43,7 @@ internal sealed class LifetimeStudy(Lifetime settings, bool recharges)
             foreach (Segment segment in Day(run, use, endS).TakeWhile(_ => Ending == Ending.Time))
             {
                 yield return segment with { EndsAtHealth = settings.UntilHealth };
-                bool tripFailed = segment.HasRows && run.Ending is Ending.Empty or Ending.MinVoltage;
+                bool tripFailed = segment.HasRows && run.Ending is Ending.Empty or Ending.MinVoltage or Ending.Power;
                 Ending = tripFailed || run.Ending == Ending.Worn ? run.Ending : Ending;
                 Trips += segment.HasRows && Ending == Ending.Time ? 1 : 0;
             }

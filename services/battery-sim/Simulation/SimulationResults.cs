@@ -66,17 +66,18 @@ internal static class SimulationResults
     private static PointException? FailureOf(Usage usage)
     {
         Experiment run = usage.Experiment;
-        if (run.Failure is not null || !usage.IsOneTrip)
+        if (run.Failure is not null)
         {
             return run.Failure;
         }
 
-        if (usage.Vehicle?.Last is { IsStranded: true } trip)
+        // A lifetime may end with a trip that no longer fits, but not begin with one.
+        if (usage.Vehicle is { Last.IsStranded: true } vehicle && (usage.IsOneTrip || usage.Life?.Trips == 0))
         {
-            return TripMessages.Stranded(trip);
+            return TripResults.Stranded(vehicle);
         }
 
-        return run.Ending == Ending.Empty
+        return usage.IsOneTrip && run.Ending == Ending.Empty
             ? PointException.Infeasible($"The battery is empty after {run.Now.TimeS:0} s. Start with more charge.")
             : null;
     }

@@ -129,7 +129,11 @@ internal sealed class Usage
         foreach (Step step in Unroll(protocol))
         {
             yield return SegmentOf(step, run);
-            CutShort ??= run.Ending is >= Ending.MinVoltage and <= Ending.Full ? (step.Text, run.Ending) : null;
+            if (run.Ending is (>= Ending.MinVoltage and <= Ending.Full) or Ending.Power)
+            {
+                CutShort ??= (step.Text, run.Ending);
+            }
+
             if (StepEnds?.Count < MaxStepRows)
             {
                 StepEnds.Add((step.Text, run.Now, run.Ending));

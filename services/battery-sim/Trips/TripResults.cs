@@ -25,27 +25,44 @@ internal static class TripResults
             point.Warn(warning);
         }
 
-        if (!isOneTrip)
+        if (player.Last is not { } trip)
         {
             return;
         }
 
-        Trip trip = player.Last!;
-        EnergyAccount energy = trip.Plant.Energy;
-        point.Set("wheel_wh", energy.WheelJ / 3600);
-        point.Set("traction_wh", energy.TractionJ / 3600);
-        point.Set("auxiliary_wh", (energy.AuxiliaryJ + energy.ClimateJ) / 3600);
-        point.Set("charger_wh", energy.ChargerJ / 3600);
+        if (trip.IsStranded)
+        {
+            point.Warn(TripMessages.Stranded(trip).Message);
+        }
+
         foreach (string warning in TripMessages.Reserve(trip, player.Input.ReserveSoc))
         {
             point.Warn(warning);
         }
 
+        if (!isOneTrip)
+        {
+            return;
+        }
+
+        EnergyAccount energy = trip.Plant.EnergyAt(run.Now.TimeS);
+        point.Set("wheel_wh", energy.WheelJ / 3600);
+        point.Set("traction_wh", energy.TractionJ / 3600);
+        point.Set("auxiliary_wh", (energy.AuxiliaryJ + energy.ClimateJ) / 3600);
+        point.Set("charger_wh", energy.ChargerJ / 3600);
         if (run.Ending != Ending.Time)
         {
             point.Warn($"The trip was stopped at a voltage limit, after {trip.DistanceM / 1000:0.###} km of "
                 + $"{trip.Cycle.DistanceM[^1] / 1000:0.###} km.");
         }
+    }
+
+    public static PointException Stranded(TripPlayer player)
+    {
+        PointException stranded = TripMessages.Stranded(player.Last!);
+        return player.Input.SkipsStops
+            ? PointException.Infeasible($"{stranded.Message} The route's stops are made only with a charge section.")
+            : stranded;
     }
 
     /// <summary>The vehicle's columns at the times of the battery's series.</summary>

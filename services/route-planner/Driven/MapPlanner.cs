@@ -25,6 +25,9 @@ internal sealed class MapPlanner
     /// <summary>The search is run again if a leg's charge was this far out, or the pack's temperature.</summary>
     private const double NoticeableLevel = 0.03, NoticeableK = 7.5;
 
+    /// <summary>The shortest route is tried if the search's energy, cost or wear was out by this share.</summary>
+    private const double NoticeableShare = 0.2;
+
     /// <summary>A cushion is tried, in steps, if the vehicle loses this share of its time to its limits.</summary>
     private const double NoticeableSlowing = 0.01, CushionStepSoc = 0.05, MostCushionSoc = 0.3;
 
@@ -58,6 +61,9 @@ internal sealed class MapPlanner
         _measured = scenario.Drive?.SegmentTimes is { } file ? SegmentTimes.Read(files, file) : null;
     }
 
+    /// <summary>Makes the same trip's course for the objective distance.</summary>
+    public required Func<Course> Shortest { get; init; }
+
     private Journey Journey => _course.Journey;
 
     public Planned Plan()
@@ -73,7 +79,7 @@ internal sealed class MapPlanner
             return annealer.Run(_route.Metropolis ?? new());
         }
 
-        return Best() ?? throw WhyNot();
+        return Best() ?? throw NoPlan.Explain(_course, _strategy, _route, _nearestMiss, _roads.HasChargers, _cancel);
     }
 
     /// <returns>Null if no plan was found.</returns>
@@ -107,7 +113,7 @@ internal sealed class MapPlanner
 
         if (_route.Replan)
         {
-            best = WithoutCrawling(Recalibrated(best));
+            best = OrShortest(WithoutCrawling(Recalibrated(best)));
         }
 
         bool isProved = Planner.IsProved(best.Found, best.Plan, _route.Algorithm);
@@ -180,6 +186,32 @@ internal sealed class MapPlanner
         }
 
         return best;
+    }
+
+    /// <summary>
+    /// A full or cold pack refuses the recuperation that the search has counted on, and for which it may have taken a
+    /// detour. Where the search was that far out, the shortest route is driven too.
+    /// </summary>
+    private Candidate OrShortest(Candidate best)
+    {
+        RouteObjective objective = _course.Pricing.Objective;
+        double error = Math.Abs(best.Plan.Forecast().Totals[objective] - best.Objective);
+        if (objective is RouteObjective.Time or RouteObjective.Distance || _route.Algorithm != RouteAlgorithm.Labeling
+            || error <= NoticeableShare * Math.Abs(best.Objective))
+        {
+            return best;
+        }
+
+        Course shortest = Shortest();
+        Found found = Planner.Search(shortest.Journey, shortest.Bounds, _route.Algorithm, _cancel);
+        if (found.Moves is null)
+        {
+            return best;
+        }
+
+        var plan = new Itinerary(_course, found.Moves, ReplayerFor(Journey.Floor, 0), adjusts: true, _cancel);
+        var candidate = new Candidate(plan, found with { IsProved = false }, best.Correction);
+        return plan.Shortfall == 0 ? Better(best, candidate) : best;
     }
 
     private static Candidate Better(Candidate best, Candidate? other) =>
@@ -305,27 +337,6 @@ internal sealed class MapPlanner
         var targets = new StopTargets(plan, DriveOf(plan), cushionSoc, cancel);
         return adjusts ? targets.Fitted(_strategy, searchFloor) : targets.AsSearched(_strategy);
     };
-
-    private PointException WhyNot()
-    {
-        PlanningBattery battery = _course.Pricing.Battery;
-        if (_nearestMiss?.Replay is not DrivenReplay miss
-            || (_route.Algorithm == RouteAlgorithm.Milp && Journey.Network.Sites.Count > 0))
-        {
-            return Planner.WhyNot(Journey, _route.Algorithm, battery.Soc, _cancel);
-        }
-
-        if (miss.Trip.IsStranded && miss.Trip.Plant.Pack.LowestSoc > _nearestMiss.ReserveSoc)
-        {
-            return PointException.Infeasible(
-                $"No plan was found that the vehicle can drive. {TripMessages.Stranded(miss.Trip).Message}");
-        }
-
-        double need = miss.Lack[0] > Itinerary.SocTolerance
-            ? battery.Level(battery.Soc(Journey.Start) + miss.Lack[0])
-            : double.PositiveInfinity;
-        return Planner.TooLittleCharge(Journey, need, battery.Soc);
-    }
 
     /// <summary>What the search is told of the trip, beyond its own model.</summary>
     private sealed record Correction(

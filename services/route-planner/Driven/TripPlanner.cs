@@ -1,5 +1,6 @@
 using System.Text.Json;
 using BatteryPlatform.Formats;
+using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.RoutePlanner.Plans;
 using BatteryPlatform.RoutePlanner.Roads;
 using BatteryPlatform.RoutePlanner.Search;
@@ -20,9 +21,16 @@ internal static class TripPlanner
     public static Planned Plan(
         RoadCourse roads, Course course, Scenario scenario, IInputFiles files, CancellationToken cancel)
     {
-        MapPlanner PlannerFor(long? seed) => new(roads, course, scenario, seed, files, cancel);
-
         RouteSettings route = scenario.Route!;
+        Course Shortest()
+        {
+            RouteSettings byDistance = route with { Objective = RouteObjective.Distance };
+            return RoadCourse.Load(files, scenario with { Route = byDistance })
+                .Between(byDistance, Battery.Of(scenario).Start.Soc, warn: _ => { });
+        }
+
+        MapPlanner PlannerFor(long? seed) => new(roads, course, scenario, seed, files, cancel) { Shortest = Shortest };
+
         if (scenario.Drive is null)
         {
             return PlannerFor(seed: null).Plan();

@@ -49,7 +49,7 @@ internal static class Planner
         {
             return PointException.Infeasible(
                 $"Reaching {(hasChargers ? "a charger or " : "")}the goal {reserve} needs an SOC of "
-                + $"{Math.Ceiling(1000 * soc(need) - 1e-6) / 1000:0.###}, but the trip starts at "
+                + $"{Math.Ceiling(1000 * soc(need) - 1e-6) / 1000:0.###} or more, but the trip starts at "
                 + $"{soc(journey.Start):0.###}.");
         }
 

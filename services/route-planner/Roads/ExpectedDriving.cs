@@ -49,6 +49,11 @@ internal sealed class ExpectedDriving
         _roundTripLoss = 1 / road.Vehicle.DriveEfficiency - road.Vehicle.RegenEfficiency;
     }
 
+    /// <summary>Climbing takes more than this for each metre, and falling gives back less.</summary>
+    public double LiftJM =>
+        _road.Vehicle.MassKg * RoadLoad.GravityMS2
+            * Math.Sqrt(_road.Vehicle.RegenEfficiency / _road.Vehicle.DriveEfficiency);
+
     /// <summary>Gives the pieces of one road their times and powers.</summary>
     /// <param name="start">Where the road begins.</param>
     /// <param name="pieces">A list that ends with them. They have their lengths, slopes, ends and limits.</param>
@@ -66,7 +71,8 @@ internal sealed class ExpectedDriving
         SetCorners(start, road, corners);
         for (int piece = 0; piece < road.Length; piece++)
         {
-            road[piece] = Priced(road[piece], corners[piece], corners[piece + 1]);
+            double riseM = road[piece].End.HeightM - (piece == 0 ? start : road[piece - 1].End).HeightM;
+            road[piece] = Priced(road[piece], corners[piece], corners[piece + 1], riseM);
         }
     }
 
@@ -102,7 +108,7 @@ internal sealed class ExpectedDriving
 
     private static double Heading(in Place from, in Place to) => Bend.Heading(from.Lat, from.Lon, to.Lat, to.Lon);
 
-    private Piece Priced(in Piece piece, in Corner from, in Corner to)
+    private Piece Priced(in Piece piece, in Corner from, in Corner to, double riseM)
     {
         double topMS = piece.LimitMS;
         while (topMS > SlowestMS
@@ -127,6 +133,8 @@ internal sealed class ExpectedDriving
             joules += haltJ;
         }
 
+        // The search's bounds rely on this, which a step in the heights between two close points could break.
+        joules = Math.Max(joules, LiftJM * riseM);
         seconds = Math.Max(seconds, joules / _mostW);
         return piece with { Seconds = seconds, PowerW = seconds > 0 ? joules / seconds : 0 };
     }

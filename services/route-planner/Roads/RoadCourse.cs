@@ -35,18 +35,15 @@ internal sealed class RoadCourse : ISized
         _vehicle = new RoadVehicle(RoadVehicle.AsPlanned(scenario), Battery.Of(scenario));
         Pricing = new Pricing(scenario, runningC: _vehicle.RunningC);
         _driving = new ExpectedDriving(_vehicle.Model.Road, Pricing.Battery.MostW(_vehicle.Model.Limits), scenario);
-
-        // Climbing takes more than this for each metre, and falling gives back less.
-        Vehicle vehicle = scenario.Vehicle!;
-        double liftJ = vehicle.MassKg * RoadLoad.GravityMS2
-            * Math.Sqrt(vehicle.RegenEfficiency / vehicle.DriveEfficiency);
         _withoutChargers = new Network(
-            graph.Positions, Price(graph.Arcs), [], liftJ / (3.6e6 * Pricing.Battery.FullKwh));
+            graph.Positions, Price(graph.Arcs), [], _driving.LiftJM / (3.6e6 * Pricing.Battery.FullKwh));
     }
 
     public RoadGraph Graph { get; }
 
     public Pricing Pricing { get; }
+
+    public bool HasChargers => Graph.Chargers.Length > 0;
 
     public long Bytes => _withoutChargers.Bytes;
 

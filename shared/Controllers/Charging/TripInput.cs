@@ -21,6 +21,9 @@ internal sealed record TripInput(VehicleModel Model, DriveCycle Cycle, Stop[] St
     /// <summary>What preparing for a charge off a route must leave.</summary>
     private const double UsualReserveSoc = 0.1;
 
+    /// <summary>The route has stops, and the scenario no charge section that would make them.</summary>
+    public bool SkipsStops { get; private init; }
+
     /// <param name="scenario">A scenario with a vehicle.</param>
     /// <param name="battery">Its battery.</param>
     /// <param name="drive">The tables of its drive, if it has one.</param>
@@ -36,7 +39,10 @@ internal sealed record TripInput(VehicleModel Model, DriveCycle Cycle, Stop[] St
         var model = new VehicleModel(scenario, battery, hasCabin: cycle.ClimateW is null);
         Table? planned = drive?.GetValueOrDefault(StageTables.Stops);
         double? reserveSoc = drive?.GetValueOrDefault(RouteTerms)?[StageTables.ReserveSoc][0];
-        return new TripInput(model, cycle, StopsOf(scenario.Charge, cycle, planned), reserveSoc);
+        return new TripInput(model, cycle, StopsOf(scenario.Charge, cycle, planned), reserveSoc)
+        {
+            SkipsStops = scenario.Charge is null && planned?.Rows > 0,
+        };
     }
 
     private static DriveCycle CycleOf(IReadOnlyDictionary<string, Table> drive)

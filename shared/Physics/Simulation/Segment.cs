@@ -41,6 +41,9 @@ internal enum Ending
     Full,
     Worn,
     Time,
+
+    /// <summary>A vehicle lacked the power to go on.</summary>
+    Power,
 }
 
 /// <summary>A table of what to hold: the row at time t holds until the next row.</summary>

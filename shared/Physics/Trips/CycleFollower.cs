@@ -35,7 +35,7 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
     /// <summary>The time that has been lost against the cycle.</summary>
     public double SlowedS { get; private set; }
 
-    /// <summary>The time for which the cabin had no heating or cooling, for want of power.</summary>
+    /// <summary>The time for which the cabin got under half of its heating or cooling.</summary>
     public double CabinOffS { get; private set; }
 
     /// <summary>What last held the vehicle back.</summary>
@@ -63,23 +63,32 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
             return Park();
         }
 
-        PowerBudget budget = plant.Budget(commands, cycle.ClimateW?[Row] ?? 0, StepS);
-        if (OnSchedule(budget) is { } order)
+        double givenClimateW = cycle.ClimateW?[Row] ?? 0;
+        PowerBudget budget = plant.Budget(commands, givenClimateW, StepS);
+        if (budget.MostW < _road.Vehicle.AuxiliaryW && SpeedMS == 0)
         {
-            return order;
+            Bottleneck = budget.Bottleneck;
+            return null;
         }
+
+        Order? order = OnSchedule(budget);
 
         // A pack at the end of its voltage or its charge gives up the cabin before it gives up speed.
-        if (budget.Bottleneck is Bottleneck.Voltage or Bottleneck.Empty && !CanKeepUp(budget))
+        if (order is null && budget.Bottleneck is Bottleneck.Voltage or Bottleneck.Empty && !CanKeepUp(budget))
         {
-            bool cutsCabin = budget.ClimateW > 0;
             budget = plant.Budget(commands with { CabinCoolingKw = 0, CabinHeatingKw = 0 }, givenClimateW: 0, StepS);
-            Order? withoutCabin = OnSchedule(budget) ?? Behind(budget);
-            CabinOffS += cutsCabin ? withoutCabin?.Seconds ?? 0 : 0;
-            return withoutCabin;
+            order = OnSchedule(budget);
         }
 
-        return Behind(budget);
+        order ??= Behind(budget);
+        double wantedKw = commands.CabinCoolingKw + commands.CabinHeatingKw;
+        double obeyedKw = plant.Obeyed.CabinCoolingKw + plant.Obeyed.CabinHeatingKw;
+        if (obeyedKw < wantedKw / 2 || budget.ClimateW < givenClimateW / 2)
+        {
+            CabinOffS += order?.Seconds ?? 0;
+        }
+
+        return order;
     }
 
     private Order? OnSchedule(in PowerBudget budget) =>

@@ -107,7 +107,7 @@ internal sealed class Trip
 
         if (IsStranded)
         {
-            run.Interruption = Bottleneck == Bottleneck.Voltage ? Ending.MinVoltage : Ending.Empty;
+            run.Interruption = TripMessages.RanEmpty(this) ? Ending.Empty : Ending.Power;
         }
 
         OnRow?.Invoke(Row());

@@ -19,8 +19,7 @@ internal static class TripMessages
     public static PointException Stranded(Trip trip)
     {
         PackReading pack = trip.Plant.Pack;
-        bool isEmpty = trip.Bottleneck == Bottleneck.Empty
-            || (trip.Bottleneck == Bottleneck.Voltage && pack.LowestSoc < NearlyEmptySoc);
+        bool isEmpty = RanEmpty(trip);
         string cause = isEmpty ? Cause(Bottleneck.Empty) : $"it lacks the power, as {Cause(trip.Bottleneck)}";
         return PointException.Infeasible(
             $"The vehicle stops after {trip.DistanceM / 1000:0.###} km of {trip.Cycle.DistanceM[^1] / 1000:0.###} km: "
@@ -28,9 +27,20 @@ internal static class TripMessages
             + WayOut(isEmpty ? Bottleneck.Empty : trip.Bottleneck));
     }
 
-    public static PointException EndlessCharge(Trip trip) => PointException.Infeasible(
-        $"After a week of charging the battery has only an SOC of {trip.Plant.Pack.Soc:0.###}, at "
-        + $"{trip.Plant.Pack.Celsius:0.#} °C. Lower target_soc, or give it more power.");
+    /// <summary>Says whether a stranded trip ended for want of charge, and not of power.</summary>
+    public static bool RanEmpty(Trip trip) => trip.Bottleneck == Bottleneck.Empty
+        || (trip.Bottleneck == Bottleneck.Voltage && trip.Plant.Pack.LowestSoc < NearlyEmptySoc);
+
+    public static PointException EndlessCharge(Trip trip)
+    {
+        PackReading pack = trip.Plant.Pack;
+        string wayOut = trip.Model.Limits.Derating(pack.Celsius) < 1
+            ? "The pack is beyond its limits of temperature, and derates."
+            : "Lower target_soc, or give it more power.";
+        return PointException.Infeasible(
+            $"After a week of charging the battery has only an SOC of {pack.Soc:0.###}, at {pack.Celsius:0.#} °C. "
+            + wayOut);
+    }
 
     /// <summary>The warning for a trip that has fallen below the reserve of its route, if it has one.</summary>
     public static IEnumerable<string> Reserve(Trip trip, double? reserveSoc)
@@ -54,7 +64,8 @@ internal static class TripMessages
 
         if (trips.CabinOffS >= NoticeableCabinOffS)
         {
-            yield return $"For want of power, the cabin has no heating or cooling for {trips.CabinOffS:0} s.";
+            yield return $"For want of power, the cabin has little or no heating or cooling for "
+                + $"{trips.CabinOffS:0} s.";
         }
 
         if (trips.HottestC > limits.HottestC + ToleranceK)

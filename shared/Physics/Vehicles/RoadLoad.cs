@@ -44,9 +44,8 @@ internal sealed class RoadLoad
         (_frictionN, _eddyNSM) = (losses.FrictionNm * radiansPerM, losses.EddyNmS * radiansPerM * radiansPerM);
         (_perDriveEfficiency, _regenEfficiency) = (1 / vehicle.DriveEfficiency, vehicle.RegenEfficiency);
 
-        double batteryW = 1000 * vehicle.BatteryKwh * vehicle.MaxDischargeC - HotelW;
         _maxForceN = vehicle.MaxTorqueNm * radiansPerM ?? 1e9;
-        _maxWheelW = Math.Clamp(batteryW * vehicle.DriveEfficiency, 0, 1000 * vehicle.MaxPowerKw);
+        _maxWheelW = 1000 * vehicle.MaxPowerKw;
         _minForceN = -_maxForceN;
         _minWheelW = -1000 * Math.Min(vehicle.MaxRegenKw ?? vehicle.MaxPowerKw, vehicle.MaxPowerKw);
         (_minBatteryW, _minRegenMS) = (-1000 * vehicle.BatteryKwh * vehicle.MaxChargeC, vehicle.MinRegenSpeedMS);
@@ -82,7 +81,7 @@ internal sealed class RoadLoad
     public T WheelN<T>(T speedMS, T accelerationMS2, T groundN) where T : unmanaged, ILanes<T> =>
         T.MulAdd(accelerationMS2, InertiaKg, T.MulAdd(T.MulAdd(speedMS, DragNS2M2, ViscousNSM), speedMS, groundN));
 
-    /// <summary>The forces at the wheels that the motor and the battery allow. The least is a braking one.</summary>
+    /// <summary>The forces at the wheels that the motor allows. The least is a braking one.</summary>
     [MethodImpl(AggressiveInlining)]
     public void Limits<T>(T speedMS, out T leastN, out T mostN) where T : unmanaged, ILanes<T>
     {

@@ -28,6 +28,9 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
 
     private EnergyAccount _energy;
 
+    /// <summary>The account before the last step, and when that step began and was to end.</summary>
+    private (EnergyAccount Before, double StartS, double EndS) _last;
+
     public VehicleModel Model => model;
 
     public PackReading Pack { get; set; }
@@ -47,6 +50,23 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
     /// <summary>The electric power that heating and cooling may take from a supply.</summary>
     public static double MostClimateW(double supplyW, double auxiliaryW) =>
         ClimateShare * Math.Max(supplyW - auxiliaryW, 0);
+
+    /// <summary>The account at a time within the last step, which a condition may have cut short.</summary>
+    public EnergyAccount EnergyAt(double timeS)
+    {
+        if (timeS >= _last.EndS)
+        {
+            return _energy;
+        }
+
+        double share = (timeS - _last.StartS) / (_last.EndS - _last.StartS);
+        return new EnergyAccount(
+            double.Lerp(_last.Before.WheelJ, _energy.WheelJ, share),
+            double.Lerp(_last.Before.TractionJ, _energy.TractionJ, share),
+            double.Lerp(_last.Before.AuxiliaryJ, _energy.AuxiliaryJ, share),
+            double.Lerp(_last.Before.ClimateJ, _energy.ClimateJ, share),
+            double.Lerp(_last.Before.ChargerJ, _energy.ChargerJ, share));
+    }
 
     /// <summary>What the next step can have.</summary>
     /// <param name="wanted">The controller's commands.</param>
@@ -78,9 +98,10 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
     public Order Drive(in PowerBudget budget, double powerW, double wheelW, double seconds)
     {
         powerW = WithinChargeLimit(powerW, seconds);
+        Order order = Step(budget, powerW, chargerW: 0, seconds);
         _energy.WheelJ += wheelW * seconds;
         _energy.TractionJ += (powerW - budget.HotelW) * seconds;
-        return Step(budget, powerW, chargerW: 0, seconds);
+        return order;
     }
 
     /// <summary>A step at a charger, which gives what the commands ask, or less if the pack takes less.</summary>
@@ -105,6 +126,7 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
 
     private Order Step(in PowerBudget budget, double powerW, double chargerW, double seconds)
     {
+        _last = (_energy, Pack.TimeS, Pack.TimeS + seconds);
         Obeyed = budget.Commands with { ChargerKw = chargerW / 1000 };
         CurrentA = Pack.CurrentA(powerW);
         Cabin = model.Heat.Advance(Cabin, Obeyed, seconds);
