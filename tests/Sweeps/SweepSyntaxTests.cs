@@ -128,7 +128,7 @@ public sealed class SweepSyntaxTests : IDisposable
               estimate.voltage_noise_v: {from: 0.001, to: 0.1, count: 100000000}
             """, "--dry-run");
 
-        Assert.Matches(@"600,000,000 points\n.*\n +route +3\n +drive +6\n +simulate +6\n +estimate +600,000,000",
+        Assert.Matches(@"600,000,000 points\n.*\n +route +6\n +drive +6\n +simulate +6\n +estimate +600,000,000",
             dry.Out);
         Assert.DoesNotContain("running", (await _box.CommandAsync("runs", "list")).Out);
     }
