@@ -46,6 +46,7 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
             await services.GetRequiredService<StatusApi>().HearAsync(context.Message)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
         queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
+        queue.Handler<BatchDeclined>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
         queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
         queue.Handler<BatchFinished>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
     }

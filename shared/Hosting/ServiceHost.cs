@@ -79,6 +79,7 @@ internal sealed class ServiceHost : IAsyncDisposable
             .AddSingleton<Tracers>()
             .AddSingleton(_ => ArtifactStore.For(settings))
             .AddSingleton<Turns>()
+            .AddSingleton(new Ceilings(settings))
             .AddSingleton<ArtifactCache>()
             .AddHealthChecks();
         foreach (Service service in services)

@@ -5,6 +5,9 @@ internal sealed class PointException(PointStatus status, string reason) : Except
 {
     public PointStatus Status => status;
 
+    /// <summary>The cause is a limit of the server, so another might finish the point.</summary>
+    public bool IsAtCeiling { get; init; }
+
     public static PointException Infeasible(string reason) => new(PointStatus.Infeasible, reason);
 
     public static PointException Failed(string reason) => new(PointStatus.Failed, reason);

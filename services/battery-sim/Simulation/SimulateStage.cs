@@ -25,7 +25,8 @@ internal sealed class SimulateStage : IStageSolver
     {
         var inputs = new SharedInputs();
         Usage[] usages = [.. points.Select(point => new Usage(point, inputs))];
-        Metrics.CellSteps.Add("battery-sim", Simulator.Run([.. usages.Select(usage => usage.Experiment)], cancel));
+        Experiment[] experiments = [.. usages.Select(usage => usage.Experiment)];
+        Metrics.CellSteps.Add("battery-sim", Simulator.Run(experiments, cancel, mostSteps: points[0].MostSteps));
         foreach ((StagePoint point, Usage usage) in points.Zip(usages))
         {
             SimulationResults.Report(point, usage);

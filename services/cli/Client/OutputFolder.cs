@@ -4,7 +4,9 @@ using BatteryPlatform.Formats.Sweeps;
 namespace BatteryPlatform.Cli.Client;
 
 /// <summary>The folder that receives a run's files.</summary>
-internal sealed class OutputFolder(string path)
+/// <param name="path">The folder.</param>
+/// <param name="only">The files that it takes, or none for all.</param>
+internal sealed class OutputFolder(string path, string[] only)
 {
     /// <summary>
     /// Lists the files that the last export wrote, so that the next can tell them from the user's own.
@@ -15,11 +17,18 @@ internal sealed class OutputFolder(string path)
 
     public override string ToString() => path;
 
+    public bool Takes(string name) => only.Length == 0 || only.Contains(name);
+
     /// <summary>
     /// Refuses a folder that cannot be written, or in which an export could overwrite one of the run's inputs.
     /// </summary>
     public void Prepare(IEnumerable<string> inputs)
     {
+        if (Array.Find(only, name => !IsExportName(name) && name is not ("report.html" or "trace.json")) is { } unknown)
+        {
+            throw new CommandException($"--files names {unknown}, which no run writes. Try results.parquet.");
+        }
+
         string[] ours = Written();
         if (inputs.FirstOrDefault(input => Path.GetDirectoryName(input) == FullPath.TrimEnd(Path.DirectorySeparatorChar)
             && IsExportName(Path.GetFileName(input)) && !ours.Contains(Path.GetFileName(input))) is { } clash)
@@ -46,11 +55,18 @@ internal sealed class OutputFolder(string path)
         }
     }
 
-    /// <summary>Each file appears whole. Series of an earlier run go, so that none is taken for this run's.</summary>
+    /// <summary>Each file appears whole. Those of an earlier run go, so that none is taken for this run's.</summary>
     public async Task ExportAsync(PlatformClient client, string runId, CancellationToken cancel)
     {
         Create();
-        List<string> names = [.. (await client.FilesAsync(runId, cancel)).Select(name => Path.GetFileName(name))];
+        List<string> all = [.. (await client.FilesAsync(runId, cancel)).Select(name => Path.GetFileName(name))];
+        if (only.Except(all).FirstOrDefault() is { } lacking)
+        {
+            throw new CommandException($"Run {runId} has no file {lacking}. It is stored, and battery runs export "
+                + $"writes any of {string.Join(", ", all)}.");
+        }
+
+        List<string> names = all.FindAll(Takes);
         await Task.WhenAll(names.Select(async name =>
         {
             string draft = Path.Combine(FullPath, $".{name}.{Environment.ProcessId}.part");
@@ -69,7 +85,7 @@ internal sealed class OutputFolder(string path)
                 File.Delete(draft);
             }
         }));
-        foreach (string stale in Written().Except(names).Where(IsTable))
+        foreach (string stale in Written().Except(names).Where(name => IsTable(name) || all.Contains(name)))
         {
             File.Delete(Path.Combine(FullPath, Path.GetFileName(stale)));
         }

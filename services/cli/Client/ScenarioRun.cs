@@ -9,6 +9,9 @@ namespace BatteryPlatform.Cli.Client;
 /// <param name="source">The file that it came from, or null if it was made from flags.</param>
 internal sealed class ScenarioRun(Shell shell, Submission submission, string? source)
 {
+    /// <summary>The files to write, or none for all.</summary>
+    public string[] OnlyFiles { get; init; } = [];
+
     public static async Task SummariseAsync(Shell shell, PlatformClient client, RunStatus run, CancellationToken cancel)
     {
         Summary.Write(shell.Out, run, await client.RowsAsync(run.Id, Summary.SweepRows, cancel));
@@ -23,8 +26,8 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
     {
         Task<PlatformClient> connecting =
             Task.Run(() => PlatformClient.ConnectAsync(server, shell.Settings, cancel), cancel);
-        var output =
-            new OutputFolder(outDir ?? Path.Combine("out", Path.GetFileNameWithoutExtension(submission.FileName)));
+        string folder = outDir ?? Path.Combine("out", Path.GetFileNameWithoutExtension(submission.FileName));
+        var output = new OutputFolder(folder, OnlyFiles);
 
         // This reading only finds the files. The coordinator reads it again, and reports every mistake at once.
         var files = new LocalFiles(
@@ -51,7 +54,8 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
             await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel), cancel);
         run = await follower.ExportAsync(run, output, cancel);
         await SummariseAsync(shell, client, run, cancel);
-        shell.Out.WriteLine($"Run {run.Id} is in {output}. Open report.html there for plots.");
+        string plots = output.Takes("report.html") ? " Open report.html there for plots." : "";
+        shell.Out.WriteLine($"Run {run.Id} is in {output}.{plots}");
         return run is { State: RunState.Completed, Infeasible: 0, Failed: 0 } ? Exit.Ok : Exit.NotAllOk;
     }
 

@@ -12,6 +12,7 @@ internal static class RunsCommand
         var verbs = new ServerVerbs(shell);
         var limit = new Option<int>("--limit") { Description = "How many to list.", DefaultValueFactory = _ => 20 };
         Option<string> outDir = RunOptions.Out();
+        Option<string[]> files = RunOptions.Files();
         return new Command("runs", "Works on stored runs. Example: battery runs show last")
         {
             verbs.Plain(
@@ -22,8 +23,8 @@ internal static class RunsCommand
                 CancelAsync),
             verbs.OnRun(
                 new("export", "Writes a run's files, as far as it has come. Example: battery runs export last --out "
-                    + "results") { outDir },
-                (call, run) => ExportAsync(call, run, call.Parsed.GetValue(outDir))),
+                    + "results") { outDir, files },
+                (call, run) => ExportAsync(call, run, call.Parsed.GetValue(outDir), call.Parsed.GetValue(files) ?? [])),
             SummaryCommand.Build(verbs),
             DiskCommands.Disk(verbs),
             DiskCommands.Delete(verbs),
@@ -66,9 +67,9 @@ internal static class RunsCommand
         call.Shell.Out.WriteLine($"Run {run.Id} is {ContractJson.Spell(run.State)}.");
     }
 
-    private static async Task ExportAsync(Call call, RunStatus run, string? folder)
+    private static async Task ExportAsync(Call call, RunStatus run, string? folder, string[] files)
     {
-        var output = new OutputFolder(folder ?? Path.Combine("out", run.Id));
+        var output = new OutputFolder(folder ?? Path.Combine("out", run.Id), files);
         await new RunFollower(call.Shell, call.Client).ExportAsync(run, output, call.Cancel);
         call.Shell.Out.WriteLine($"Run {run.Id} is in {output}.");
     }

@@ -39,7 +39,7 @@ internal sealed class Progress(Shell shell)
         {
             Clear();
         }
-        else if (Describe(run.Stages[current]) is var line && (shell.IsInteractive || _sinceLine.Elapsed > LogEvery))
+        else if (Describe(run) is var line && (shell.IsInteractive || _sinceLine.Elapsed > LogEvery))
         {
             Write(line, stays: !shell.IsInteractive);
         }
@@ -51,15 +51,17 @@ internal sealed class Progress(Shell shell)
         _drawn = 0;
     }
 
-    private string Describe(StageStatus stage)
+    private string Describe(RunStatus run)
     {
-        if (!stage.Waiting)
+        StageStatus stage = run.Stages[_stage];
+        StageStatus? awaited = run.Stages.FirstOrDefault(each => each.Waiting);
+        if (awaited is null)
         {
             _waiting.Restart();
         }
 
         double rate = (stage.Done - Math.Max(_doneAtStart, stage.Reused)) / _inStage.Elapsed.TotalSeconds;
-        string pace = _waiting.Elapsed > CallItWaiting ? $", waiting for {stage.Service}"
+        string pace = _waiting.Elapsed > CallItWaiting ? $", waiting for {awaited!.Service}"
             : rate > 0 ? $", {Units.Number(rate)} a second, "
                 + $"{Units.Duration((stage.Computations - stage.Done) / rate)} left"
             : "";

@@ -14,7 +14,8 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>What a run has given so far: rows, tables, summaries and files.</summary>
-internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache)
+internal sealed class ResultsApi(
+    RunDatabase database, Scheduler scheduler, RunsApi runs, SubmissionsApi submissions, ArtifactCache cache)
 {
     private delegate Task<IResult> Reader(ResultsApi api, HttpContext http, RunRow run, RunResults results);
 
@@ -28,7 +29,7 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Runs
                 Task.Factory.StartNew(() => compute(api, http, results), TaskCreationOptions.LongRunning));
 
         Compute("results", (api, http, results) => api.Rows(http, results));
-        Compute("tables/{name}", (_, http, results) => Table(http, results));
+        Get("tables/{name}", (api, http, run, results) => api.TableAsync(http, run, results));
         Compute("summary", (_, http, results) => Summary(http, results));
         Compute("grid", (api, http, results) => api.Grid(http, results));
         Get("view", (api, http, run, results) => api.ViewAsync(http, run, results));
@@ -36,21 +37,30 @@ internal sealed class ResultsApi(RunDatabase database, Scheduler scheduler, Runs
         Get("files/{name}", (api, http, run, results) => api.FileAsync(http, run, results));
     }
 
-    private static IResult Table(HttpContext http, RunResults results)
-    {
-        OrderedDictionary<string,
-            Table> tables = RunFiles.Tables(results.Outputs(http.Count("point", 0, results.Plan.Points - 1)));
-        return tables.TryGetValue(http.Part("name"), out Table? table)
-            ? Routes.Json(JsonTables.Rows(table))
-            : Problems.Result(404,
-            $"The point has no such table. It has {string.Join(", ", tables.Keys.DefaultIfEmpty("none"))}.");
-    }
-
     private static IResult Summary(HttpContext http, RunResults results)
     {
         Goal[] goals = [.. http.Request.Query.Where(pair => pair.Key is "minimize" or "maximize")
             .SelectMany(pair => pair.Value.Select(column => new Goal(column!, pair.Key == "minimize" ? 1 : -1)))];
         return Routes.Json(Summariser.Of(results, goals, (int)http.Count("limit", 10, 1000), http.RequestAborted));
+    }
+
+    /// <summary>A table that the run has let go is computed again.</summary>
+    private async Task<IResult> TableAsync(HttpContext http, RunRow run, RunResults results)
+    {
+        string name = http.Part("name");
+        long point = http.Count("point", 0, results.Plan.Points - 1);
+        if (results.LetGo.Any(stage => stage.Name == name.Split('-')[0]))
+        {
+            RunRow alone = await submissions.RunPointAsync(http, run);
+            results = await database.ReadAsync(records => RunResults.OpenAsync(alone, records, cache));
+            point = 0;
+        }
+
+        OrderedDictionary<string, Table> tables = RunFiles.Tables(results.Outputs(point));
+        string known = string.Join(", ", tables.Keys.DefaultIfEmpty("none"));
+        return tables.TryGetValue(name, out Table? table)
+            ? Routes.Json(JsonTables.Rows(table))
+            : Problems.Result(404, $"The point has no such table. It has {known}.");
     }
 
     private IResult Rows(HttpContext http, RunResults results)

@@ -4,7 +4,6 @@ using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Formats.Scenarios;
-using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
@@ -37,13 +36,21 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
 
     private static async Task<RunStatus> DescribeAsync(RunRow run, RunRecords records)
     {
-        List<StageStatus> stages = [];
+        List<(StageRow Stage, long Taken, long Queued)> open = [];
         foreach (StageRow stage in await records.StagesAsync(run.Id))
         {
-            bool waiting = run.State == RunRow.Running && stage is { ContentKey: not null, Manifest: null }
-                && await records.CountOpenAsync(stage) is (0, > 0);
-            stages.Add(new(
-                stage.Name, Stage.Find(stage.Name)!.Service, stage.Computations, stage.Done, stage.Reused, waiting));
+            bool isOpen = run.State == RunRow.Running && stage.Done < stage.Planned;
+            (long taken, long queued) = isOpen ? await records.CountOpenAsync(stage) : (0, 0);
+            open.Add((stage, taken, queued));
+        }
+
+        bool isIdle = open.TrueForAll(each => each.Taken == 0);
+        List<StageStatus> stages = [];
+        foreach ((StageRow stage, _, long queued) in open)
+        {
+            bool waiting = isIdle && queued > 0;
+            string service = stage.Definition.Service;
+            stages.Add(new(stage.Name, service, stage.Computations, stage.Done, stage.Reused, waiting));
         }
 
         return new RunStatus

@@ -35,6 +35,30 @@ internal sealed class SubmissionsApi(
             "POST", RunsApi.Root + "/{id}/series", (api, http, run) => api.RepeatAsync(http, run));
     }
 
+    /// <summary>Runs the requested point of a sweep on its own, unless that has been done, and waits for it.</summary>
+    public async Task<RunRow> RunPointAsync(HttpContext http, RunRow sweep)
+    {
+        using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, RunsApi.Root + "/{id}/tables");
+        (RunPlan alone, Submitted claim) = PointOf(http, sweep);
+        if (await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)) is null)
+        {
+            await CheckRoomAsync();
+            await scheduler.SubmitAsync(alone, span, claim);
+        }
+
+        string id = (await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)))!.RunId;
+        while (true)
+        {
+            RunRow run = (await database.ReadAsync(records => records.RunAsync(id)))!;
+            if (run.State != RunRow.Running)
+            {
+                return run;
+            }
+
+            await Task.Delay(50, http.RequestAborted);
+        }
+    }
+
     public void Dispose() => _checks.Dispose();
 
     private static Submission Parse(HttpContext http, MemoryStream body)
@@ -93,24 +117,34 @@ internal sealed class SubmissionsApi(
     private async Task<IResult> RepeatAsync(HttpContext http, RunRow run)
     {
         using Activity span = tracers[BusSetup.Coordinator].StartRequest(http.Request, RunsApi.Root + "/{id}/series");
+        (RunPlan alone, Submitted claim) = PointOf(http, run);
+        return await EarlierAsync(http, claim) ?? await StartAsync(http, alone, span, claim);
+    }
+
+    private (RunPlan Alone, Submitted Claim) PointOf(HttpContext http, RunRow run)
+    {
         RunPlan sweep = cache.Get(run.Plan, RunPlan.Read);
         long point = http.Count("point", 0, sweep.Points - 1);
         Scenario alone = sweep.At(point) with { Name = $"{run.Name}, point {point}", Sweep = null };
+
         // What is trained on all of a sweep's runs would differ when trained on one.
         alone = alone.Train is { Logs: null } ? alone with { Train = null, Estimate = null } : alone;
-        var claim = new Submitted(Credentials.Hash($"{run.Id} {point}"), "", "");
-        return await EarlierAsync(http, claim) ?? await StartAsync(http, new RunPlan(alone, []), span, claim);
+        return (new RunPlan(alone, []), new Submitted(Credentials.Hash($"{run.Id} {point}"), "", ""));
     }
 
-    private async Task<IResult> StartAsync(HttpContext http, RunPlan plan, Activity span, Submitted? claim)
+    private async Task CheckRoomAsync()
     {
-        if ((await database.ReadAsync(records => records.RunningAsync())).Count(run =>
-            !Scheduler.IsAbandoned(run)) >= _mostRunning)
+        List<RunRow> running = await database.ReadAsync(records => records.RunningAsync());
+        if (running.Count(run => !Scheduler.IsAbandoned(run)) >= _mostRunning)
         {
             throw new BadHttpRequestException(
                 $"{_mostRunning:N0} runs are running already. Try again when one has ended.", 429);
         }
+    }
 
+    private async Task<IResult> StartAsync(HttpContext http, RunPlan plan, Activity span, Submitted? claim)
+    {
+        await CheckRoomAsync();
         return await scheduler.SubmitAsync(plan, span, claim) is { } id
             ? await ShowAsync(http, id, 201)
             : (await EarlierAsync(http, claim))!;

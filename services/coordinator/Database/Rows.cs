@@ -1,3 +1,5 @@
+using BatteryPlatform.Formats.Sweeps;
+
 namespace BatteryPlatform.Coordinator.Database;
 
 /// <summary>A row of the table runs. The migrations say what the columns of all three tables mean.</summary>
@@ -58,8 +60,37 @@ internal sealed class StageRow
 
     public string? Manifest { get; set; }
 
+    public string? FamilyKey { get; set; }
+
+    public string? Donor { get; set; }
+
+    public long Spoiled { get; set; }
+
+    public Stage Definition => Stage.Find(Name)!;
+
     public BatchRow NewBatch(long first, long count) =>
         new() { RunId = RunId, Stage = Name, First = first, Count = count, Number = Batches++ };
+
+    /// <summary>Cuts a batch short.</summary>
+    /// <returns>A new one for the rest.</returns>
+    public BatchRow Cut(BatchRow batch, long count)
+    {
+        BatchRow rest = NewBatch(batch.First + count, batch.Count - count);
+        batch.Count = count;
+        return rest;
+    }
+
+    /// <summary>Has a finished batch computed again.</summary>
+    public void Reopen(BatchRow batch)
+    {
+        batch.Unsend(dueMs: 0);
+        batch.Results = null;
+        batch.Outputs = null;
+        batch.LacksOutputs = false;
+        Done -= batch.Count;
+        Reused = Math.Min(Reused, Done);
+        Manifest = null;
+    }
 }
 
 internal sealed class BatchRow
@@ -74,7 +105,9 @@ internal sealed class BatchRow
 
     public long First { get; init; }
 
-    public long Count { get; init; }
+    public long Count { get; set; }
+
+    public long End => First + Count;
 
     public long Number { get; init; }
 
@@ -95,6 +128,18 @@ internal sealed class BatchRow
     public long NotOk { get; set; }
 
     public string? SolverVersion { get; set; }
+
+    public long OutputBytes { get; set; }
+
+    public bool LacksOutputs { get; set; }
+
+    /// <summary>Puts it back among those that wait for room in the queue.</summary>
+    public void Unsend(long dueMs)
+    {
+        State = Queued;
+        Sends = 0;
+        DueMs = dueMs;
+    }
 }
 
 /// <summary>A row of the table submissions.</summary>

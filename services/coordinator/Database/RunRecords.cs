@@ -7,7 +7,8 @@ namespace BatteryPlatform.Coordinator.Database;
 /// <summary>Every query of the run database, on one connection.</summary>
 internal sealed class RunRecords(DbConnection connection)
 {
-    private const string Open = $"FROM batches WHERE run_id = @RunId AND stage = @Name AND state <> '{BatchRow.Done}'";
+    private const string Own = "FROM batches WHERE run_id = @RunId AND stage = @Name";
+    private const string Open = $"{Own} AND state <> '{BatchRow.Done}'";
 
     public Task<RunRow?> RunAsync(string id) =>
         connection.QuerySingleOrDefaultAsync<RunRow>("SELECT * FROM runs WHERE id = @id", new { id });
@@ -65,19 +66,30 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<StageRow?> TwinAsync(StageRow stage) => connection.QueryFirstOrDefaultAsync<StageRow>(
         """
         SELECT stages.* FROM stages JOIN runs ON runs.id = run_id
-        WHERE content_key = @ContentKey AND run_id <> @RunId AND done > 0
+        WHERE content_key = @ContentKey AND run_id <> @RunId AND done > 0 AND spoiled = 0
         ORDER BY done DESC, created_ms DESC LIMIT 1
         """,
         stage);
 
+    /// <summary>The newest finished stages of its family, in runs that have ended.</summary>
+    public Task<List<(string Plan, string Manifest, string RunId)>> FamilyAsync(StageRow stage) =>
+        ListAsync<(string, string, string)>(
+            $"""
+            SELECT plan, manifest, run_id FROM stages JOIN runs ON runs.id = run_id
+            WHERE family_key = @FamilyKey AND manifest IS NOT NULL AND spoiled = 0 AND state <> '{RunRow.Running}'
+            ORDER BY created_ms DESC LIMIT 8
+            """,
+            stage);
+
     public Task<int> SaveAsync(StageRow stage) => connection.ExecuteAsync(
         """
         INSERT INTO stages (run_id, name, position, computations, planned, done, reused, batches, batch_size,
-                            content_key, trace_parent, manifest)
+                            content_key, trace_parent, manifest, family_key, donor, spoiled)
         VALUES (@RunId, @Name, @Position, @Computations, @Planned, @Done, @Reused, @Batches, @BatchSize,
-                @ContentKey, @TraceParent, @Manifest)
+                @ContentKey, @TraceParent, @Manifest, @FamilyKey, @Donor, @Spoiled)
         ON CONFLICT (run_id, name) DO UPDATE SET planned = @Planned, done = @Done, reused = @Reused, batches = @Batches,
-            batch_size = @BatchSize, content_key = @ContentKey, trace_parent = @TraceParent, manifest = @Manifest
+            batch_size = @BatchSize, content_key = @ContentKey, trace_parent = @TraceParent, manifest = @Manifest,
+            family_key = @FamilyKey, donor = @Donor, spoiled = @Spoiled
         """,
         stage);
 
@@ -87,16 +99,41 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<List<BatchRow>> BatchesAsync(StageRow stage) =>
         ListAsync<BatchRow>("SELECT * FROM batches WHERE run_id = @RunId AND stage = @Name ORDER BY first", stage);
 
+    /// <summary>Those with a computation from the first up to the end.</summary>
+    public Task<List<BatchRow>> BatchesAsync(StageRow stage, long first, long end) => ListAsync<BatchRow>(
+        $"""
+        SELECT * {Own} AND first < @end AND first >= (SELECT MAX(first) {Own} AND first <= @first) ORDER BY first
+        """,
+        new { stage.RunId, stage.Name, first, end });
+
+    /// <summary>Those whose series are stored.</summary>
+    public Task<List<BatchRow>> HeldBatchesAsync(StageRow stage) =>
+        ListAsync<BatchRow>($"SELECT * {Own} AND outputs IS NOT NULL", stage);
+
+    public async Task<bool> LacksOutputsAsync(StageRow stage) =>
+        (await ListAsync<long>($"SELECT first {Own} AND lacks_outputs = 1 LIMIT 1", stage)).Count > 0;
+
+    /// <summary>Says whether a batch of any run has its series in an artifact.</summary>
+    public async Task<bool> NamesOutputsAsync(string hash) =>
+        (await ListAsync<long>("SELECT first FROM batches WHERE outputs = @hash LIMIT 1", new { hash })).Count > 0;
+
+    public Task<long?> FirstOpenAsync(StageRow stage) =>
+        connection.ExecuteScalarAsync<long?>($"SELECT MIN(first) {Open}", stage);
+
     /// <summary>How many of a stage's batches are with a worker, and how many lie in its queue.</summary>
     public Task<(long Taken, long Queued)> CountOpenAsync(StageRow stage) => connection.QuerySingleAsync<(long, long)>(
         $"SELECT COUNT(CASE WHEN state = '{BatchRow.Taken}' THEN 1 END), "
         + $"COUNT(CASE WHEN state = '{BatchRow.Queued}' AND sends > 0 THEN 1 END) {Open}",
         stage);
 
-    /// <summary>Those that have never been sent come last.</summary>
-    public Task<List<BatchRow>> DueBatchesAsync(StageRow stage, long nowMs) => ListAsync<BatchRow>(
-        $"SELECT * {Open} AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256",
-            new { stage.RunId, stage.Name, nowMs });
+    /// <summary>Those that have been sent, and of which news is overdue.</summary>
+    public Task<List<BatchRow>> OverdueBatchesAsync(StageRow stage, long nowMs) => ListAsync<BatchRow>(
+        $"SELECT * {Open} AND sends > 0 AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256",
+        new { stage.RunId, stage.Name, nowMs });
+
+    /// <summary>The first of those that wait to be sent.</summary>
+    public Task<BatchRow?> UnsentBatchAsync(StageRow stage) =>
+        connection.QueryFirstOrDefaultAsync<BatchRow>($"SELECT * {Open} AND sends = 0 ORDER BY first LIMIT 1", stage);
 
     /// <summary>Makes all open batches of a run due, without holding that against them.</summary>
     public Task<int> RequeueAsync(string runId) => connection.ExecuteAsync(
@@ -107,12 +144,13 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<int> SaveAsync(BatchRow batch) => connection.ExecuteAsync(
         """
         INSERT INTO batches (run_id, stage, first, count, number, state, sends, errors, losses, due_ms, results,
-                             outputs, not_ok, solver_version)
+                             outputs, not_ok, solver_version, output_bytes, lacks_outputs)
         VALUES (@RunId, @Stage, @First, @Count, @Number, @State, @Sends, @Errors, @Losses, @DueMs, @Results,
-                @Outputs, @NotOk, @SolverVersion)
+                @Outputs, @NotOk, @SolverVersion, @OutputBytes, CASE WHEN @LacksOutputs THEN 1 ELSE 0 END)
         ON CONFLICT (run_id, stage, first) DO UPDATE SET count = @Count, state = @State, sends = @Sends,
             errors = @Errors, losses = @Losses, due_ms = @DueMs, results = @Results, outputs = @Outputs,
-            not_ok = @NotOk, solver_version = @SolverVersion
+            not_ok = @NotOk, solver_version = @SolverVersion, output_bytes = @OutputBytes,
+            lacks_outputs = excluded.lacks_outputs
         """,
         batch);
 

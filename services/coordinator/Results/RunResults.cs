@@ -29,21 +29,30 @@ internal sealed class RunResults
     /// <summary>Differs between runs, and whenever one has more results.</summary>
     public string Version { get; private init; } = "";
 
+    /// <summary>The stages whose series were for later ones only, and are gone.</summary>
+    public IReadOnlySet<Stage> LetGo { get; private init; } = new HashSet<Stage>();
+
     /// <summary>The results that a run has so far.</summary>
     public static async Task<RunResults> OpenAsync(RunRow run, RunRecords records, ArtifactCache cache)
     {
         List<(Stage, Manifest)> stages = [];
+        HashSet<Stage> letGo = [];
         bool allOk = true;
         foreach (StageRow stage in await records.StagesAsync(run.Id))
         {
             List<BatchRow> batches = await records.BatchesAsync(stage);
             stages.Add((Stage.Find(stage.Name)!, ManifestOf(batches)));
             allOk &= batches.TrueForAll(batch => batch.NotOk == 0);
+            if (batches.Exists(batch => batch.LacksOutputs))
+            {
+                letGo.Add(stage.Definition);
+            }
         }
 
         return new RunResults(cache.Get(run.Plan, RunPlan.Read), stages, allOk, cache)
         {
             Version = $"{run.Id} {stages.Sum(pair => pair.Item2.Batches.Count)}",
+            LetGo = letGo,
         };
     }
 
@@ -51,7 +60,7 @@ internal sealed class RunResults
         .Where(batch => batch.State == BatchRow.Done)
         .Select(batch => new StoredBatch(batch.First, (int)batch.Count, batch.Results!, batch.Outputs))]);
 
-    /// <summary>All points; but of a large run that is unfinished, only as far as its present stage has come.</summary>
+    /// <summary>All points; but of a large run that is unfinished, as far as its first open stage has come.</summary>
     public long Reach => Plan.Points > ChunkRows && _stages.Find(
         pair => pair.Manifest.Batches.Sum(batch => (long)batch.Count) < new StageGrid(Plan, pair.Stage).Count) is (
         { } stage, { } done)
@@ -74,7 +83,7 @@ internal sealed class RunResults
     /// <summary>One stage's series at each point that has one.</summary>
     public IEnumerable<(long Point, Table Series)> Series(Stage stage)
     {
-        StageReader reader = Readers().Single(each => each.Stage == stage);
+        using StageReader reader = Readers().Single(each => each.Stage == stage);
         int[] place = new int[Plan.Axes.Count];
         for (long point = 0, end = Reach; point < end; point++)
         {
@@ -91,11 +100,22 @@ internal sealed class RunResults
     {
         int[] place = new int[Plan.Axes.Count];
         StageGrid.PlaceOfPoint(Plan, point, place);
-        return new(Readers()
-            .Where(reader => wanted?.Invoke(reader.Stage) != false)
-            .Where(reader => Plan.KeepsOutputs(reader.Stage) && reader.MoveTo(place) && reader.Outputs() is not null)
-            .Select(reader => KeyValuePair.Create(reader.Stage.Name, reader.Outputs()!)));
+        OrderedDictionary<string, StageOutputs> outputs = [];
+        foreach (StageReader reader in Readers().Where(reader => wanted?.Invoke(reader.Stage) != false))
+        {
+            using (reader)
+            {
+                if (HasOutputs(reader.Stage) && reader.MoveTo(place) && reader.Outputs() is { } own)
+                {
+                    outputs[reader.Stage.Name] = own;
+                }
+            }
+        }
+
+        return outputs;
     }
+
+    public bool HasOutputs(Stage stage) => Plan.KeepsOutputs(stage) && !LetGo.Contains(stage);
 
     public (long Infeasible, long Failed) CountNotOk()
     {
@@ -144,7 +164,7 @@ internal sealed class RunResults
             columns.AddRange(axis.Names is { } names
                 ? [Column.OfText(Case, Along<string?>(index, at => names[at]))]
                 : []);
-            columns.AddRange(axis.Keys.Select(key => key.Labels is null
+            columns.AddRange(axis.NamedKeys.Select(key => key.Labels is null
                 ? Column.Of(key.Path, Along(index, key.Number))
                 : Column.OfText(key.Path, Along(index, key.Label))));
         }

@@ -15,6 +15,12 @@ internal static class BatchPolicy
     /// <summary>A batch that has lost its worker is sent again in this many parts.</summary>
     public const int Parts = 8;
 
+    /// <summary>A stage whose series take no more than this keeps them, for the page and for other runs.</summary>
+    public const long KeptBytes = 10 << 20;
+
+    /// <summary>How long a batch that a worker has declined waits before it is offered again.</summary>
+    public const long DeclinedMs = 500;
+
     private const double TargetMs = 1000;
     private const double TargetOutputBytes = 16 << 20;
     private const int MaxSize = 32_768;
@@ -25,7 +31,7 @@ internal static class BatchPolicy
     /// <summary>The size for later batches, from one that has just finished.</summary>
     public static long NextSize(long size, BatchFinished last)
     {
-        int count = last.Batch.Count;
+        int count = last.Batch.Count - last.Left;
         double fits =
             count * Math.Min(TargetMs / Math.Max(last.ElapsedMs, 1e-3), TargetOutputBytes / (last.OutputBytes + 1));
 
@@ -47,6 +53,9 @@ internal static class BatchPolicy
     /// run's batch waits for about one of this run's.
     /// </summary>
     public static int QueueLength(int workers) => Math.Max(workers, 2);
+
+    /// <summary>A stage pauses while it holds more series than this for later ones that are busy.</summary>
+    public static long MostHeldBytes(long laterWorkers) => (long)TargetOutputBytes * (2 + laterWorkers);
 
     /// <summary>A point that has lost a worker is tried alone, and fails when it has lost two more.</summary>
     public static Suspicion SuspicionOf(BatchRow batch) =>

@@ -7,45 +7,98 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 /// <summary>
 /// Chooses which batches of a stage to send now: those that are overdue, and new ones while there is room.
 /// </summary>
-internal sealed class Dispatcher(StageRow stage, RunRecords records, Patience patience)
+/// <param name="stage">The stage.</param>
+/// <param name="ready">How many of its first computations have all that they build on.</param>
+/// <param name="records">The database.</param>
+/// <param name="patience">How long to wait for news.</param>
+internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records, Patience patience)
 {
     private readonly long _nowMs = RunDatabase.NowMs;
+    private readonly List<BatchRow> _sent = [];
 
-    public async Task<List<ComputeBatch>> DispatchAsync(string plan, Dictionary<string, string> upstream)
+    /// <summary>How many of the stage's batches are with a worker.</summary>
+    public long Taken { get; private set; }
+
+    /// <summary>How many lie in its queue, with those that are chosen now.</summary>
+    public long Queued { get; private set; }
+
+    /// <summary>Its next batch has just been declined.</summary>
+    public bool WaitsForWorker { get; private set; }
+
+    /// <param name="isPaused">Only overdue batches go.</param>
+    public async Task<List<BatchRow>> DispatchAsync(bool isPaused)
     {
-        (long taken, long queued) = await records.CountOpenAsync(stage);
-        List<BatchRow> due = await records.DueBatchesAsync(stage, _nowMs);
-        int room = BatchPolicy.QueueLength((int)taken) - (int)queued;
-        List<BatchRow> fresh = [.. due.Where(batch => batch.Sends == 0).Take(room)];
-        while (fresh.Count < room && stage.Planned < stage.Computations)
+        await SendOverdueAsync();
+        (Taken, Queued) = await records.CountOpenAsync(stage);
+        while (!isPaused && Queued < BatchPolicy.QueueLength((int)Taken) && await NextAsync() is { } batch)
         {
-            fresh.Add(stage.NewBatch(stage.Planned, BatchPolicy.SizeFor(stage, (int)taken)));
-            stage.Planned += fresh[^1].Count;
+            await SendAsync(batch);
+            Queued++;
         }
 
-        Metrics.Redeliveries.Add(BusSetup.Coordinator, due.Count(batch => batch.Sends > 0),
-            Metrics.Tag("stage", stage.Name));
-        List<ComputeBatch> orders = [];
-        foreach (BatchRow batch in due.Where(batch => batch.Sends > 0).ToList().SelectMany(Again).Concat(fresh))
+        if (_sent.Count > 0)
         {
-            (batch.State, batch.Sends) = (BatchRow.Queued, batch.Sends + 1);
-            batch.DueMs = _nowMs + patience.QueuedMs(batch.Sends);
-            await records.SaveAsync(batch);
-            orders.Add(new ComputeBatch
+            await records.SaveAsync(stage);
+        }
+
+        return _sent;
+    }
+
+    private async Task SendOverdueAsync()
+    {
+        List<BatchRow> overdue = await records.OverdueBatchesAsync(stage, _nowMs);
+        Metrics.Redeliveries.Add(BusSetup.Coordinator, overdue.Count, Metrics.Tag("stage", stage.Name));
+        foreach (BatchRow batch in overdue.SelectMany(Again))
+        {
+            if (batch.End <= ready)
             {
-                Batch = new BatchId(stage.RunId, stage.Name, batch.First, (int)batch.Count),
-                Attempt = (int)batch.Sends,
-                Plan = plan,
-                Upstream = upstream,
-                TraceParent = stage.TraceParent!,
-                OwnTrace = batch.Number >= BatchPolicy.TracedBatches,
-                HeartbeatMs = patience.HeartbeatMs,
-                Suspicion = BatchPolicy.SuspicionOf(batch),
-            });
+                await SendAsync(batch);
+            }
+            else
+            {
+                // What it builds on is being made again.
+                batch.Unsend(dueMs: 0);
+                await records.SaveAsync(batch);
+            }
+        }
+    }
+
+    /// <summary>Batches that wait go before new ones. None goes short while the stage has other work.</summary>
+    private async Task<BatchRow?> NextAsync()
+    {
+        BatchRow? waiting = await records.UnsentBatchAsync(stage);
+        long first = waiting?.First ?? stage.Planned;
+        long wanted = waiting is null
+            ? BatchPolicy.SizeFor(stage, (int)Taken)
+            : Math.Min(waiting.Count, stage.BatchSize);
+        long count = Math.Min(wanted, ready - first);
+        WaitsForWorker = waiting?.DueMs > _nowMs;
+        if (count <= 0 || WaitsForWorker || (count < wanted && Taken + Queued > 0))
+        {
+            return null;
         }
 
-        await (orders.Count > 0 ? records.SaveAsync(stage) : Task.CompletedTask);
-        return orders;
+        if (waiting is null)
+        {
+            stage.Planned += count;
+            return stage.NewBatch(first, count);
+        }
+
+        if (count < waiting.Count)
+        {
+            await records.SaveAsync(stage.Cut(waiting, count));
+        }
+
+        return waiting;
+    }
+
+    private async Task SendAsync(BatchRow batch)
+    {
+        batch.State = BatchRow.Queued;
+        batch.Sends++;
+        batch.DueMs = _nowMs + patience.QueuedMs(batch.Sends);
+        await records.SaveAsync(batch);
+        _sent.Add(batch);
     }
 
     /// <summary>

@@ -1,10 +1,11 @@
 using System.Diagnostics;
+using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
 using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Formats.Sweeps;
-using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
@@ -15,12 +16,18 @@ internal sealed class RunProgress(
 {
     private readonly long _nowMs = RunDatabase.NowMs;
 
+    /// <summary>The artifacts to delete once the transaction is committed.</summary>
+    public List<string> Unused { get; } = [];
+
     private RunPlan Plan => field ??= cache.Get(run.Plan, RunPlan.Read);
+
+    private Pipeline Pipeline => field ??= new Pipeline(Plan, stages, records);
 
     public async Task HearAsync(BatchAlive alive)
     {
         if (await OpenAsync(alive.Batch) is { } batch && (alive.Attempt == batch.Sends || batch.Losses == 0))
         {
+            batch.Sends = Math.Max(batch.Sends, 1);
             (batch.State, batch.DueMs) = (alive.Started ? BatchRow.Taken : batch.State, _nowMs + patience.SilenceMs);
             await records.SaveAsync(batch);
         }
@@ -32,6 +39,15 @@ internal sealed class RunProgress(
         {
             // A suspect counts as having lost its worker only if it is known to have started.
             (batch.State, batch.DueMs) = (batch.Losses == 0 ? BatchRow.Taken : batch.State, 0);
+            await records.SaveAsync(batch);
+        }
+    }
+
+    public async Task HearAsync(BatchDeclined declined)
+    {
+        if (await OpenAsync(declined.Batch) is { State: BatchRow.Queued } batch && declined.Attempt == batch.Sends)
+        {
+            batch.Unsend(_nowMs + BatchPolicy.DeclinedMs);
             await records.SaveAsync(batch);
         }
     }
@@ -64,13 +80,7 @@ internal sealed class RunProgress(
             return;
         }
 
-        (batch.State, batch.Results, batch.Outputs) = (BatchRow.Done, finished.Results, finished.Outputs);
-        (batch.NotOk, batch.SolverVersion) = (finished.NotOk, finished.SolverVersion);
-        StageRow stage = stages.Single(stage => stage.Name == batch.Stage);
-        stage.Done += batch.Count;
-        stage.BatchSize = BatchPolicy.NextSize(stage.BatchSize, finished);
-        await records.SaveAsync(batch);
-        await records.SaveAsync(stage);
+        await RecordAsync(batch, finished);
     }
 
     /// <summary>
@@ -78,36 +88,38 @@ internal sealed class RunProgress(
     /// </summary>
     public async Task RedoAsync(IReadOnlySet<string> lost, string owner)
     {
-        List<(StageRow Stage, BatchRow Batch)> redone = [];
+        List<(StageRow Stage, BatchRow Batch)> batches = [];
         foreach (StageRow stage in stages)
         {
-            redone.AddRange((await records.BatchesAsync(stage))
-                .Where(batch => lost.Contains(batch.Results ?? "") || lost.Contains(batch.Outputs ?? ""))
-                .Select(batch => (stage, batch)));
+            batches.AddRange((await records.BatchesAsync(stage)).Select(batch => (stage, batch)));
         }
 
+        bool IsLost(BatchRow batch) => lost.Contains(batch.Results ?? "") || lost.Contains(batch.Outputs ?? "");
+
         // Other code could give other numbers, which must not be mixed with these.
-        bool reopens = run.State == nameof(RunState.Completed) && redone.Count > 0
-            && redone.TrueForAll(pair => (pair.Batch.SolverVersion ?? Product.SolverVersion) == Product.SolverVersion);
+        bool reopens = run.State == nameof(RunState.Completed) && batches.Exists(pair => IsLost(pair.Batch))
+            && batches.Select(pair => pair.Batch).Where(batch => IsLost(batch) || batch.LacksOutputs)
+                .All(batch => batch.SolverVersion is null || batch.SolverVersion == SolverVersions.Of(batch.Stage));
         if (run.State != RunRow.Running && !reopens)
         {
             return;
         }
 
-        foreach ((StageRow stage, BatchRow batch) in redone)
+        foreach ((StageRow stage, BatchRow batch) in batches.Where(pair => IsLost(pair.Batch)))
         {
-            (batch.State, batch.Sends, batch.DueMs, batch.Results, batch.Outputs) = (BatchRow.Queued, 0, 0, null, null);
-            (stage.Done, stage.Manifest) = (stage.Done - batch.Count, null);
-            stage.Reused = Math.Min(stage.Reused, stage.Done);
+            stage.Reopen(batch);
             await records.SaveAsync(batch);
         }
 
         foreach (StageRow stage in stages)
         {
+            // What was lost may be a donor's.
+            stage.Donor = null;
             stage.Manifest = lost.Contains(stage.Manifest ?? "") ? null : stage.Manifest;
             await records.SaveAsync(stage);
         }
 
+        await Pipeline.ReviveAsync();
         (run.State, run.FinishedMs, run.Owner) = (RunRow.Running, null, reopens ? owner : run.Owner);
         await records.SaveAsync(run);
     }
@@ -128,7 +140,7 @@ internal sealed class RunProgress(
         await records.AddSpanAsync(run.Id, tracer.Finish(span));
     }
 
-    /// <summary>Starts and closes stages as far as that is possible now.</summary>
+    /// <summary>Moves every stage on as far as that is possible now.</summary>
     /// <returns>The batches to send once the transaction is committed.</returns>
     public async Task<List<ComputeBatch>> AdvanceAsync()
     {
@@ -137,20 +149,21 @@ internal sealed class RunProgress(
             return [];
         }
 
-        foreach (StageRow stage in stages.Where(stage => stage.Manifest is null))
+        if (stages.Exists(stage => stage.ContentKey is null))
         {
-            if (stage.ContentKey is null)
-            {
-                await StartAsync(stage);
-            }
+            await StartAsync();
+        }
 
-            if (stage.Done < stage.Computations)
-            {
-                return await DispatchAsync(stage);
-            }
-
+        foreach (StageRow stage in stages.Where(stage => stage.Manifest is null && stage.Done == stage.Computations))
+        {
             stage.Manifest = cache.Store.Put(RunResults.ManifestOf(await records.BatchesAsync(stage)).ToJson());
             await records.SaveAsync(stage);
+        }
+
+        List<ComputeBatch> orders = await DispatchAsync();
+        if (stages.Exists(stage => stage.Manifest is null))
+        {
+            return orders;
         }
 
         (run.Infeasible, run.Failed) = (await RunResults.OpenAsync(run, records, cache)).CountNotOk();
@@ -163,46 +176,103 @@ internal sealed class RunProgress(
             ? batch
             : null;
 
-    private Dictionary<string, string> Upstream(StageRow stage) => Stage.Find(stage.Name)!.Upstream(Plan.Base)
-        .ToDictionary(earlier => earlier.Name, earlier => stages.Single(row => row.Name == earlier.Name).Manifest!);
-
-    private async Task StartAsync(StageRow stage)
+    private async Task RecordAsync(BatchRow batch, BatchFinished finished)
     {
-        using Activity span = tracer.Start($"plan {stage.Name}", ActivityKind.Producer, run.TraceParent);
-        stage.TraceParent = span.Id;
-        stage.ContentKey =
-            new StageGrid(Plan, Stage.Find(stage.Name)!).ContentKey(Product.SolverVersion, Upstream(stage).Values);
-        if (await records.TwinAsync(stage) is { } twin)
+        StageRow stage = stages.Single(stage => stage.Name == batch.Stage);
+        if (finished.Left > 0)
         {
-            await AdoptAsync(stage, twin);
+            await records.SaveAsync(stage.Cut(batch, batch.Count - finished.Left));
         }
 
+        batch.State = BatchRow.Done;
+        batch.Results = finished.Results;
+        batch.Outputs = finished.Outputs;
+        batch.OutputBytes = finished.OutputBytes;
+        batch.LacksOutputs = finished.LacksOutputs;
+        batch.NotOk = finished.NotOk;
+        batch.SolverVersion = finished.SolverVersion;
+        await records.SaveAsync(batch);
+
+        stage.Done += batch.Count;
+        stage.Reused += finished.Reused;
+        stage.BatchSize = BatchPolicy.NextSize(stage.BatchSize, finished);
         await records.SaveAsync(stage);
-        Metrics.Reused.Add(BusSetup.Coordinator, stage.Reused, Metrics.Tag("stage", stage.Name));
-        span.SetTag("battery.run.id", run.Id)
-            .SetTag("battery.stage.computations", stage.Computations)
-            .SetTag("battery.stage.reused", stage.Reused);
-        await records.AddSpanAsync(run.Id, tracer.Finish(span));
+        Metrics.Reused.Add(BusSetup.Coordinator, finished.Reused, Metrics.Tag("stage", stage.Name));
+
+        if (finished.SolverVersion != SolverVersions.Of(stage.Name))
+        {
+            foreach (StageRow later in stages.Where(row => Plan.BuildingOn(stage.Definition).Contains(row.Definition)))
+            {
+                later.Spoiled = 1;
+                await records.SaveAsync(later);
+            }
+        }
     }
 
-    /// <summary>Takes over the batches of a stage with the same content: those with a result stay done.</summary>
-    private async Task AdoptAsync(StageRow stage, StageRow twin)
+    /// <summary>All stages start together, since what one can reuse depends on what the later ones need.</summary>
+    private async Task StartAsync()
     {
-        bool needsOutputs = Plan.KeepsOutputs(Stage.Find(stage.Name)!);
-        foreach (BatchRow old in await records.BatchesAsync(twin))
+        List<StageRow> fresh = stages.FindAll(stage => stage.ContentKey is null);
+        foreach (StageRow stage in fresh)
         {
-            bool sound = old.State == BatchRow.Done && old.SolverVersion == Product.SolverVersion
-                && (!needsOutputs || old.Outputs is not null || old.NotOk == old.Count);
-            BatchRow batch = sound ? old : stage.NewBatch(old.First, old.Count);
-            (batch.RunId, batch.Outputs) = (run.Id, needsOutputs ? batch.Outputs : null);
-            stage.Reused = stage.Done += sound ? batch.Count : 0;
-            stage.Planned = batch.First + batch.Count;
-            await records.SaveAsync(batch);
+            await new Reuse(Plan, stage, records, cache).FindAsync([.. Pipeline.Before(stage)]);
         }
 
-        stage.BatchSize = twin.BatchSize;
+        await Pipeline.ReviveAsync();
+        foreach (StageRow stage in fresh)
+        {
+            using Activity span = tracer.Start($"plan {stage.Name}", ActivityKind.Producer, run.TraceParent);
+            stage.TraceParent = span.Id;
+            await records.SaveAsync(stage);
+            Metrics.Reused.Add(BusSetup.Coordinator, stage.Reused, Metrics.Tag("stage", stage.Name));
+            span.SetTag("battery.run.id", run.Id)
+                .SetTag("battery.stage.computations", stage.Computations)
+                .SetTag("battery.stage.reused", stage.Reused);
+            await records.AddSpanAsync(run.Id, tracer.Finish(span));
+        }
     }
 
-    private Task<List<ComputeBatch>> DispatchAsync(StageRow stage) =>
-        new Dispatcher(stage, records, patience).DispatchAsync(run.Plan, Upstream(stage));
+    /// <summary>Later stages go first, since an earlier one pauses when it is far ahead of them.</summary>
+    private async Task<List<ComputeBatch>> DispatchAsync()
+    {
+        List<ComputeBatch> orders = [];
+        long laterTaken = 0;
+        bool laterAreBusy = false;
+        foreach (StageRow stage in Enumerable.Reverse(stages))
+        {
+            (long heldBytes, List<string> unused) = await Pipeline.ReleaseAsync(stage);
+            Unused.AddRange(unused);
+            if (stage.Manifest is not null)
+            {
+                continue;
+            }
+
+            var dispatcher = new Dispatcher(stage, await Pipeline.ReadyAsync(stage), records, patience);
+            bool isPaused = laterAreBusy && heldBytes > BatchPolicy.MostHeldBytes(laterTaken);
+            foreach (BatchRow batch in await dispatcher.DispatchAsync(isPaused))
+            {
+                orders.Add(await Pipeline.WithInputsAsync(OrderFor(stage, batch), stage));
+            }
+
+            laterTaken += dispatcher.Taken;
+            laterAreBusy |= dispatcher.Taken + dispatcher.Queued > 0 || dispatcher.WaitsForWorker;
+        }
+
+        return orders;
+    }
+
+    private ComputeBatch OrderFor(StageRow stage, BatchRow batch) => new()
+    {
+        Batch = new BatchId(run.Id, stage.Name, batch.First, (int)batch.Count),
+        Attempt = (int)batch.Sends,
+        Plan = run.Plan,
+        Upstream = new Dictionary<string, string>(),
+        Donors = stages.Where(row => row.Donor is not null)
+            .ToDictionary(row => row.Name, row => JsonSerializer.Deserialize<Donor>(row.Donor!, ContractJson.Options)!),
+        MayHandBack = true,
+        TraceParent = stage.TraceParent!,
+        OwnTrace = batch.Number >= BatchPolicy.TracedBatches,
+        HeartbeatMs = patience.HeartbeatMs,
+        Suspicion = BatchPolicy.SuspicionOf(batch),
+    };
 }

@@ -77,6 +77,8 @@ internal sealed partial class Scheduler(
 
     public Task HearAsync(BatchReturned returned) => ChangeAsync(returned.Batch.RunId, run => run.HearAsync(returned));
 
+    public Task HearAsync(BatchDeclined declined) => ChangeAsync(declined.Batch.RunId, run => run.HearAsync(declined));
+
     public async Task HearAsync(BatchFinished finished)
     {
         await (finished.LacksArtifact ? RepairAsync(finished.Batch.RunId) : Task.CompletedTask);
@@ -159,6 +161,7 @@ internal sealed partial class Scheduler(
     private async Task RecordAndSendAsync(string runId, Func<RunProgress, Task> change)
     {
         RunRow? ended = null;
+        List<string> unused = [];
         List<ComputeBatch> orders = await database.WriteAsync(async records =>
         {
             if (await records.LockRunAsync(runId) is not { } run)
@@ -171,6 +174,7 @@ internal sealed partial class Scheduler(
             await change(progress);
             List<ComputeBatch> next = await progress.AdvanceAsync();
             ended = wasRunning && run.State != RunRow.Running ? run : null;
+            unused = progress.Unused;
             return next;
         });
         if (ended is not null)
@@ -181,5 +185,9 @@ internal sealed partial class Scheduler(
         }
 
         await Task.WhenAll(orders.Select(order => bus.TrySendAsync(Stage.Find(order.Batch.Stage)!.Service, order)));
+        if (unused.Count > 0)
+        {
+            cache.Store.Shelf.Delete(unused);
+        }
     }
 }

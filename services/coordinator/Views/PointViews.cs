@@ -33,7 +33,7 @@ internal static class PointViews
             JsonTables.Rows(results.Rows(point, 1))[0]!.DeepClone().AsObject(),
             new JsonObject(tables.Where(pair => pair.Value.Rows > 0).Select(pair => KeyValuePair.Create(
                 pair.Key, (JsonNode?)JsonTables.Columns(pair.Value, Thin(pair.Value, BucketsOf(pair.Key)))))),
-            results.Plan.Stages.All(results.Plan.KeepsOutputs),
+            results.Plan.Stages.All(results.HasOutputs),
             tables.GetValueOrDefault("route") is { } path && results.Plan.At(point).Route?.Map is { } map
                 ? RoadViews.Of(OsmReader.Read(cache, map), Around(path), [])
                 : null,

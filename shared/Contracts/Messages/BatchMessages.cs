@@ -7,6 +7,19 @@ namespace BatteryPlatform.Contracts;
 /// <param name="Count">The number of computations.</param>
 public sealed record BatchId(string RunId, string Stage, long First, int Count);
 
+/// <summary>Where the results of a finished batch lie.</summary>
+/// <param name="First">The index of its first computation.</param>
+/// <param name="Count">The number of its computations.</param>
+/// <param name="Results">The hash of the artifact with one row for each.</param>
+/// <param name="Outputs">The hash of the artifact with their series, if they are kept.</param>
+public sealed record StoredBatch(long First, int Count, string Results, string? Outputs);
+
+/// <summary>A finished stage of another run, which has some of the same points.</summary>
+/// <param name="Plan">The hash of that run's scenario and sweep.</param>
+/// <param name="Manifest">The hash of the stage's manifest.</param>
+/// <param name="HasOutputs">It has kept its series.</param>
+public sealed record Donor(string Plan, string Manifest, bool HasOutputs);
+
 /// <summary>From the coordinator to a stage's service: compute this batch. It may arrive more than once.</summary>
 public sealed record ComputeBatch
 {
@@ -19,8 +32,18 @@ public sealed record ComputeBatch
     /// <summary>The hash of the artifact that holds the scenario and its sweep.</summary>
     public required string Plan { get; init; }
 
-    /// <summary>For each stage that this one builds on, the hash of its manifest.</summary>
+    /// <summary>For each finished stage that this one builds on, the hash of its manifest.</summary>
     public required IReadOnlyDictionary<string, string> Upstream { get; init; }
+
+    /// <summary>For each that is still going on, the batches that this one takes.</summary>
+    public IReadOnlyDictionary<string, IReadOnlyList<StoredBatch>> UpstreamBatches { get; init; } =
+        new Dictionary<string, IReadOnlyList<StoredBatch>>();
+
+    /// <summary>For any of the run's stages, where to copy points from in place of computing them.</summary>
+    public IReadOnlyDictionary<string, Donor> Donors { get; init; } = new Dictionary<string, Donor>();
+
+    /// <summary>The worker may finish only the first part of the batch.</summary>
+    public bool MayHandBack { get; init; }
 
     /// <summary>The W3C context of the stage's span.</summary>
     public required string TraceParent { get; init; }
@@ -59,6 +82,11 @@ public sealed record BatchAlive(BatchId Batch, int Attempt, bool Started);
 /// <param name="Attempt">That of the order.</param>
 public sealed record BatchReturned(BatchId Batch, int Attempt);
 
+/// <summary>From a worker to the coordinator: long batches hold its cores, so it has not begun this one.</summary>
+/// <param name="Batch">The batch.</param>
+/// <param name="Attempt">That of the order.</param>
+public sealed record BatchDeclined(BatchId Batch, int Attempt);
+
 /// <summary>From a worker to the coordinator: the batch's results are stored, or could not be.</summary>
 public sealed record BatchFinished
 {
@@ -80,6 +108,15 @@ public sealed record BatchFinished
     /// <summary>The hash of the artifact with the series, where they are kept.</summary>
     public string? Outputs { get; init; }
 
+    /// <summary>The number of its last computations that are left, since the others took much time or space.</summary>
+    public int Left { get; init; }
+
+    /// <summary>The number of rows that are copied from a donor.</summary>
+    public int Reused { get; init; }
+
+    /// <summary>Some of those have no series, since no later stage needs them.</summary>
+    public bool LacksOutputs { get; init; }
+
     /// <summary>The number of rows that are not ok.</summary>
     public int NotOk { get; init; }
 
@@ -89,7 +126,7 @@ public sealed record BatchFinished
     /// <summary>The size of the series, by which later batches are sized.</summary>
     public long OutputBytes { get; init; }
 
-    /// <summary>The version of the worker's solvers, or null if another try might give other results.</summary>
+    /// <summary>The version of the worker's solver, or null if another try might give other results.</summary>
     public string? SolverVersion { get; init; }
 
     /// <summary>The worker's span, where it belongs to the run's trace.</summary>

@@ -49,6 +49,12 @@ internal sealed class Overrides(Definitions definitions)
             return node;
         }
 
+        // The hash was that of the file before.
+        if (type.IsAssignableTo(typeof(FileRef)) && step.Name == "path" && map["path"]?.Flow != value.Flow)
+        {
+            map = map.Without("sha256");
+        }
+
         Entry? old = map.Entries.FirstOrDefault(entry => entry.Key == step.Name);
         Origin at = depth + 1 == path.Steps.Length ? value.At : old?.At ?? value.At;
         return map.With(new Entry(step.Name, Replace(old?.Value, step.Type, path, depth + 1, value)!, at));

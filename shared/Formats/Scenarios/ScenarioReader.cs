@@ -54,9 +54,20 @@ internal sealed class ScenarioReader
 
         var sweep = new SweepReader(root, _binder, _findings);
         root = root.Without("sweep");
-        foreach ((KeyPath path, Node first) in sweep.FirstValues)
+        (KeyPath Path, Node Value)[] firsts = [.. sweep.FirstValues];
+        Scenario scenario = Bind(root, firsts);
+        Check(scenario);
+
+        Scenario ReadWith(IEnumerable<(KeyPath Path, Node Value)> values) =>
+            Bind(root, values.Concat(firsts).DistinctBy(value => value.Path.Text));
+        return new RunPlan(scenario, sweep.Axes(scenario, ReadWith, Check));
+    }
+
+    private Scenario Bind(MapNode root, IEnumerable<(KeyPath Path, Node Value)> values)
+    {
+        foreach ((KeyPath path, Node value) in values.OrderBy(value => value.Path.Steps.Length))
         {
-            root = Override(root, path, first);
+            root = Override(root, path, value);
         }
 
         if (root["vehicle"] is null or { IsNull: true } && UsesVehicle(root))
@@ -66,14 +77,12 @@ internal sealed class ScenarioReader
 
         _binder.Definitions.Vehicle = root["vehicle"];
         var scenario = (Scenario)_binder.Record(root, typeof(Scenario), "");
-        scenario = scenario with
+        return scenario with
         {
             Name = scenario.Name ?? Path.GetFileNameWithoutExtension(_submission.FileName),
             InitialSoc = scenario.InitialSoc ?? (scenario.InitialVoltageV is null ? 1 : null),
             ProductVersion = null,
         };
-        Check(scenario);
-        return new RunPlan(scenario, sweep.Axes(scenario, Check));
     }
 
     /// <summary>

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Text.Json.Serialization;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
@@ -20,6 +21,10 @@ internal sealed class Axis
     public required int Count { get; init; }
 
     public required IReadOnlyList<SweptKey> Keys { get; init; }
+
+    /// <summary>The keys that the user has named, which the results show.</summary>
+    [JsonIgnore]
+    public IEnumerable<SweptKey> NamedKeys => Keys.Where(key => !key.IsImplied);
 
     /// <summary>The names of cases.</summary>
     public IReadOnlyList<string>? Names { get; init; }

@@ -21,6 +21,10 @@ internal sealed record KeyDraft(KeyPath Path, IReadOnlyList<Node?> Nodes)
     public bool TakesNumbers => Scalars.IsNumeric(Path.Type) || Path.Type == typeof(CellParameter)
         || Path.Range is not null && Path.Type == typeof(string);
 
+    /// <summary>Its values are numbers, and nothing is worked out from them when a scenario is read.</summary>
+    public bool ChangesNothingElse => TakesNumbers && !Findings.IsWithin(Path.Text, "vehicle.cell")
+        && Nodes.All(node => node is null || Scalars.TryNumber(node, out _));
+
     /// <summary>A list of values, or a range.</summary>
     public static KeyDraft Read(KeyPath path, Node value)
     {

@@ -41,6 +41,7 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
         int[] place = new int[Axes.Count];
         StageGrid.PlaceOfPoint(this, point, place);
         return Axes.SelectMany((axis, index) => axis.Keys.Select(key => (Key: key, Index: place[index])))
+            .OrderBy(set => set.Key.Target.Steps.Length)
             .Aggregate(Base, (scenario, set) => set.Key.Apply(scenario, set.Index));
     }
 
@@ -53,9 +54,16 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     public bool ExportsSeries(Stage stage) =>
         Points == 1 || Base.KeepSeries?.Any(name => name == stage.Name || name == AllSeries) == true;
 
+    /// <summary>The user gets the stage's outputs, so they stay as long as the run does.</summary>
+    public bool ShowsOutputs(Stage stage) => ExportsSeries(stage) || IsShared(stage);
+
     /// <summary>A later stage takes the stage's outputs, or the user gets them.</summary>
-    public bool KeepsOutputs(Stage stage) =>
-        ExportsSeries(stage) || IsShared(stage) || Stages.Any(later => later.Upstream(Base).Contains(stage));
+    public bool KeepsOutputs(Stage stage) => ShowsOutputs(stage) || BuildingOn(stage).Any();
+
+    /// <summary>The later stages that take its outputs, or those of such a stage.</summary>
+    public IEnumerable<Stage> BuildingOn(Stage stage) => Stages.Where(later => later.Upstream(Base).Contains(stage))
+        .SelectMany(later => BuildingOn(later).Prepend(later))
+        .Distinct();
 
     /// <summary>
     /// The stage is computed once for all points, so its tables are exported as those of one point are.

@@ -8,6 +8,8 @@ namespace BatteryPlatform.Formats.Sweeps;
 /// </remarks>
 internal sealed class Stage
 {
+    private const string Controllers = "shared/Controllers/";
+
     private static readonly string[] Battery =
     [
         "vehicle", "cell", "pack", "ambient_c",
@@ -30,7 +32,7 @@ internal sealed class Stage
 
     public static IReadOnlyList<Stage> All { get; } =
     [
-        new("fit", "battery-sim", ["cell", "ambient_c"], _ => []),
+        new("fit", "battery-sim", ["cell", "ambient_c"], _ => []) { Code = ["services/battery-sim/Fitting/"] },
         new("route", "route-planner", [.. Battery, "seed"], _ => [])
         {
             IsRandom = plan => plan.Base.Route is { Algorithm: RouteAlgorithm.Metropolis } or { Graph.Random: not null }
@@ -45,10 +47,15 @@ internal sealed class Stage
             Borrows = _ => Cabin,
         },
         new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]) { Borrows = _ => ["drive"] },
-        new("simulate", "battery-sim", [.. Battery, "seed"], SimulatedTrip) { Borrows = SimulatedTrip },
+        new("simulate", "battery-sim", [.. Battery, "seed"], SimulatedTrip)
+        {
+            Borrows = SimulatedTrip,
+            Code = ["services/battery-sim/Simulation/", "services/battery-sim/Trips/", Controllers],
+        },
         new("train", "soc-estimator", ["vehicle", "cell", "pack"], s => s.Train?.Logs is null ? ["simulate"] : [])
         {
             Gathers = "simulate",
+            Code = ["services/soc-estimator/"],
         },
         new(
             "estimate",
@@ -56,7 +63,10 @@ internal sealed class Stage
             [.. Battery, "seed"],
             s => [.. s.Estimate?.Log is null ? ["simulate"] : None, .. s.Estimate?.Estimator is null
                 ? ["train"]
-                : None]),
+                : None])
+        {
+            Code = ["services/soc-estimator/"],
+        },
     ];
 
     public string Name { get; }
@@ -65,6 +75,13 @@ internal sealed class Stage
 
     /// <summary>The top-level keys of the scenario that it reads.</summary>
     public IReadOnlyList<string> Reads { get; }
+
+    /// <summary>The folders of the code that it runs, besides that which all stages share.</summary>
+    public IReadOnlyList<string> Code
+    {
+        get => field ?? [$"services/{Service}/", Controllers];
+        private init;
+    }
 
     /// <summary>An earlier stage of which it takes all computations at once, and not that of one point.</summary>
     public string? Gathers { get; private init; }

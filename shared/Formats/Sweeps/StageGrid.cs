@@ -1,7 +1,3 @@
-using System.Security.Cryptography;
-using System.Text.Json;
-using System.Text.Json.Nodes;
-
 namespace BatteryPlatform.Formats.Sweeps;
 
 /// <summary>The distinct computations of one stage: the sweep's grid, less the axes that cannot affect it.</summary>
@@ -9,7 +5,6 @@ namespace BatteryPlatform.Formats.Sweeps;
 internal sealed class StageGrid
 {
     private readonly RunPlan _plan;
-    private readonly Stage _stage;
     private readonly (int Index, AxisClasses Classes)[] _axes;
 
     // The keys that the stage reads itself, in the order in which they are set, and the scenario after each.
@@ -19,9 +14,9 @@ internal sealed class StageGrid
 
     public StageGrid(RunPlan plan, Stage stage)
     {
-        (_plan, _stage) = (plan, stage);
+        _plan = plan;
         _axes = [.. plan.Axes.Index().Where(axis => axis.Item.Keys.Any(key => Affects(key, stage)))
-            .Select(axis => (axis.Index, Classes(axis.Item, stage)))];
+            .Select(axis => (axis.Index, axis.Item.SeenThrough(KeysFor(stage, axis.Item))))];
         Count = _axes.Aggregate(1L, (count, axis) => count * axis.Classes.Count);
         (int Axis, SweptKey Key)[] own = [.. _axes.SelectMany(axis =>
             plan.Axes[axis.Index].Keys.Where(key => Reads(stage, key)).Select(key => (axis.Index, key)))];
@@ -35,6 +30,9 @@ internal sealed class StageGrid
     }
 
     public long Count { get; }
+
+    /// <summary>The plan's axes that can affect the stage, and what it tells apart on each.</summary>
+    public IReadOnlyList<(int Index, AxisClasses Classes)> Axes => _axes;
 
     /// <summary>
     /// Keys that the stage reads vary together, so a point may break a rule that no one value breaks.
@@ -120,36 +118,15 @@ internal sealed class StageGrid
         return _after[^1];
     }
 
-    /// <summary>A hash of all that the stage's results depend on, wherever its files lie.</summary>
-    /// <param name="solverVersion">The version of the code.</param>
-    /// <param name="upstream">The hashes of the results that it builds on.</param>
-    public string ContentKey(string solverVersion, IEnumerable<string> upstream)
-    {
-        var axes = _axes.Select(axis => _plan.Axes[axis.Index]).Select(axis => new
-        {
-            axis.Count,
-            Keys = axis.Keys.Where(key => Reads(_stage, key)).Select(key =>
-                new { key.Path, key.Values, key.Range, key.Draw }),
-            Feeds = _stage.Upstream(_plan.Base).Select(earlier => Classes(axis, earlier)),
-        });
-        JsonNode content = JsonSerializer.SerializeToNode(
-            new { _stage.Name, solverVersion, upstream, Scenario = _after[0], axes }, ContractJson.Options)!;
+    /// <summary>The keys of an axis that can change what a stage gives.</summary>
+    public SweptKey[] KeysFor(Stage stage, Axis axis) => [.. axis.Keys.Where(key => Affects(key, stage))];
 
-        // A file's name stays, since that of a height tile says where it lies.
-        foreach (JsonObject file in RunPlan.FileNodes(content).Where(file => file["path"] is not null).ToList())
-        {
-            file["path"] = new FileRef { Path = (string)file["path"]! }.Name;
-        }
-
-        return Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(content)));
-    }
+    /// <summary>What the stage tells apart on one of the plan's axes, or null if that cannot affect it.</summary>
+    public AxisClasses? ClassesOn(int axis) => Array.Find(_axes, own => own.Index == axis).Classes;
 
     private bool Reads(Stage stage, SweptKey key) => stage.ReadsIn(_plan, key.Target);
 
     private bool Affects(SweptKey key, Stage stage) =>
         Reads(stage, key)
             || stage.Upstream(_plan.Base).Any(earlier => earlier.Name != stage.Gathers && Affects(key, earlier));
-
-    private AxisClasses Classes(Axis axis, Stage stage) =>
-        axis.SeenThrough([.. axis.Keys.Where(key => Affects(key, stage))]);
 }

@@ -17,7 +17,7 @@ internal static class SweepWriter
                     sweep[axis.Keys[0].Path] = Values(axis.Keys[0]);
                     break;
                 case AxisKind.Zip:
-                    (sweep[SweepSyntax.Zip] ??= new JsonArray()).AsArray().Add(Map(axis.Keys, Values));
+                    (sweep[SweepSyntax.Zip] ??= new JsonArray()).AsArray().Add(Map(axis.NamedKeys, Values));
                     break;
                 case AxisKind.Cases:
                     sweep[SweepSyntax.Cases] = new JsonArray(
@@ -30,7 +30,7 @@ internal static class SweepWriter
                         ["method"] = ContractJson.Spell(sequence.Method),
                         ["count"] = axis.Count,
                         ["seed"] = sequence.Seed,
-                        ["keys"] = Map(axis.Keys, Distribution),
+                        ["keys"] = Map(axis.NamedKeys, Distribution),
                     };
                     break;
             }
@@ -55,7 +55,7 @@ internal static class SweepWriter
 
     private static JsonObject Case(Axis axis, string name, int index)
     {
-        JsonObject keys = Map(axis.Keys.Where(key => key.Listed(index) is not null), key =>
+        JsonObject keys = Map(axis.NamedKeys.Where(key => key.Listed(index) is not null), key =>
             ScenarioWriter.ToNode(key.Listed(index)));
         keys.Remove("name");
         keys.Insert(0, "name", name);

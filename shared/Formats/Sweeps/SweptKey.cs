@@ -26,6 +26,14 @@ internal sealed class SweptKey
 
     public Draw? Draw { get; init; }
 
+    /// <summary>The user has not named it: it follows from the axis's other keys.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsImplied { get; init; }
+
+    /// <summary>No case leaves it alone.</summary>
+    [JsonIgnore]
+    public bool IsAlwaysSet => Values is null || Values.All(value => value.ValueKind != JsonValueKind.Null);
+
     [JsonIgnore]
     public KeyPath Target => field ??= KeyPath.Parse(Path);
 

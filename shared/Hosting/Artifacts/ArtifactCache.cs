@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats;
+using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Hosting.Artifacts;
@@ -26,7 +27,7 @@ internal sealed class ArtifactCache(ArtifactStore store, Settings settings) : II
     });
 
     public T Stored<T>(string key, Func<T> make, Action<T, Stream> write, Func<Stream, T> read) =>
-        store.Derive($"{Product.SolverVersion} {key}", make, write, read);
+        store.Derive($"{SolverVersions.OfMaps} {key}", make, write, read);
 
     public T Cached<T>(string key, Func<T> make) where T : ISized
     {

@@ -21,6 +21,25 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
 
     public static bool IsHash(string? text) => text is { Length: 64 } && text.All(char.IsAsciiHexDigitLower);
 
+    public static FileStream NewDraft(IShelf shelf, int bufferBytes = 0)
+    {
+        string path = Path.Combine(shelf.Drafts, Guid.NewGuid().ToString("N"));
+        return new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, bufferBytes);
+    }
+
+    /// <summary>It goes even if the disk has no room for the last of its buffer.</summary>
+    public static void Discard(FileStream draft)
+    {
+        try
+        {
+            draft.Dispose();
+        }
+        finally
+        {
+            File.Delete(draft.Name);
+        }
+    }
+
     /// <summary>Checks the contents too, so that an upload or a recomputation replaces a damaged artifact.</summary>
     public bool Contains(string hash)
     {
@@ -34,7 +53,7 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
     public string Put(ReadOnlySpan<byte> contents)
     {
         string hash = HashOf(contents);
-        FileStream draft = NewDraft();
+        FileStream draft = NewDraft(shelf);
         try
         {
             draft.Write(contents);
@@ -50,7 +69,7 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
     /// <returns>Its hash; or null, with nothing stored, if that is not the one expected.</returns>
     public async Task<string?> PutAsync(string? expected, Stream contents, CancellationToken cancel)
     {
-        FileStream draft = NewDraft();
+        FileStream draft = NewDraft(shelf);
         try
         {
             await contents.CopyToAsync(draft, cancel);
@@ -88,7 +107,7 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
         }
 
         T made = make();
-        FileStream draft = NewDraft();
+        FileStream draft = NewDraft(shelf);
         try
         {
             draft.Write(seal);
@@ -117,12 +136,6 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
 
     private static byte[] StopMark(string runId) => Encoding.UTF8.GetBytes($"stopped {runId}");
 
-    private static void Discard(FileStream draft)
-    {
-        draft.Dispose();
-        File.Delete(draft.Name);
-    }
-
     private Stream? TryOpen(string hash)
     {
         Stream? stream = IsHash(hash) ? shelf.Open(hash) : null;
@@ -135,8 +148,4 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
         stream.Position = 0;
         return stream;
     }
-
-    private FileStream NewDraft() => new(
-        Path.Combine(shelf.Drafts, Guid.NewGuid().ToString("N")), FileMode.CreateNew, FileAccess.ReadWrite,
-            FileShare.None, bufferSize: 0);
 }

@@ -20,9 +20,9 @@ internal sealed class FolderShelf(string folder) : IShelf
 
     public bool Has(string name) => File.Exists(PathOf(name));
 
-    public void Publish(FileStream draft, string name)
+    public void Publish(FileStream draft, string name, bool isDurable = true)
     {
-        draft.Flush(flushToDisk: true);
+        draft.Flush(flushToDisk: isDurable);
         draft.Dispose();
         Directory.CreateDirectory(Path.GetDirectoryName(PathOf(name))!);
         File.Move(draft.Name, PathOf(name), overwrite: true);

@@ -15,7 +15,7 @@ internal interface IShelf
 
     bool Has(string name);
 
-    void Publish(FileStream draft, string name);
+    void Publish(FileStream draft, string name, bool isDurable = true);
 
     IEnumerable<StoredFile> List();
 

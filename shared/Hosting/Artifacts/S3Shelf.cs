@@ -65,7 +65,7 @@ internal sealed class S3Shelf : IShelf, IDisposable
 
     public bool Has(string name) => Call(() => _client.GetObjectMetadataAsync(_bucket, _prefix + name)) is not null;
 
-    public void Publish(FileStream draft, string name)
+    public void Publish(FileStream draft, string name, bool isDurable = true)
     {
         draft.Position = 0;
         Call(() => _client.PutObjectAsync(

@@ -11,20 +11,28 @@ namespace BatteryPlatform.Hosting.Stages;
 /// <summary>Expands one batch into points, has a solver fill them in, and stores what they give.</summary>
 internal sealed class BatchComputation : IDisposable
 {
+    /// <summary>A batch is sized by those before it. If its points are far larger, it hands the rest back.</summary>
+    private const long MostOutputBytes = 24 << 20;
+    private static readonly TimeSpan LongestBatch = TimeSpan.FromSeconds(4);
+
     private readonly BatchId _batch;
     private readonly IStageSolver _solver;
-    private readonly ArtifactStore _store;
     private readonly RunPlan _plan;
     private readonly string? _gathered;
     private readonly StageGrid _grid;
     private readonly StageReader[] _upstream;
+    private readonly DonatedRows? _donated;
     private readonly int[] _place;
     private readonly Dictionary<int, string> _reasons = [];
-    private readonly MemoryStream _outputs = new();
+    private readonly HashSet<int> _copied = [];
+    private readonly ArtifactStore _store;
+    private readonly ArtifactWriter _outputs;
     private readonly Action<Exception> _onBug;
     private readonly TimeSpan _timeLimit;
     private readonly bool _killsWorkers;
     private readonly bool _checksPoints;
+    private readonly bool _mayHandBack;
+    private readonly bool _showsOutputs;
 
     /// <summary>A point failed for a reason that lies outside its inputs.</summary>
     private bool _unlucky;
@@ -32,8 +40,10 @@ internal sealed class BatchComputation : IDisposable
     /// <param name="order">The batch.</param>
     /// <param name="solver">The solver of its stage.</param>
     /// <param name="cache">The artifacts.</param>
+    /// <param name="ceilings">The server's limits.</param>
     /// <param name="onBug">Is told of an exception that the solver did not mean to throw.</param>
-    public BatchComputation(ComputeBatch order, IStageSolver solver, ArtifactCache cache, Action<Exception> onBug)
+    public BatchComputation(
+        ComputeBatch order, IStageSolver solver, ArtifactCache cache, Ceilings ceilings, Action<Exception> onBug)
     {
         (_batch, _solver, _store, _onBug) = (order.Batch, solver, cache.Store, onBug);
         RunPlan plan = cache.Get(order.Plan, RunPlan.Read);
@@ -43,19 +53,31 @@ internal sealed class BatchComputation : IDisposable
                 "Release 0.1.0 began this trip, with another model of the vehicle. Submit the scenario again.");
         }
 
+        Manifest ManifestOf(Stage earlier) => order.Upstream.TryGetValue(earlier.Name, out string? hash)
+            ? cache.Get(hash, Manifest.Read)
+            : new Manifest(order.UpstreamBatches[earlier.Name]);
+
         Stage stage = Stage.Find(_batch.Stage)!;
         (_plan, _gathered, _grid) = (plan, stage.Gathers, new StageGrid(plan, stage));
         _place = new int[plan.Axes.Count];
         _upstream = [.. stage.Upstream(plan.Base).Select(earlier =>
-            new StageReader(plan, earlier, cache.Get(order.Upstream[earlier.Name], Manifest.Read), cache))];
-        (_timeLimit, _killsWorkers) = (TimeSpan.FromSeconds(plan.Base.TimeLimitS), order.Suspicion == Suspicion.Proved);
+            new StageReader(plan, earlier, ManifestOf(earlier), cache))];
+        _donated = order.Donors.ContainsKey(stage.Name) ? new DonatedRows(order, plan, stage, cache) : null;
+        _timeLimit = TimeSpan.FromSeconds(Math.Min(plan.Base.TimeLimitS, ceilings.Seconds));
+        _killsWorkers = order.Suspicion == Suspicion.Proved;
         _checksPoints = _grid.CombinesKeys;
+        _mayHandBack = order.MayHandBack;
+        _showsOutputs = plan.ShowsOutputs(stage);
+        _outputs = new ArtifactWriter(cache.Store.Shelf);
         KeepsOutputs = plan.KeepsOutputs(stage);
+        MostSteps = ceilings.Steps;
         Files = new TimedFiles(cache);
         Results = new BatchResults(solver, _batch.Count);
     }
 
     public bool KeepsOutputs { get; }
+
+    public long MostSteps { get; }
 
     public TimedFiles Files { get; }
 
@@ -64,35 +86,30 @@ internal sealed class BatchComputation : IDisposable
     public BatchFinished Run(CancellationToken cancel)
     {
         long started = Stopwatch.GetTimestamp();
-        List<StagePoint> points = [];
-        for (int row = 0; row < _batch.Count; row++)
+        int atOnce = KeepsOutputs ? _solver.PointsAtOnceWithOutputs : _solver.PointsAtOnce;
+        int rows = 0;
+        bool isFull = false;
+        while (rows < _batch.Count && !isFull)
         {
-            if (Expand(row) is { } point)
+            List<StagePoint> points = [];
+            for (; rows < _batch.Count && points.Count < atOnce && !IsOverOutputs(rows); rows++)
             {
-                points.Add(point);
+                if (!TryCopy(rows) && Expand(rows) is { } point)
+                {
+                    points.Add(point);
+                }
             }
 
-            if (points.Count == _solver.PointsAtOnce || (row + 1 == _batch.Count && points.Count > 0))
+            cancel.ThrowIfCancellationRequested();
+            if (points.Count > 0)
             {
-                cancel.ThrowIfCancellationRequested();
                 Solve(points, cancel);
-                points.Clear();
             }
+
+            isFull = IsOverOutputs(rows) || (_mayHandBack && Stopwatch.GetElapsedTime(started) > LongestBatch);
         }
 
-        BatchMetrics.Record(Stage.Find(_batch.Stage)!, Results.Table, _reasons);
-        using var table = new MemoryStream((int)Results.Table.Bytes);
-        TableCodec.Write(new BinaryWriter(table), Results.Table);
-        return new BatchFinished
-        {
-            Batch = _batch,
-            Results = Store(table),
-            Outputs = _outputs.Length == 0 ? null : Store(_outputs),
-            OutputBytes = _outputs.Length,
-            NotOk = Results.NotOk,
-            SolverVersion = _unlucky ? null : Product.SolverVersion,
-            ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
-        };
+        return Finish(rows) with { ElapsedMs = Stopwatch.GetElapsedTime(started).TotalMilliseconds };
     }
 
     public StageOutputs? Upstream(string stage, int row)
@@ -102,7 +119,7 @@ internal sealed class BatchComputation : IDisposable
             if (reader.Stage.Name == stage)
             {
                 _grid.PlaceOf(_batch.First + row, _place);
-                return Files.Time(() => reader.MoveTo(_place) ? reader.Outputs() : null);
+                return Files.Time(() => MoveTo(reader, _place).Outputs());
             }
         }
 
@@ -118,11 +135,110 @@ internal sealed class BatchComputation : IDisposable
             string[] cases = [.. _plan.Axes.Zip(place, (axis, index) => axis.Names?[index]).OfType<string>()];
             yield return new GatheredRun(
                 cases is [] ? null : string.Join(' ', cases),
-                Files.Time(() => reader.MoveTo(place) && reader.Status == PointStatus.Ok ? reader.Outputs() : null));
+                Files.Time(() => MoveTo(reader, place).Status == PointStatus.Ok ? reader.Outputs() : null));
         }
     }
 
-    public void Dispose() => _outputs.Dispose();
+    public void Fail(int row, Exception error)
+    {
+        _unlucky |= error is OperationCanceledException or OutOfMemoryException or PointException { IsAtCeiling: true };
+        if (error is OperationCanceledException or PointException { IsAtCeiling: true })
+        {
+            _reasons[row] = "time-limit";
+        }
+        else if (error is not (PointException or InputException))
+        {
+            _reasons[row] = "bug";
+            _onBug(error);
+        }
+
+        string overran = $"{_solver.Stage} took over {_timeLimit.TotalSeconds} s";
+        Results.Fail(row, (error as PointException)?.Status ?? PointStatus.Failed, error switch
+        {
+            PointException => error.Message,
+            InputException unreadable => unreadable.Located,
+            OperationCanceledException when _timeLimit.TotalSeconds < _plan.Base.TimeLimitS =>
+                $"{overran}, which is this server's limit for a point. {Ceilings.SecondsKey} sets it.",
+            OperationCanceledException => $"{overran}. Raise time_limit_s to allow that.",
+            _ => $"The solver stopped with an error of its own, which is a bug: {error.Message}",
+        });
+    }
+
+    public void Dispose()
+    {
+        _outputs.Dispose();
+        _donated?.Dispose();
+        Array.ForEach(_upstream, reader => reader.Dispose());
+    }
+
+    private static StageReader MoveTo(StageReader upstream, int[] place) => upstream.MoveTo(place)
+        ? upstream
+        : throw new ArtifactLostException($"with the results of {upstream.Stage.Name}");
+
+    private bool IsOverOutputs(int rows) => _mayHandBack && rows > 0 && _outputs.Length > MostOutputBytes;
+
+    private BatchFinished Finish(int rows)
+    {
+        Table results = Results.Table(rows);
+        BatchMetrics.Record(Stage.Find(_batch.Stage)!, results, _reasons, _copied);
+        using var table = new MemoryStream((int)results.Bytes);
+        TableCodec.Write(new BinaryWriter(table), results);
+        long outputBytes = _outputs.Length;
+        if (outputBytes > 0 && !_showsOutputs)
+        {
+            // These are deleted once they have been used, which must not take those of an equal batch.
+            _outputs.Writer.Write($"{_batch}");
+        }
+
+        return new BatchFinished
+        {
+            Batch = _batch,
+            Results = _store.Put(table.GetBuffer().AsSpan(0, (int)table.Length)),
+            Outputs = outputBytes == 0 ? null : _outputs.Publish(isDurable: _showsOutputs),
+            OutputBytes = outputBytes,
+            Left = _batch.Count - rows,
+            Reused = _copied.Count,
+            LacksOutputs = KeepsOutputs && _copied.Count > 0 && !_donated!.HasOutputs,
+            NotOk = Results.NotOk,
+            SolverVersion = _unlucky ? null : SolverVersions.Of(_batch.Stage),
+        };
+    }
+
+    private bool TryCopy(int row)
+    {
+        if (_donated is null)
+        {
+            return false;
+        }
+
+        _grid.PlaceOf(_batch.First + row, _place);
+        if (!_donated.MoveTo(_place))
+        {
+            return false;
+        }
+
+        _copied.Add(row);
+        Results.Copy(row, _donated.Reader.Results, _donated.Reader.Row);
+        if (KeepsOutputs && _donated.HasOutputs)
+        {
+            Keep(row, _donated.Reader.Outputs());
+        }
+        else if (KeepsOutputs)
+        {
+            Results.Set(BatchResults.OutputsAt, row, BatchResults.OutputsLetGo);
+        }
+
+        return true;
+    }
+
+    private void Keep(int row, StageOutputs? outputs)
+    {
+        if (outputs is not null)
+        {
+            Results.Set(BatchResults.OutputsAt, row, _outputs.Length);
+            outputs.Write(_outputs.Writer);
+        }
+    }
 
     /// <returns>Null if the point ends before it reaches the solver.</returns>
     private StagePoint? Expand(int row)
@@ -130,7 +246,7 @@ internal sealed class BatchComputation : IDisposable
         _grid.PlaceOf(_batch.First + row, _place);
         foreach (StageReader reader in _upstream)
         {
-            if (reader.Stage.Name != _gathered && reader.MoveTo(_place) && reader.Status != PointStatus.Ok)
+            if (reader.Stage.Name != _gathered && MoveTo(reader, _place).Status != PointStatus.Ok)
             {
                 _reasons[row] = "earlier-stage";
                 Results.Fail(row, reader.Status, null);
@@ -203,36 +319,7 @@ internal sealed class BatchComputation : IDisposable
         foreach (StagePoint point in points)
         {
             Results.Set(BatchResults.SolveMs, point.Row, Math.Round(solving.TotalMilliseconds / points.Count, 6));
-            if (KeepsOutputs && point.Outputs is not null)
-            {
-                Results.Set(BatchResults.OutputsAt, point.Row, _outputs.Position);
-                point.Outputs.Write(new BinaryWriter(_outputs));
-            }
+            Keep(point.Row, KeepsOutputs ? point.Outputs : null);
         }
     }
-
-    private void Fail(int row, Exception error)
-    {
-        _unlucky |= error is OperationCanceledException or OutOfMemoryException;
-        if (error is not (PointException or InputException))
-        {
-            _reasons[row] = error is OperationCanceledException ? "time-limit" : "bug";
-        }
-
-        if (_reasons.GetValueOrDefault(row) == "bug")
-        {
-            _onBug(error);
-        }
-
-        Results.Fail(row, (error as PointException)?.Status ?? PointStatus.Failed, error switch
-        {
-            PointException => error.Message,
-            InputException unreadable => unreadable.Located,
-            OperationCanceledException =>
-                $"{_solver.Stage} took over {_timeLimit.TotalSeconds} s. Raise time_limit_s to allow that.",
-            _ => $"The solver stopped with an error of its own, which is a bug: {error.Message}",
-        });
-    }
-
-    private string Store(MemoryStream contents) => _store.Put(contents.GetBuffer().AsSpan(0, (int)contents.Length));
 }

@@ -9,10 +9,24 @@ namespace BatteryPlatform.Hosting.Stages;
 
 /// <summary>One order on one worker: computes it, and keeps the coordinator told.</summary>
 internal sealed partial class BatchJob(
-    string service, ComputeBatch order, IStageSolver solver, ArtifactCache cache, Turns turns, Tracers tracers,
-        IBus bus, ILogger<BatchJob> logger)
+    string service,
+    ComputeBatch order,
+    IStageSolver solver,
+    ArtifactCache cache,
+    Turns turns,
+    Ceilings ceilings,
+    Tracers tracers,
+    IBus bus,
+    ILogger<BatchJob> logger)
 {
+    /// <summary>How often it looks whether its run has been cancelled.</summary>
+    private const int StopCheckMs = 500;
+
+    private readonly TaskCompletionSource _guest = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _started;
+
+    /// <summary>Completes if the batch starts as a guest beside long ones.</summary>
+    public Task StartsAsGuest => _guest.Task;
 
     public Task ReturnAsync() => TellAsync(new BatchReturned(order.Batch, order.Attempt));
 
@@ -34,22 +48,35 @@ internal sealed partial class BatchJob(
         Metrics.QueueWait.Record(waitedS, Metrics.Tag("service", service), Metrics.Tag("stage", order.Batch.Stage));
 
         using var unwanted = CancellationTokenSource.CreateLinkedTokenSource(stopping);
-        Task<BatchFinished> work = turns.TakeAsync(order.Suspicion == Suspicion.Suspected, () =>
-            StartAsync(unwanted.Token));
+        Task<BatchFinished?> work = TakeTurnAsync(unwanted.Token);
+        var silent = Stopwatch.StartNew();
         while (true)
         {
-            await ((Task)work).WaitAsync(TimeSpan.FromMilliseconds(order.HeartbeatMs), CancellationToken.None)
+            TimeSpan pause = TimeSpan.FromMilliseconds(Math.Min(order.HeartbeatMs, StopCheckMs));
+            await ((Task)work).WaitAsync(pause, CancellationToken.None)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (work.IsCompleted)
             {
                 break;
             }
 
-            await TellAsync(new BatchAlive(order.Batch, order.Attempt, _started));
-            await (IsStopped() ? unwanted.CancelAsync() : Task.CompletedTask);
+            if (IsStopped())
+            {
+                await unwanted.CancelAsync();
+            }
+            else if (silent.ElapsedMilliseconds + StopCheckMs > order.HeartbeatMs)
+            {
+                silent.Restart();
+                await TellAsync(new BatchAlive(order.Batch, order.Attempt, _started));
+            }
         }
 
-        BatchFinished finished = await work;
+        if (await work is not { } finished)
+        {
+            await TellAsync(new BatchDeclined(order.Batch, order.Attempt));
+            return;
+        }
+
         span.SetTag("battery.batch.not_ok", finished.NotOk)
             .SetStatus(finished.Error is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, finished.Error);
         SpanRecord record = tracer.Finish(span);
@@ -61,13 +88,31 @@ internal sealed partial class BatchJob(
 
     private Task TellAsync<T>(T news) where T : class => bus.TrySendAsync(BusSetup.Coordinator, news);
 
-    private async Task<BatchFinished> StartAsync(CancellationToken cancel)
+    /// <returns>Null if the batch is declined.</returns>
+    private async Task<BatchFinished?> TakeTurnAsync(CancellationToken cancel)
     {
-        // If a suspect ends the process, the coordinator must already know that it had started.
-        _started = true;
-        Task told = TellAsync(new BatchAlive(order.Batch, order.Attempt, Started: true));
-        await (order.Suspicion == Suspicion.Suspected ? told : Task.CompletedTask);
-        BatchFinished finished = await Task.Factory.StartNew(() => Compute(cancel), TaskCreationOptions.LongRunning);
+        bool isSuspect = order.Suspicion == Suspicion.Suspected;
+        Task told;
+        BatchFinished finished;
+        using (Turns.Turn? turn = await turns.TakeAsync(order.Batch.RunId, alone: isSuspect, cancel))
+        {
+            if (turn is null)
+            {
+                return null;
+            }
+
+            if (turn.IsGuest)
+            {
+                _guest.SetResult();
+            }
+
+            // If a suspect ends the process, the coordinator must already know that it had started.
+            _started = true;
+            told = TellAsync(new BatchAlive(order.Batch, order.Attempt, Started: true));
+            await (isSuspect ? told : Task.CompletedTask);
+            finished = await Task.Factory.StartNew(() => Compute(cancel), TaskCreationOptions.LongRunning);
+        }
+
         await told;
         return finished;
     }
@@ -88,7 +133,7 @@ internal sealed partial class BatchJob(
     {
         try
         {
-            using var computation = new BatchComputation(order, solver, cache, bug =>
+            using var computation = new BatchComputation(order, solver, cache, ceilings, bug =>
                 LogBug(logger, bug, solver.Stage));
             return computation.Run(cancel);
         }

@@ -15,6 +15,9 @@ internal sealed class BatchResults
 
     /// <summary>Where the row's outputs start in the batch's outputs artifact.</summary>
     public const string OutputsAt = "_outputs_at";
+
+    /// <summary>In that column: the row is a copy, without the outputs that it once had.</summary>
+    public const double OutputsLetGo = -1;
     public const string Warning = "warning";
     public const string SolveMs = "solve_ms";
 
@@ -36,7 +39,10 @@ internal sealed class BatchResults
 
     public int NotOk => _columns[_indices[Status]].Numbers?.Count(status => status > 0) ?? 0;
 
-    public Table Table => new(_rows, _columns);
+    /// <summary>The first rows.</summary>
+    public Table Table(int rows) => new(rows, rows == _rows
+        ? _columns
+        : [.. _columns.Select(all => all with { Numbers = all.Numbers?[..rows], Texts = all.Texts?[..rows] })]);
 
     public static PointStatus StatusOf(double cell) => double.IsNaN(cell) ? PointStatus.Ok : (PointStatus)cell;
 
@@ -60,6 +66,22 @@ internal sealed class BatchResults
         }
 
         column.Texts![row] = text;
+    }
+
+    /// <summary>Takes a row of another batch of the same solver, all but the place of its outputs.</summary>
+    public void Copy(int row, Table source, int sourceRow)
+    {
+        foreach (Column column in source.Columns.Where(column => column.Name != OutputsAt))
+        {
+            if (column.Numbers is not null)
+            {
+                Set(column.Name, row, column.Numbers[sourceRow]);
+            }
+            else if (column.Texts is not null)
+            {
+                Set(column.Name, row, column.Texts[sourceRow]);
+            }
+        }
     }
 
     public void Warn(int row, string text) =>

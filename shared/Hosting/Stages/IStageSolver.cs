@@ -14,6 +14,9 @@ internal interface IStageSolver
     /// <summary>How many points it likes to be given together.</summary>
     int PointsAtOnce => 1;
 
+    /// <summary>The same where each makes its outputs, which are then all in memory.</summary>
+    int PointsAtOnceWithOutputs => Math.Min(PointsAtOnce, 8);
+
     /// <summary>
     /// Fills in the points. An exception ends the point; if there are several, each is tried again alone.
     /// </summary>

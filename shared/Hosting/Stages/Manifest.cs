@@ -12,6 +12,9 @@ internal sealed record Manifest(IReadOnlyList<StoredBatch> Batches) : ISized
 
     public static Manifest Read(Stream json) => StoredVersion.Read<Manifest>(json, "A stored list of results");
 
+    public static bool Holds(StoredBatch batch, long computation) =>
+        computation >= batch.First && computation < batch.First + batch.Count;
+
     public byte[] ToJson() => JsonSerializer.SerializeToUtf8Bytes(this, ContractJson.Options);
 
     /// <summary>The batch that holds a computation, or null if that is not finished.</summary>
@@ -24,11 +27,6 @@ internal sealed record Manifest(IReadOnlyList<StoredBatch> Batches) : ISized
             (low, high) = Batches[middle].First <= computation ? (middle + 1, high) : (low, middle);
         }
 
-        return low > 0 && Batches[low - 1].Holds(computation) ? Batches[low - 1] : null;
+        return low > 0 && Holds(Batches[low - 1], computation) ? Batches[low - 1] : null;
     }
-}
-
-internal sealed record StoredBatch(long First, int Count, string Results, string? Outputs)
-{
-    public bool Holds(long computation) => computation >= First && computation < First + Count;
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Sweeps;
@@ -24,7 +25,7 @@ internal sealed class StageOutputs : Dictionary<string, Table>, ISized
 
     public static StageOutputs Read(Stream stream)
     {
-        using var reader = new BinaryReader(stream);
+        using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
         var outputs = new StageOutputs();
         for (int left = reader.ReadInt32(); left > 0; left--)
         {

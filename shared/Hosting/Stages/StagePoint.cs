@@ -16,6 +16,9 @@ internal sealed class StagePoint(BatchComputation batch, int row, Scenario scena
     /// <summary>Someone will read <see cref="Outputs"/>, so they are worth making.</summary>
     public bool KeepsOutputs => batch.KeepsOutputs;
 
+    /// <summary>The most steps that a simulation may take here.</summary>
+    public long MostSteps => batch.MostSteps;
+
     /// <summary>Series and other tables, for later stages and for the user.</summary>
     public StageOutputs? Outputs { get; set; }
 
@@ -32,7 +35,7 @@ internal sealed class StagePoint(BatchComputation batch, int row, Scenario scena
     /// <summary>Tells the user of something that the numbers do not show.</summary>
     public void Warn(string text) => batch.Results.Warn(row, text);
 
-    public void Fail(PointException failure) => batch.Results.Fail(row, failure.Status, failure.Message);
+    public void Fail(PointException failure) => batch.Fail(row, failure);
 }
 
 /// <param name="Case">The name of its case, if the sweep has cases.</param>

@@ -1,4 +1,3 @@
-using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Artifacts;
@@ -10,13 +9,14 @@ namespace BatteryPlatform.Hosting.Stages;
 /// Going through a sweep in order goes through each stage's computations in runs, so a few recent batches are all
 /// that is worth keeping. They are kept here and not in the shared cache, which would fill up with tables read once.
 /// </remarks>
-internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, ArtifactCache cache)
+internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, ArtifactCache cache) : IDisposable
 {
     private const int RecentRows = 100_000;
     private readonly StageGrid _grid = new(plan, stage);
     private readonly OrderedDictionary<long, Table> _recent = [];
     private StoredBatch? _batch;
     private Column? _status;
+    private (string Hash, Stream Contents)? _open;
     private (long Computation, StageOutputs? Outputs) _last = (-1, null);
 
     public Stage Stage => stage;
@@ -39,7 +39,7 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
     public bool MoveTo(ReadOnlySpan<int> place)
     {
         long computation = _grid.ComputationAt(place);
-        if (_batch?.Holds(computation) != true)
+        if (_batch is null || !Manifest.Holds(_batch, computation))
         {
             _batch = manifest.Find(computation);
             if (_batch is null)
@@ -55,7 +55,8 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
         return true;
     }
 
-    /// <summary>The outputs of the present computation, if it has any and they were kept.</summary>
+    /// <summary>The outputs of the present computation, if it has any.</summary>
+    /// <exception cref="ArtifactLostException">It had some, and they are gone.</exception>
     public StageOutputs? Outputs()
     {
         if (_last.Computation == _batch!.First + Row)
@@ -64,11 +65,29 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
         }
 
         double at = Results.Find(BatchResults.OutputsAt)!.Number(Row);
-        byte[]? bytes = double.IsNaN(at) ? null : cache.Get(_batch.Outputs!, Blob.Read).Contents;
-        _last = (_batch.First + Row, bytes is null
-            ? null
-            : StageOutputs.Read(new MemoryStream(bytes) { Position = (long)at }));
+        _last = (_batch.First + Row, double.IsNaN(at) ? null : StageOutputs.Read(OutputsAt(at)));
         return _last.Outputs;
+    }
+
+    public void Dispose() => _open?.Contents.Dispose();
+
+    /// <summary>An artifact is checked when it is opened, so it stays open for the rows that follow.</summary>
+    private Stream OutputsAt(double position)
+    {
+        if (position == BatchResults.OutputsLetGo || _batch!.Outputs is not { } hash)
+        {
+            throw new ArtifactLostException($"with the series of {stage.Name}");
+        }
+
+        if (_open?.Hash != hash)
+        {
+            Stream contents = cache.Store.Open(hash);
+            _open?.Contents.Dispose();
+            _open = (hash, contents);
+        }
+
+        _open.Value.Contents.Position = (long)position;
+        return _open.Value.Contents;
     }
 
     private Table Load(StoredBatch batch)
@@ -85,17 +104,5 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
 
         using var reader = new BinaryReader(cache.Store.Open(batch.Results));
         return _recent[batch.First] = TableCodec.Read(reader);
-    }
-
-    private sealed record Blob(byte[] Contents) : ISized
-    {
-        public long Bytes => Contents.Length;
-
-        public static Blob Read(Stream stream)
-        {
-            byte[] contents = new byte[stream.Length];
-            stream.ReadExactly(contents);
-            return new Blob(contents);
-        }
     }
 }

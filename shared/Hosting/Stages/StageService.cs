@@ -21,9 +21,10 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
 
     public override void Consume(IReceiveEndpointConfigurator queue, IServiceProvider services)
     {
-        // A worker that took more than it can start would keep long batches from idle nodes.
-        queue.PrefetchCount = Environment.ProcessorCount;
-        queue.ConcurrentMessageLimit = Environment.ProcessorCount;
+        // One order more than it has cores lets a worker see who waits behind long batches. Any more would keep them
+        // from idle nodes.
+        queue.PrefetchCount = Environment.ProcessorCount + 1;
+        queue.ConcurrentMessageLimit = Environment.ProcessorCount + 1;
         queue.Handler<ComputeBatch>(context => ConsumeAsync(context, services));
     }
 
@@ -38,6 +39,9 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
         Task work = context.ReceiveContext.Redelivered
             ? job.ReturnAsync()
             : job.RunAsync(context.SentTime ?? DateTime.UtcNow, context.CancellationToken);
-        await work.WaitAsync(LongestUnacknowledged).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // A guest gives up its place in the line at once. If this process ends, its silence has it sent again.
+        await ((Task)Task.WhenAny(work, job.StartsAsGuest)).WaitAsync(LongestUnacknowledged)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -25,6 +25,9 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
     /// <summary>The lanes whose segment has begun, and whose watches wait for the first solution under it.</summary>
     private ulong _fresh;
 
+    /// <summary>The steps that each live lane has taken.</summary>
+    private long _rounds;
+
     public BlockSimulator(Experiment shape, int lanes)
     {
         _circuit = new Circuit<T>(shape.Battery, shape.Integrator, lanes);
@@ -35,6 +38,9 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
 
     /// <summary>The steps that its experiments have taken, all added up.</summary>
     public long Steps { get; private set; }
+
+    /// <summary>An experiment that needs more steps than this fails.</summary>
+    public long MostSteps { get; init; } = long.MaxValue;
 
     [MethodImpl(AggressiveOptimization)]
     public void Run(ReadOnlySpan<Experiment> experiments, CancellationToken cancel)
@@ -55,15 +61,37 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
             _watches.Remember();
             (stepped, timeUp) = (_live, _clocks.Tick());
             _circuit.Step(undoable: true);
-            Steps += BitOperations.PopCount(stepped);
+            CountStep();
         }
     }
 
     public void Dispose() => _circuit.Dispose();
 
+    [MethodImpl(AggressiveInlining)]
+    private void CountStep()
+    {
+        Steps += BitOperations.PopCount(_live);
+        if (++_rounds > MostSteps)
+        {
+            FailAtCeiling();
+        }
+    }
+
+    private void FailAtCeiling()
+    {
+        string reason = $"The simulation needs more than {MostSteps:N0} steps, which is this server's limit for a "
+            + "point. Raise simulate.max_step_s, or have BATTERY_MAX_POINT_STEPS raised.";
+        foreach (int lane in new SetBits(_live))
+        {
+            _cursors[lane].Experiment.Failure = new PointException(PointStatus.Failed, reason) { IsAtCeiling = true };
+            NextSegment(lane);
+        }
+    }
+
     private void Start(ReadOnlySpan<Experiment> experiments)
     {
         (_recording, _fresh, _watching) = (0, 0, 0);
+        _rounds = 0;
         _live = _withinLimits = ulong.MaxValue >> (64 - experiments.Length);
         for (int lane = 0; lane < _cursors.Length; lane++)
         {
@@ -215,10 +243,10 @@ internal sealed class BlockSimulator<T> : IDisposable where T : unmanaged, ILane
                 }
 
                 _circuit.Step(undoable: false);
-                Steps += BitOperations.PopCount(_live);
+                CountStep();
                 leftS -= seconds;
             }
-            while (leftS > 0);
+            while (leftS > 0 && _live != 0);
         }
 
         foreach (int lane in new SetBits(_live))

@@ -28,8 +28,13 @@ internal static class Simulator
     /// <param name="experiments">They may differ in anything; those of one shape run side by side.</param>
     /// <param name="cancel">Polled at every step.</param>
     /// <param name="bits">The vector width: 64, 128, 256 or 512. It has no effect on the results.</param>
+    /// <param name="mostSteps">An experiment that needs more steps than this fails.</param>
     /// <returns>The steps that were taken, for each cell that is simulated on its own.</returns>
-    public static long Run(IReadOnlyList<Experiment> experiments, CancellationToken cancel, int? bits = null)
+    public static long Run(
+        IReadOnlyList<Experiment> experiments,
+        CancellationToken cancel,
+        int? bits = null,
+        long mostSteps = long.MaxValue)
     {
         var groups = new Dictionary<(string, Integrator, int, double), List<Experiment>>();
         foreach (Experiment experiment in experiments)
@@ -43,25 +48,27 @@ internal static class Simulator
         long steps = 0;
         foreach (List<Experiment> group in groups.Values)
         {
-            Func<List<Experiment>, CancellationToken, long> run = (bits ?? (group.Count == 1 ? 64 : WidestBits)) switch
+            int width = bits ?? (group.Count == 1 ? 64 : WidestBits);
+            Func<List<Experiment>, long, CancellationToken, long> run = width switch
             {
                 512 => RunGroup<Lanes512>,
                 256 => RunGroup<Lanes256>,
                 128 => RunGroup<Lanes128>,
                 _ => RunGroup<Scalar>,
             };
-            steps += run(group, cancel);
+            steps += run(group, mostSteps, cancel);
         }
 
         return steps;
     }
 
-    private static long RunGroup<T>(List<Experiment> group, CancellationToken cancel) where T : unmanaged, ILanes<T>
+    private static long RunGroup<T>(List<Experiment> group, long mostSteps, CancellationToken cancel)
+        where T : unmanaged, ILanes<T>
     {
         Battery battery = group[0].Battery;
         int packs = battery.Spread is null ? BlockLanes : (int)(BlockCells / (battery.Series * battery.Parallel));
         int lanes = Math.Min(Math.Clamp(packs / T.Count * T.Count, T.Count, BlockLanes), group.Count);
-        using var block = new BlockSimulator<T>(group[0], lanes);
+        using var block = new BlockSimulator<T>(group[0], lanes) { MostSteps = mostSteps };
         for (int first = 0; first < group.Count; first += lanes)
         {
             block.Run(CollectionsMarshal.AsSpan(group).Slice(first, Math.Min(lanes, group.Count - first)), cancel);
