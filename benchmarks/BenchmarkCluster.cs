@@ -29,6 +29,18 @@ internal sealed class BenchmarkCluster : IAsyncDisposable
         };
     }
 
+    /// <summary>The time of a command that runs all services on this cluster, each time with nothing stored.</summary>
+    public async Task<double> MedianSecondsAsync(Workshop workshop, string[] args, int rounds)
+    {
+        List<double> seconds = [];
+        for (int round = 0; round < rounds; round++)
+        {
+            seconds.Add((await workshop.TimeBatteryAsync(args, await NewAsync(workshop))).Seconds);
+        }
+
+        return Workshop.Median(seconds);
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _broker.DisposeAsync();

@@ -33,12 +33,11 @@ internal static class MpcBenchmark
             + $"{theirs.Count(solve => solve[2] != 0)} not converged; "
             + $"objectives differ by {Workshop.Median(differences):E1} in the median, and {differences.Max():E1} at "
             + $"most");
-        foreach ((string name, List<Solved> solves) in new[] { ("closed loop", warm), ("cold", cold) })
-        {
-            double ms = solves.Average(solve => solve.Ms);
-            Console.WriteLine($"{name}: {ms:F3} ms and {solves.Average(solve => solve.Solution.Iterations):F1} "
-                + $"iterations, {theirMs / ms:F0} times as fast");
-        }
+        double coldMs = cold.Average(solve => solve.Ms);
+        Console.WriteLine($"cold: {coldMs:F3} ms and {cold.Average(solve => solve.Solution.Iterations):F1} iterations, "
+            + $"{theirMs / coldMs:F0} times as fast");
+        Console.WriteLine($"closed loop, which has no peer: {warm.Average(solve => solve.Ms):F3} ms and "
+            + $"{warm.Average(solve => solve.Solution.Iterations):F1} iterations");
 
         foreach (int steps in (int[])[30, 300])
         {

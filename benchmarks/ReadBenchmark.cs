@@ -11,7 +11,7 @@ internal static class ReadBenchmark
         {
             string file = workshop.Path("log.csv");
             long rows = Write(file, bytes);
-            (double seconds, double peakMb) = await workshop.TimeBatteryAsync(["inspect", file]);
+            (double seconds, double peakMb, _, _) = await workshop.TimeBatteryAsync(["inspect", file]);
             var peer = Stopwatch.StartNew();
             await workshop.RunAsync("awk", ["-F,", "{ sum += $7 } END { print sum }", file]);
 

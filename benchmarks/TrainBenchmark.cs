@@ -42,9 +42,9 @@ internal static class TrainBenchmark
             File.WriteAllBytes(workshop.Path("train"), MemoryMarshal.AsBytes(rows.AsSpan()));
             File.WriteAllBytes(workshop.Path("test"), MemoryMarshal.AsBytes(test.AsSpan()));
             string script = Path.Combine(AppContext.BaseDirectory, "peers/mlp_sklearn.py");
-            double[] peer = [.. (
-                await workshop.RunAsync("/usr/bin/python3", [script, "train", "test", $"{settings.Epochs}", $"{seed}"]))
-                .Split(' ').Select(double.Parse)];
+            string[] arguments = [script, "train", "test", $"{settings.Epochs}", $"{seed}", $"{settings.LearningRate}"];
+            string printed = await workshop.RunAsync("/usr/bin/python3", arguments);
+            double[] peer = [.. printed.Split(' ').Select(double.Parse)];
             folds.Add((test.Length, set.Score(trained).LeftOut.RmsePct, peer[1], peer[0] / seconds));
             Console.WriteLine($"{leftOut.Name}: {folds[^1].Ours:F2} % in {seconds:F2} s; scikit-learn {peer[1]:F2} % "
                 + $"in {peer[0]:F1} s");

@@ -83,16 +83,41 @@ internal sealed class Workshop(string? kept) : IDisposable
     }
 
     /// <summary>Runs the battery command as a process of its own, with a new home.</summary>
-    public async Task<(double Seconds, double PeakMb)> TimeBatteryAsync(
-        string[] args, Dictionary<string, string?>? environment = null)
+    public async Task<Measured> TimeBatteryAsync(
+        string[] args, Dictionary<string, string?>? environment = null, string? program = null)
     {
-        string home = Path($"home-{Guid.NewGuid():N}");
+        DirectoryInfo home = Directory.CreateDirectory(Path($"home-{Guid.NewGuid():N}"));
         var watch = Stopwatch.StartNew();
-        await RunAsync(
+        Task running = RunAsync(
             "/usr/bin/time",
-            ["-f", "%M", "-o", Path("peak"), Battery, .. args],
-            environment: new(environment ?? []) { ["BATTERY_HOME"] = home });
-        return (watch.Elapsed.TotalSeconds, double.Parse(File.ReadLines(Path("peak")).Last()) * 1024 / 1e6);
+            ["-f", "%M", "-o", Path("peak"), program ?? Battery, .. args],
+            environment: new(environment ?? []) { ["BATTERY_HOME"] = home.FullName });
+        double peakDiskMb = 0;
+        while (await Task.WhenAny(running, Task.Delay(250)) != running)
+        {
+            peakDiskMb = Math.Max(peakDiskMb, SizeMb(home));
+        }
+
+        await running;
+        double seconds = watch.Elapsed.TotalSeconds;
+        double leftMb = SizeMb(home);
+        home.Delete(recursive: true);
+        double peakMb = double.Parse(File.ReadLines(Path("peak")).Last()) * 1024 / 1e6;
+        return new Measured(seconds, peakMb, Math.Max(peakDiskMb, leftMb), leftMb);
+    }
+
+    /// <summary>Runs a command in turn with this build and the baseline, into the folders now and old.</summary>
+    /// <returns>The round with the median ratio of times.</returns>
+    public async Task<(Measured Ours, Measured Old)> BesideAsync(Baseline baseline, string[] args, int rounds)
+    {
+        List<(Measured Ours, Measured Old)> pairs = [];
+        for (int round = 0; round < rounds; round++)
+        {
+            Measured ours = await TimeBatteryAsync([.. args, "--out", Path("now")]);
+            pairs.Add((ours, await TimeBatteryAsync([.. args, "--out", Path("old")], program: baseline.Battery)));
+        }
+
+        return pairs.OrderBy(pair => pair.Old.Seconds / pair.Ours.Seconds).ElementAt(rounds / 2);
     }
 
     /// <param name="args">The command.</param>
@@ -116,4 +141,8 @@ internal sealed class Workshop(string? kept) : IDisposable
             _folder.Delete(recursive: true);
         }
     }
+
+    /// <summary>Files may go while it looks.</summary>
+    private static double SizeMb(DirectoryInfo folder) =>
+        folder.EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Exists ? file.Length : 0) / 1e6;
 }

@@ -1,11 +1,13 @@
 using BatteryPlatform.BatterySim;
 using BatteryPlatform.ChargeOptimizer;
 using BatteryPlatform.Coordinator;
+using BatteryPlatform.Coordinator.Api;
 using BatteryPlatform.Gateway;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.ProfileGenerator;
 using BatteryPlatform.RoutePlanner;
 using BatteryPlatform.SocEstimator;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace BatteryPlatform.Cli;
 
@@ -20,6 +22,9 @@ internal sealed class Platform : IAsyncDisposable
     private Platform(ServiceHost? back, ServiceHost front) => (_back, _front) = (back, front);
 
     public IReadOnlyList<string> Urls => _front.Urls;
+
+    /// <summary>The results of the coordinator in this process.</summary>
+    public ResultsApi Results => (_back ?? _front).Services.GetRequiredService<ResultsApi>();
 
     public static Service[] AllServices() =>
     [

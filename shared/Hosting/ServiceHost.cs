@@ -24,6 +24,8 @@ internal sealed class ServiceHost : IAsyncDisposable
 
     public IReadOnlyList<string> Urls => [.. _app.Urls];
 
+    public IServiceProvider Services => _app.Services;
+
     public IReadOnlyList<Endpoint> Endpoints => _app.Services.GetRequiredService<EndpointDataSource>().Endpoints;
 
     /// <exception cref="SetupException">It cannot start.</exception>

@@ -46,7 +46,7 @@ public sealed class SweepTests : IDisposable
 
         Assert.Matches(@"route +3 of 3 done\n.*\nsimulate +3 of 3 done\nestimate +9 of 9 done\n", first.Error);
         Assert.Matches(
-            @"route +3 of 3 done, 3 reused\n.*\nsimulate +3 of 3 done, 3 reused\nestimate +6 of 6 done\n",
+            @"route +3 of 3 done, 3 reused\n.*\nsimulate +3 of 3 done, 3 reused\nestimate +6 of 6 done, 3 reused\n",
             second.Error);
         Assert.Equal(first.Results["estimate.soc_rmse_pct"][4], second.Results["estimate.soc_rmse_pct"][2]);
     }

@@ -40,6 +40,8 @@ internal sealed class Child : IDisposable
 
     public double MemoryMb => Process.GetProcessById(_process.Id).WorkingSet64 / 1e6;
 
+    public TimeSpan ProcessorTime => Process.GetProcessById(_process.Id).TotalProcessorTime;
+
     /// <summary>What it has mapped into memory, libraries included.</summary>
     public string Maps => File.ReadAllText($"/proc/{_process.Id}/maps");
 

@@ -9,11 +9,37 @@ namespace BatteryPlatform.BatterySim.Simulation;
 internal sealed class SharedInputs
 {
     private readonly Dictionary<TableFile, PlayedLog> _loads = new(ReferenceEqualityComparer.Instance);
+    private (Load Load, SimulateSettings Settings, Segment[] Segments)? _playing;
     private CellModel? _cell;
     private (CellModel Of, CellModel Model)? _withoutHeat;
 
     public PlayedLog Load(StagePoint point, TableFile file) =>
         _loads.TryGetValue(file, out PlayedLog? load) ? load : _loads[file] = LogReader.Load(point.Files, file);
+
+    public Dictionary<string, Load> Cycles(StagePoint point, IReadOnlyDictionary<string, TableFile> files) =>
+        files.DistinctBy(cycle => cycle.Key, StringComparer.OrdinalIgnoreCase).ToDictionary(
+            cycle => cycle.Key,
+            cycle => Load(point, cycle.Value).Load with { TemperatureC = null },
+            StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>The duty of playing a load once.</summary>
+    public Segment[] Playing(Load load, SimulateSettings settings)
+    {
+        if (!ReferenceEquals(_playing?.Load, load) || !ReferenceEquals(_playing.Value.Settings, settings))
+        {
+            LimitAction atLimit = settings.AtVoltageLimit ?? LimitAction.Report;
+            var whole = new Segment
+            {
+                Load = load,
+                LoadScale = settings.LoadScale,
+                AtVoltageLimit = atLimit,
+                EndsWhenEmpty = atLimit == LimitAction.Stop || settings.Lifetime is not null,
+            };
+            _playing = (load, settings, [whole]);
+        }
+
+        return _playing.Value.Segments;
+    }
 
     /// <param name="scenario">The point.</param>
     /// <param name="followsTemperature">

@@ -22,6 +22,7 @@ internal sealed class Usage
 
     /// <summary>The power of the stages before, where no vehicle answers to it.</summary>
     private readonly Segment? _timeline;
+    private readonly Segment[]? _playing;
     private readonly Dictionary<string, Load>? _cycles;
     private int _steps;
 
@@ -29,10 +30,8 @@ internal sealed class Usage
     {
         _settings = point.Scenario.Simulate!;
         Played = _settings.Load is { } file ? inputs.Load(point, file) : null;
-        _cycles = _settings.Cycles?.DistinctBy(cycle => cycle.Key, StringComparer.OrdinalIgnoreCase).ToDictionary(
-            cycle => cycle.Key,
-            cycle => inputs.Load(point, cycle.Value).Load with { TemperatureC = null },
-            StringComparer.OrdinalIgnoreCase);
+        _playing = Played is null ? null : inputs.Playing(Played.Load, _settings);
+        _cycles = _settings.Cycles is { } cycles ? inputs.Cycles(point, cycles) : null;
         Battery battery = inputs.Battery(point.Scenario, followsTemperature: Played?.Load.TemperatureC is not null);
         StageOutputs? drive = point.Upstream("drive");
         StageOutputs? charge = point.Upstream("charge");
@@ -62,7 +61,7 @@ internal sealed class Usage
         // The linear model is defined leg by leg: it keeps the voltage of a leg's start, as the planners that use it
         // do.
         bool byLegs = battery.Cell.Spec.Model == CellModelKind.Linear && _settings.MaxStepS is null;
-        Experiment = new Experiment(battery, run => Life?.Segments(run, Once) ?? Once(run))
+        Experiment = new Experiment(battery, Duty)
         {
             Integrator = byLegs && _settings.Integrator == Integrator.Exact ? Integrator.Euler : _settings.Integrator,
             MaxStepS =
@@ -91,6 +90,8 @@ internal sealed class Usage
     /// <summary>The first step that the battery's own limits ended before its time or conditions did.</summary>
     public (string Step, Ending Ending)? CutShort { get; private set; }
 
+    private IEnumerable<Segment> Duty(Experiment run) => Life?.Segments(run, Once) ?? Once(run);
+
     private IEnumerable<Segment> Once(Experiment run)
     {
         if (_settings.Protocol is { } protocol)
@@ -103,16 +104,7 @@ internal sealed class Usage
             return [Vehicle.Segment(run, repeats: false)];
         }
 
-        LimitAction atLimit = _settings.AtVoltageLimit ?? LimitAction.Report;
-        Segment whole = Played is null
-            ? _timeline!
-            : new Segment
-            {
-                Load = Played.Load,
-                AtVoltageLimit = atLimit,
-                EndsWhenEmpty = atLimit == LimitAction.Stop || Life is not null,
-            };
-        return [_settings.LoadScale == 1 ? whole : whole with { LoadScale = _settings.LoadScale }];
+        return _playing ?? [_timeline! with { LoadScale = _settings.LoadScale }];
     }
 
     private static IEnumerable<Step> Unroll(IReadOnlyList<ProtocolEntry> entries) =>

@@ -110,8 +110,15 @@ internal sealed class PlatformClient : IAsyncDisposable
     public Task<List<string>> FilesAsync(string id, CancellationToken cancel) =>
         ReadAsync<List<string>>(new(HttpMethod.Get, $"{Run(id)}/files"), cancel);
 
+    /// <summary>A platform in this process writes to the target itself, and spares the file two sockets.</summary>
     public async Task DownloadAsync(string id, string name, Stream target, CancellationToken cancel)
     {
+        if (_embedded is not null)
+        {
+            await Task.Run(() => _embedded.Results.WriteFileAsync(id, name, target, cancel), cancel);
+            return;
+        }
+
         using HttpResponseMessage reply =
             await SendAsync(new(HttpMethod.Get, $"{Run(id)}/files/{Uri.EscapeDataString(name)}"), cancel);
         await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);

@@ -37,6 +37,23 @@ internal sealed class ResultsApi(
         Get("files/{name}", (api, http, run, results) => api.FileAsync(http, run, results));
     }
 
+    /// <summary>Writes one of the files that a run has, for a caller in this process.</summary>
+    public async Task WriteFileAsync(string runId, string name, Stream target, CancellationToken cancel)
+    {
+        RunRow run = await database.ReadAsync(records => records.RunAsync(runId))
+            ?? throw new IOException($"Run {runId} has been deleted.");
+        try
+        {
+            RunResults results = await database.ReadAsync(records => RunResults.OpenAsync(run, records, cache));
+            await (await FilesAsync(run, results))[name].WriteAsync(target, cancel);
+        }
+        catch (ArtifactLostException)
+        {
+            await scheduler.RepairAsync(run.Id);
+            throw;
+        }
+    }
+
     private static IResult Summary(HttpContext http, RunResults results)
     {
         Goal[] goals = [.. http.Request.Query.Where(pair => pair.Key is "minimize" or "maximize")

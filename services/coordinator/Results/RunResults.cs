@@ -16,7 +16,6 @@ internal sealed class RunResults
     public const string Case = "case";
 
     private const int ChunkRows = 32_768;
-    private static readonly string[] StatusNames = [.. Enum.GetValues<PointStatus>().Select(ContractJson.Spell)];
     private readonly ArtifactCache _cache;
     private readonly List<(Stage Stage, Manifest Manifest)> _stages;
     private readonly bool _allOk;
@@ -67,18 +66,23 @@ internal sealed class RunResults
         ? new StageGrid(Plan, stage).FirstPointOf(done.Batches is [.., var last] ? last.First + last.Count - 1 : 0) + 1
         : Plan.Points;
 
+    /// <summary>The whole table. Each chunk is overwritten by the next.</summary>
     public IEnumerable<Table> Chunks()
     {
         StageReader[] readers = Readers();
+        ResultJoin? join = null;
         for (long first = 0, end = Reach; first < end; first += ChunkRows)
         {
-            yield return Join(readers, Sequence(first, Math.Min(first + ChunkRows, end)));
+            int rows = (int)Math.Min(ChunkRows, end - first);
+            join = join?.Rows == rows ? join : new ResultJoin(Plan, readers, rows);
+            yield return join.Join(row => first + row);
         }
     }
 
-    public Table Rows(long first, int count) => Rows(Sequence(first, Math.Min(first + count, Plan.Points)));
+    public Table Rows(long first, int count) =>
+        new ResultJoin(Plan, Readers(), (int)Math.Clamp(Plan.Points - first, 0, count)).Join(row => first + row);
 
-    public Table Rows(long[] points) => Join(Readers(), points);
+    public Table Rows(long[] points) => new ResultJoin(Plan, Readers(), points.Length).Join(row => points[row]);
 
     /// <summary>One stage's series at each point that has one.</summary>
     public IEnumerable<(long Point, Table Series)> Series(Stage stage)
@@ -119,7 +123,7 @@ internal sealed class RunResults
 
     public (long Infeasible, long Failed) CountNotOk()
     {
-        long[] counts = new long[StatusNames.Length];
+        long[] counts = new long[Enum.GetValues<PointStatus>().Length];
         StageReader[] readers = Readers();
         int[] place = new int[Plan.Axes.Count];
         for (long point = 0, end = _allOk ? 0 : Plan.Points; point < end; point++)
@@ -131,70 +135,6 @@ internal sealed class RunResults
         return (counts[(int)PointStatus.Infeasible], counts[(int)PointStatus.Failed]);
     }
 
-    private static long[] Sequence(long first, long end) =>
-        [.. Enumerable.Range(0, (int)Math.Max(end - first, 0)).Select(row => first + row)];
-
     private StageReader[] Readers() =>
         [.. _stages.Select(pair => new StageReader(Plan, pair.Stage, pair.Manifest, _cache))];
-
-    private Table Join(StageReader[] readers, long[] points)
-    {
-        (int rows, int axes) = (points.Length, Plan.Axes.Count);
-        int[] places = new int[rows * axes];
-        for (int row = 0; row < rows; row++)
-        {
-            StageGrid.PlaceOfPoint(Plan, points[row], places.AsSpan(row * axes, axes));
-        }
-
-        T[] Along<T>(int axis, Func<int, T> value)
-        {
-            var cells = new T[rows];
-            for (int row = 0; row < rows; row++)
-            {
-                int index = places[row * axes + axis];
-                cells[row] = row > 0 && index == places[(row - 1) * axes + axis] ? cells[row - 1] : value(index);
-            }
-
-            return cells;
-        }
-
-        List<Column> columns = [];
-        foreach ((int index, Axis axis) in Plan.Axes.Index())
-        {
-            columns.AddRange(axis.Names is { } names
-                ? [Column.OfText(Case, Along<string?>(index, at => names[at]))]
-                : []);
-            columns.AddRange(axis.NamedKeys.Select(key => key.Labels is null
-                ? Column.Of(key.Path, Along(index, key.Number))
-                : Column.OfText(key.Path, Along(index, key.Label))));
-        }
-
-        string?[] status = [.. Enumerable.Repeat(StatusNames[0], rows)];
-        string?[] errors = new string?[rows];
-        columns.AddRange(Column.OfText("status", status), Column.OfText("error", errors));
-        for (int stage = 0; stage < readers.Length; stage++)
-        {
-            StageReader reader = readers[stage];
-            var gathered = new StageColumns(reader, rows);
-            for (int row = 0; row < rows; row++)
-            {
-                bool found = reader.MoveTo(places.AsSpan(row * axes, axes));
-                gathered.Take(row, found);
-                if ((!found || reader.Status != PointStatus.Ok) && status[row] == StatusNames[0])
-                {
-                    (status[row], errors[row]) = found
-                        ? (StatusNames[(int)reader.Status], reader.Error)
-                        : (Pending, null);
-                }
-            }
-
-            columns.AddRange(gathered.Columns());
-        }
-
-        // A key such as route.objective is a result too. The result keeps the name.
-        return new Table(rows, [.. columns.Select((column, index) =>
-            columns.FindLastIndex(other => other.Name == column.Name) > index
-                ? column with { Name = $"sweep.{column.Name}" }
-                : column)]);
-    }
 }

@@ -1,9 +1,10 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 
 namespace BatteryPlatform.Coordinator.Results;
 
-/// <summary>Gathers one stage's columns for some rows of the run's table.</summary>
+/// <summary>Gathers one stage's columns for some rows of the run's table, and then for the next as many.</summary>
 /// <remarks>It lets go of each batch on leaving it, since a sample of a sweep passes through them all.</remarks>
 internal sealed class StageColumns(StageReader reader, int rows)
 {
@@ -12,7 +13,11 @@ internal sealed class StageColumns(StageReader reader, int rows)
     private Table? _table;
     private int _first;
 
+    /// <summary>The rows from the first are neighbours in their batch too.</summary>
+    private bool _areNeighbours = true;
+
     /// <summary>Notes where the reader stands as the source of the next row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Take(int row, bool found)
     {
         Table? table = found ? reader.Results : null;
@@ -23,17 +28,19 @@ internal sealed class StageColumns(StageReader reader, int rows)
         }
 
         _sources[row] = reader.Row;
+        _areNeighbours &= reader.Row == _sources[_first] + row - _first;
     }
 
-    public IEnumerable<Column> Columns()
+    public IEnumerable<Column> Finish()
     {
         CopyUpTo(rows);
+        _first = 0;
         return _columns.Select(column => column with { Name = $"{reader.Stage.Name}.{column.Name}" });
     }
 
     private void CopyUpTo(int end)
     {
-        foreach (ref Column column in _columns.AsSpan())
+        foreach (ref Column column in _columns.AsSpan(0, end > _first ? _columns.Length : 0))
         {
             Column? source = _table?.Find(column.Name);
             column = column with
@@ -44,18 +51,32 @@ internal sealed class StageColumns(StageReader reader, int rows)
         }
 
         _first = end;
+        _areNeighbours = true;
     }
 
     private T[]? Copy<T>(T[]? source, T[]? target, int end, T empty)
     {
-        if (source is not null && target is null)
+        if (source is null)
         {
-            Array.Fill(target = GC.AllocateUninitializedArray<T>(rows), empty);
+            target?.AsSpan(_first..end).Fill(empty);
+            return target;
         }
 
-        for (int row = _first; source is not null && row < end; row++)
+        if (target is null)
         {
-            target![row] = source[_sources[row]];
+            target = new T[rows];
+            Array.Fill(target, empty);
+        }
+
+        if (_areNeighbours)
+        {
+            Array.Copy(source, _sources[_first], target, _first, end - _first);
+            return target;
+        }
+
+        for (int row = _first; row < end; row++)
+        {
+            target[row] = source[_sources[row]];
         }
 
         return target;

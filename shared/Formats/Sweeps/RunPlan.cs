@@ -27,6 +27,10 @@ internal sealed record RunPlan(Scenario Base, IReadOnlyList<Axis> Axes) : ISized
     [JsonIgnore]
     public IReadOnlyList<Stage> Stages => [.. Stage.All.Where(stage => stage.IsIn(Base))];
 
+    /// <summary>The indices of the axes, in the order in which stages count through them.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<int> CountingOrder => field ??= AxisOrder.Of(this);
+
     [JsonIgnore]
     public long Bytes { get; private init; }
 

@@ -15,8 +15,8 @@ internal sealed class StageGrid
     public StageGrid(RunPlan plan, Stage stage)
     {
         _plan = plan;
-        _axes = [.. plan.Axes.Index().Where(axis => axis.Item.Keys.Any(key => Affects(key, stage)))
-            .Select(axis => (axis.Index, axis.Item.SeenThrough(KeysFor(stage, axis.Item))))];
+        _axes = [.. plan.CountingOrder.Where(axis => plan.Axes[axis].Keys.Any(key => Affects(key, stage)))
+            .Select(axis => (axis, plan.Axes[axis].SeenThrough(KeysFor(stage, plan.Axes[axis]))))];
         Count = _axes.Aggregate(1L, (count, axis) => count * axis.Classes.Count);
         (int Axis, SweptKey Key)[] own = [.. _axes.SelectMany(axis =>
             plan.Axes[axis.Index].Keys.Where(key => Reads(stage, key)).Select(key => (axis.Index, key)))];

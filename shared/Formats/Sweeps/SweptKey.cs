@@ -64,6 +64,8 @@ internal sealed class SweptKey
 /// <summary>Evenly spaced numbers, or numbers of even ratio, with both ends.</summary>
 internal sealed record NumberRange(double From, double To, int Count, bool Log)
 {
+    private readonly double _evenScale = ScaleFor(Math.Max(Math.Abs(From), Math.Abs(To)));
+
     /// <summary>Rounded to 14 digits, so that a tenth of the way from 0 to 3 is 0.3.</summary>
     public double At(int index)
     {
@@ -74,8 +76,14 @@ internal sealed record NumberRange(double From, double To, int Count, bool Log)
 
         double share = index / (Count - 1.0);
         double value = Log ? From * Math.Pow(To / From, share) : From + (To - From) * share;
-        double size = Log ? Math.Abs(value) : Math.Max(Math.Abs(From), Math.Abs(To));
-        double digits = 14 - Math.Ceiling(Math.Log10(size));
-        return digits is < 0 or > 22 ? value : Math.Round(value * double.Exp10(digits)) / double.Exp10(digits);
+        double scale = Log ? ScaleFor(value) : _evenScale;
+        return double.IsNaN(scale) ? value : Math.Round(value * scale) / scale;
+    }
+
+    /// <returns>The power of ten that leaves 14 digits before the point, or NaN if that is not exact.</returns>
+    private static double ScaleFor(double size)
+    {
+        double digits = 14 - Math.Ceiling(Math.Log10(Math.Abs(size)));
+        return digits is < 0 or > 22 ? double.NaN : double.Exp10(digits);
     }
 }

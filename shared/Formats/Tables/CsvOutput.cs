@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace BatteryPlatform.Formats.Tables;
@@ -6,32 +7,38 @@ namespace BatteryPlatform.Formats.Tables;
 /// <summary>Writes tables as RFC 4180 CSV in UTF-8, with numbers that read back to the same bits.</summary>
 internal static class CsvOutput
 {
-    /// <summary>A piece of this size is still in the processor's cache when it is sent.</summary>
-    private const int PieceBytes = 1 << 18;
+    /// <summary>The cells that one core writes at a time.</summary>
+    private const int PieceCells = 1 << 15;
 
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
 
     /// <summary>Writes the header of the first table, then the rows of all.</summary>
     public static async Task WriteAsync(Stream output, IEnumerable<Table> chunks, CancellationToken cancel = default)
     {
-        var buffer = new ArrayBufferWriter<byte>();
-        bool first = true;
+        ArrayBufferWriter<byte>[] pieces = [.. Enumerable.Range(0, 8).Select(_ => new ArrayBufferWriter<byte>())];
+        bool hasHeader = false;
         foreach (Table chunk in chunks)
         {
-            if (first)
+            if (!hasHeader)
             {
-                Encoding.UTF8.GetBytes(string.Join(',', chunk.Columns.Select(c => Escape(c.Name))) + "\n", buffer);
-                first = false;
+                string header = string.Join(',', chunk.Columns.Select(column => Escape(column.Name)));
+                await output.WriteAsync(Encoding.UTF8.GetBytes($"{header}\n"), cancel);
+                hasHeader = true;
             }
 
-            int row = 0;
-            do
+            int pieceRows = 1 + PieceCells / Math.Max(chunk.Columns.Count, 1);
+            foreach (int[] firsts in Enumerable.Range(0, (chunk.Rows + pieceRows - 1) / pieceRows)
+                .Select(piece => piece * pieceRows)
+                .Chunk(pieces.Length))
             {
-                row = WriteRows(buffer, chunk, row);
-                await output.WriteAsync(buffer.WrittenMemory, cancel);
-                buffer.ResetWrittenCount();
+                Parallel.For(0, firsts.Length, piece =>
+                    WriteRows(pieces[piece], chunk, firsts[piece], Math.Min(firsts[piece] + pieceRows, chunk.Rows)));
+                foreach (ArrayBufferWriter<byte> piece in pieces[..firsts.Length])
+                {
+                    await output.WriteAsync(piece.WrittenMemory, cancel);
+                    piece.ResetWrittenCount();
+                }
             }
-            while (row < chunk.Rows);
         }
     }
 
@@ -48,13 +55,13 @@ internal static class CsvOutput
         return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
     }
 
-    /// <returns>The next row, after one piece.</returns>
-    private static int WriteRows(ArrayBufferWriter<byte> buffer, Table table, int row)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void WriteRows(ArrayBufferWriter<byte> buffer, Table table, int first, int end)
     {
         Column[] columns = [.. table.Columns];
         var last = new (string? Text, byte[] Escaped)[columns.Length];
         int longestRow = columns.Length * (ShortestNumber.MaxLength + 1);
-        for (; row < table.Rows && buffer.WrittenCount < PieceBytes; row++)
+        for (int row = first; row < end; row++)
         {
             Span<byte> free = buffer.GetSpan(longestRow);
             int length = 0;
@@ -78,7 +85,5 @@ internal static class CsvOutput
 
             buffer.Advance(length);
         }
-
-        return row;
     }
 }

@@ -7,7 +7,6 @@ namespace BatteryPlatform.Formats.Tables;
 /// </summary>
 internal static class TableCodec
 {
-
     private static ReadOnlySpan<byte> Magic => "BPT"u8;
 
     public static void Write(BinaryWriter writer, Table table)
@@ -29,7 +28,9 @@ internal static class TableCodec
         }
     }
 
-    public static Table Read(BinaryReader reader)
+    /// <param name="reader">The stored table.</param>
+    /// <param name="spare">Arrays that it may overwrite.</param>
+    public static Table Read(BinaryReader reader, Stack<double[]>? spare = null)
     {
         byte[] header = reader.ReadBytes(4);
         if (!header.AsSpan().StartsWith(Magic))
@@ -44,13 +45,16 @@ internal static class TableCodec
         {
             (string name, bool isText, bool isFilled) =
                 (reader.ReadString(), reader.ReadBoolean(), reader.ReadBoolean());
-            double[]? numbers = isFilled && !isText ? GC.AllocateUninitializedArray<double>(rows) : null;
+            double[]? numbers = isFilled && !isText ? NumbersFor(rows, spare) : null;
             reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
             columns[index] = new Column(name, isText, numbers, isFilled && isText ? ReadTexts(reader, rows) : null);
         }
 
         return new Table(rows, columns);
     }
+
+    private static double[] NumbersFor(int rows, Stack<double[]>? spare) =>
+        spare?.Count > 0 && spare.Peek().Length == rows ? spare.Pop() : GC.AllocateUninitializedArray<double>(rows);
 
     /// <summary>Writes runs of equal texts, since most text columns repeat one status or reason.</summary>
     private static void WriteTexts(BinaryWriter writer, string?[] texts)

@@ -91,7 +91,7 @@ internal sealed class BatchComputation : IDisposable
         bool isFull = false;
         while (rows < _batch.Count && !isFull)
         {
-            List<StagePoint> points = [];
+            List<StagePoint> points = new(atOnce);
             for (; rows < _batch.Count && points.Count < atOnce && !IsOverOutputs(rows); rows++)
             {
                 if (!TryCopy(rows) && Expand(rows) is { } point)
@@ -119,7 +119,7 @@ internal sealed class BatchComputation : IDisposable
             if (reader.Stage.Name == stage)
             {
                 _grid.PlaceOf(_batch.First + row, _place);
-                return Files.Time(() => MoveTo(reader, _place).Outputs());
+                return OutputsAtPlace(reader);
             }
         }
 
@@ -167,6 +167,7 @@ internal sealed class BatchComputation : IDisposable
     public void Dispose()
     {
         _outputs.Dispose();
+        Results.Dispose();
         _donated?.Dispose();
         Array.ForEach(_upstream, reader => reader.Dispose());
     }
@@ -175,14 +176,16 @@ internal sealed class BatchComputation : IDisposable
         ? upstream
         : throw new ArtifactLostException($"with the results of {upstream.Stage.Name}");
 
+    private StageOutputs? OutputsAtPlace(StageReader reader) => Files.Time(() => MoveTo(reader, _place).Outputs());
+
     private bool IsOverOutputs(int rows) => _mayHandBack && rows > 0 && _outputs.Length > MostOutputBytes;
 
     private BatchFinished Finish(int rows)
     {
         Table results = Results.Table(rows);
         BatchMetrics.Record(Stage.Find(_batch.Stage)!, results, _reasons, _copied);
-        using var table = new MemoryStream((int)results.Bytes);
-        TableCodec.Write(new BinaryWriter(table), results);
+        using var table = new ArtifactWriter(_store.Shelf);
+        TableCodec.Write(table.Writer, results);
         long outputBytes = _outputs.Length;
         if (outputBytes > 0 && !_showsOutputs)
         {
@@ -193,7 +196,7 @@ internal sealed class BatchComputation : IDisposable
         return new BatchFinished
         {
             Batch = _batch,
-            Results = _store.Put(table.GetBuffer().AsSpan(0, (int)table.Length)),
+            Results = table.Publish(isDurable: true),
             Outputs = outputBytes == 0 ? null : _outputs.Publish(isDurable: _showsOutputs),
             OutputBytes = outputBytes,
             Left = _batch.Count - rows,

@@ -14,29 +14,32 @@ internal static class BatchMetrics
     public static void Record(
         Stage stage, Table results, IReadOnlyDictionary<int, string> reasons, IReadOnlySet<int> copied)
     {
-        int[] computed = [.. Enumerable.Range(0, results.Rows).Where(row => !copied.Contains(row))];
-        (KeyValuePair<string, object?> service, KeyValuePair<string, object?> name) = (Tag("service", stage.Service),
-            Tag("stage", stage.Name));
+        KeyValuePair<string, object?> service = Tag("service", stage.Service);
+        KeyValuePair<string, object?> name = Tag("stage", stage.Name);
         Column statuses = results.Find(BatchResults.Status)!;
-        IEnumerable<(PointStatus Status, string? Reason)> rows = computed
-            .Select(row => (BatchResults.StatusOf(statuses.Number(row)), reasons.GetValueOrDefault(row)));
-        foreach (((PointStatus status, string? reason), int count) in rows.CountBy(row => row))
+        (PointStatus Status, string? Reason)[] notOk = [.. Known(BatchResults.Status)
+            .Select(row => (BatchResults.StatusOf(statuses.Number(row.Row)), reasons.GetValueOrDefault(row.Row)))];
+        int ok = results.Rows - copied.Count - notOk.Length;
+        Points.Add(stage.Service, ok, name, Tag("status", ContractJson.Spell(PointStatus.Ok)));
+        foreach (((PointStatus status, string? reason), int count) in notOk.CountBy(row => row))
         {
-            Points.Add(stage.Service, count, name, Tag("status", ContractJson.Spell(status)));
             string usual = status == PointStatus.Infeasible ? "infeasible" : "input";
-            Failures.Add(stage.Service, status == PointStatus.Ok ? 0 : count, name, Tag("reason", reason ?? usual));
+            Points.Add(stage.Service, count, name, Tag("status", ContractJson.Spell(status)));
+            Failures.Add(stage.Service, count, name, Tag("reason", reason ?? usual));
         }
 
-        foreach (double milliseconds in Known(BatchResults.SolveMs))
+        if (SolveTime.Enabled)
         {
-            SolveTime.Record(milliseconds / 1000, service, name);
+            foreach ((_, double milliseconds) in Known(BatchResults.SolveMs))
+            {
+                SolveTime.Record(milliseconds / 1000, service, name);
+            }
         }
 
-        Iterations.Add(stage.Service, (long)Known("iterations").Sum(), name);
-        Labels.Add(stage.Service, (long)Known("labels").Sum(), name);
+        Iterations.Add(stage.Service, (long)Known("iterations").Sum(row => row.Value), name);
+        Labels.Add(stage.Service, (long)Known("labels").Sum(row => row.Value), name);
 
-        IEnumerable<double> Known(string column) => results.Find(column)?.Numbers is { } numbers
-            ? computed.Select(row => numbers[row]).Where(double.IsFinite)
-            : [];
+        IEnumerable<(int Row, double Value)> Known(string column) => (results.Find(column)?.Numbers ?? []).Index()
+            .Where(row => double.IsFinite(row.Item) && !copied.Contains(row.Index));
     }
 }

@@ -1,10 +1,12 @@
+using System.Buffers;
 using System.Collections.Frozen;
 using BatteryPlatform.Formats.Tables;
 
 namespace BatteryPlatform.Hosting.Stages;
 
 /// <summary>The result table of a batch while it is being filled.</summary>
-internal sealed class BatchResults
+/// <remarks>Its arrays are borrowed, since each large one that is made brings a full collection nearer.</remarks>
+internal sealed class BatchResults : IDisposable
 {
     /// <summary>Columns that start with this are the platform's, and are not exported under the stage's name.</summary>
     public const char Private = '_';
@@ -25,6 +27,10 @@ internal sealed class BatchResults
     private readonly Column[] _columns;
     private readonly FrozenDictionary<string, int> _indices;
 
+    /// <summary>For each column, the one that was set after it last time. Solvers fill each row in one order.</summary>
+    private readonly int[] _next;
+    private int _last;
+
     public BatchResults(IStageSolver solver, int rows)
     {
         _rows = rows;
@@ -35,23 +41,25 @@ internal sealed class BatchResults
             .. new[] { SolveMs, Status, OutputsAt }.Select(name => Column.Of(name, null)),
         ];
         _indices = _columns.Index().ToFrozenDictionary(pair => pair.Item.Name, pair => pair.Index);
+        _next = new int[_columns.Length];
     }
 
     public int NotOk => _columns[_indices[Status]].Numbers?.Count(status => status > 0) ?? 0;
 
     /// <summary>The first rows.</summary>
-    public Table Table(int rows) => new(rows, rows == _rows
-        ? _columns
-        : [.. _columns.Select(all => all with { Numbers = all.Numbers?[..rows], Texts = all.Texts?[..rows] })]);
+    public Table Table(int rows) => new(
+        rows,
+        [.. _columns.Select(all => all with { Numbers = First(all.Numbers, rows), Texts = First(all.Texts, rows) })]);
 
     public static PointStatus StatusOf(double cell) => double.IsNaN(cell) ? PointStatus.Ok : (PointStatus)cell;
 
     public void Set(string name, int row, double value)
     {
-        ref Column column = ref _columns[_indices[name]];
+        ref Column column = ref _columns[IndexOf(name)];
         if (column.Numbers is null)
         {
-            column = Column.Of(name, [.. Enumerable.Repeat(double.NaN, _rows)]);
+            column = Column.Of(name, ArrayPool<double>.Shared.Rent(_rows));
+            Array.Fill(column.Numbers!, double.NaN);
         }
 
         column.Numbers![row] = value;
@@ -59,10 +67,11 @@ internal sealed class BatchResults
 
     public void Set(string name, int row, string? text)
     {
-        ref Column column = ref _columns[_indices[name]];
+        ref Column column = ref _columns[IndexOf(name)];
         if (column.Texts is null)
         {
-            column = Column.OfText(name, new string?[_rows]);
+            column = Column.OfText(name, ArrayPool<string?>.Shared.Rent(_rows));
+            Array.Clear(column.Texts!);
         }
 
         column.Texts![row] = text;
@@ -104,5 +113,27 @@ internal sealed class BatchResults
             column.Numbers?[row] = double.NaN;
             column.Texts?[row] = null;
         }
+    }
+
+    public void Dispose()
+    {
+        foreach (Column column in _columns)
+        {
+            ArrayPool<double>.Shared.Return(column.Numbers ?? []);
+            ArrayPool<string?>.Shared.Return(column.Texts ?? []);
+        }
+    }
+
+    private static T[]? First<T>(T[]? cells, int rows) => cells?.Length == rows ? cells : cells?[..rows];
+
+    private int IndexOf(string name)
+    {
+        if (!ReferenceEquals(_columns[_next[_last]].Name, name))
+        {
+            _next[_last] = _indices[name];
+        }
+
+        _last = _next[_last];
+        return _last;
     }
 }

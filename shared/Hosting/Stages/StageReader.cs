@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Artifacts;
@@ -14,6 +15,9 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
     private const int RecentRows = 100_000;
     private readonly StageGrid _grid = new(plan, stage);
     private readonly OrderedDictionary<long, Table> _recent = [];
+
+    /// <summary>The columns of a table that has gone. Arrays of this size are dear to make and to collect.</summary>
+    private readonly Stack<double[]> _spare = [];
     private StoredBatch? _batch;
     private Column? _status;
     private (string Hash, Stream Contents)? _open;
@@ -21,7 +25,7 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
 
     public Stage Stage => stage;
 
-    /// <summary>The table that holds the present computation.</summary>
+    /// <summary>The table that holds the present computation. It is sound until the second move from here.</summary>
     public Table Results { get; private set; } = null!;
 
     public int Row { get; private set; }
@@ -36,6 +40,7 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
     public string? Error => Results.Find(BatchResults.Error)!.Text(Row);
 
     /// <returns>False if that computation is not finished.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MoveTo(ReadOnlySpan<int> place)
     {
         long computation = _grid.ComputationAt(place);
@@ -99,10 +104,16 @@ internal sealed class StageReader(RunPlan plan, Stage stage, Manifest manifest, 
 
         while (_recent.Count > 1 && (_recent.Count > 1000 || _recent.Values.Sum(kept => kept.Rows) > RecentRows))
         {
+            Table oldest = _recent.GetAt(0).Value;
             _recent.RemoveAt(0);
+            if (oldest != Results)
+            {
+                _spare.Clear();
+                oldest.Columns.Select(column => column.Numbers).OfType<double[]>().ToList().ForEach(_spare.Push);
+            }
         }
 
         using var reader = new BinaryReader(cache.Store.Open(batch.Results));
-        return _recent[batch.First] = TableCodec.Read(reader);
+        return _recent[batch.First] = TableCodec.Read(reader, _spare);
     }
 }
