@@ -55,6 +55,21 @@ public sealed class SharingTests(Servers servers) : IDisposable
         Assert.Equal(0, (await server.RunAsync(Small)).Failed);
     }
 
+    [Theory]
+    [InlineData("train: {model: trees, trees: 5000, leaves: 256}")]
+    [InlineData("train: {epochs: 100000, layers: [512, 512]}")]
+    public async Task Training_stops_when_it_is_told_to(string train)
+    {
+        Outcome outcome = await _box.RunAsync($$"""
+            cell: example-18650
+            time_limit_s: 2
+            simulate: {protocol: [Discharge at C/30 for 25 hours]}
+            {{train}}
+            """);
+
+        Assert.Contains("train took over 2 s", outcome.Text("error"));
+    }
+
     [Fact]
     public async Task A_point_that_met_a_ceiling_is_computed_again_under_a_higher_one()
     {

@@ -25,6 +25,7 @@ internal sealed class RouteAnnealer(Course course, Replayer replayer, long seed,
             string? Line)> trials = [(score, true, score, first, Line(best.Plan))];
         for (int iteration = 1; iteration <= settings.Iterations; iteration++)
         {
+            cancel.ThrowIfCancellationRequested();
             double temperature = first
                 * Math.Pow((settings.FinalTemperature ?? first) / first, (double)iteration / settings.Iterations);
             List<Move> moves = proposals.Change(present);

@@ -39,7 +39,7 @@ internal sealed class TrainStage() : PointSolver(
         double[] rows = set.Normalised(trained);
         trained = settings.Model == LearnedModel.Network
             ? trained with { Layers = NetworkTrainer.Train(rows, set.Means.Length, settings, cancel) }
-            : trained with { Trees = TreeTrainer.Train(rows, set.Means.Length, settings) };
+            : trained with { Trees = TreeTrainer.Train(rows, set.Means.Length, settings, cancel) };
 
         Scores scores = set.Score(trained);
         Errors tested = scores.LeftOut.Count > 0 ? scores.LeftOut : scores.Own;

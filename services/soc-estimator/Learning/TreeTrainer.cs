@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using BatteryPlatform.Formats.Estimators;
 using BatteryPlatform.Physics;
@@ -13,11 +14,12 @@ internal static class TreeTrainer
     /// <param name="rows">Rows of normalised inputs and the state of charge.</param>
     /// <param name="inputs">The number of inputs.</param>
     /// <param name="settings">The settings.</param>
-    public static Tree[] Train(double[] rows, int inputs, TrainSettings settings) =>
-        Extract(Fit(rows, inputs, settings).Model.Model.TrainedTreeEnsemble);
+    /// <param name="cancel">Stops it.</param>
+    public static Tree[] Train(double[] rows, int inputs, TrainSettings settings, CancellationToken cancel) =>
+        Extract(Fit(rows, inputs, settings, cancel).Model.Model.TrainedTreeEnsemble);
 
     public static (RegressionPredictionTransformer<FastTreeRegressionModelParameters> Model, IDataView Data) Fit(
-        double[] rows, int inputs, TrainSettings settings)
+        double[] rows, int inputs, TrainSettings settings, CancellationToken cancel = default)
     {
         if (RuntimeInformation.ProcessArchitecture != Architecture.X64)
         {
@@ -42,7 +44,9 @@ internal static class TreeTrainer
             MinimumExampleCountPerLeaf = Math.Clamp(rows.Length / (inputs + 1) / 1000, 1, 100),
             NumberOfThreads = 1,
         };
-        return (context.Regression.Trainers.FastTree(options).Fit(data), data);
+        FastTreeRegressionTrainer trainer = context.Regression.Trainers.FastTree(options);
+        using CancellationTokenRegistration stopping = cancel.Register(() => CancelExecution(context));
+        return (trainer.Fit(data), data);
     }
 
     public static Tree[] Extract(RegressionTreeEnsemble ensemble) =>
@@ -55,6 +59,10 @@ internal static class TreeTrainer
             [.. tree.RightChild],
             [.. tree.LeafValues.Select(value => weight * value)])),
     ];
+
+    /// <summary>Microsoft.ML offers this call only through its experimental package.</summary>
+    [UnsafeAccessor(UnsafeAccessorKind.Method)]
+    private static extern void CancelExecution(MLContext context);
 
     private sealed class Row
     {

@@ -25,6 +25,10 @@ internal sealed class TimedFiles(IInputFiles files) : IInputFiles
         {
             solve(source.Token);
         }
+        catch (AggregateException error) when (source.IsCancellationRequested)
+        {
+            throw new OperationCanceledException("The solver's threads were stopped.", error, source.Token);
+        }
         finally
         {
             _limit = null;

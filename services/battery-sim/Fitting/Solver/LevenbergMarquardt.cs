@@ -77,6 +77,7 @@ internal sealed class LevenbergMarquardt(IFitProblem problem, IReadOnlyList<Run>
             Partitioner.Create(order, EnumerablePartitionerOptions.NoBuffering),
             new ParallelOptions { CancellationToken = cancel, MaxDegreeOfParallelism = Environment.ProcessorCount },
             run => results[run] = work(run));
+        cancel.ThrowIfCancellationRequested();
         return results;
     }
 
@@ -127,7 +128,8 @@ internal sealed class LevenbergMarquardt(IFitProblem problem, IReadOnlyList<Run>
                 : 1 / (runError * Math.Sqrt(CorrelatedRows * double.Hypot(1, error / (OutlierErrors * runError)))))];
             (CellModel, CellStart)[] variants =
                 [.. _affecting[index].Select(unknown => (cells[unknown], problem.StartAt(nudged[unknown], run)))];
-            return new RunEquations(run, variants, predicted[index], errors, rootWeights, problem.ComparesTemperature);
+            return new RunEquations(
+                run, variants, predicted[index], errors, rootWeights, problem.ComparesTemperature, cancel);
         });
         (Matrix<double> lower, Vector<double> gradient) =
             (Matrix<double>.Build.Dense(x.Length, x.Length), Vector<double>.Build.Dense(x.Length));

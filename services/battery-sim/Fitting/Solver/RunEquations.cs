@@ -7,8 +7,7 @@ namespace BatteryPlatform.BatterySim.Fitting.Solver;
 /// <summary>One run's share of the normal equations, JᵀWJ and JᵀWr, over the unknowns that affect it.</summary>
 /// <remarks>
 /// Each column of J is a finite difference, from a lane that holds the cell with one unknown nudged. So the fit needs
-/// no
-/// derivative of any model, and what it fits is exactly what the simulator runs.
+/// no derivative of any model, and what it fits is exactly what the simulator runs.
 /// </remarks>
 internal sealed class RunEquations
 {
@@ -20,13 +19,15 @@ internal sealed class RunEquations
     /// <param name="errors">That prediction less the measurement.</param>
     /// <param name="rootWeights">The square root of each row's weight.</param>
     /// <param name="givesTemperature">What is predicted.</param>
+    /// <param name="cancel">Stops it.</param>
     public RunEquations(
         Run run,
         (CellModel, CellStart)[] variants,
         double[] baseline,
         double[] errors,
         double[] rootWeights,
-        bool givesTemperature)
+        bool givesTemperature,
+        CancellationToken cancel)
     {
         int count = variants.Length;
         (Curvature, Gradient) = (new double[count, count], new double[count]);
@@ -35,7 +36,7 @@ internal sealed class RunEquations
         double[] columns = new double[count * ChunkRows];
         double[] weighted = new double[ChunkRows];
         List<int> active = [];
-        for (int first = 0; first < run.Rows.Length; first += ChunkRows)
+        for (int first = 0; first < run.Rows.Length && !cancel.IsCancellationRequested; first += ChunkRows)
         {
             int rows = Math.Min(ChunkRows, run.Rows.Length - first);
             Span<double> Column(int unknown) => columns.AsSpan(unknown * ChunkRows, rows);
