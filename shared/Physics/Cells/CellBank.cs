@@ -28,6 +28,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
             (NewArray(), NewArray(), NewArray(), NewArray());
         _exponent = NewArray();
         _arrhenius = shape.Spec.ActivationEnergyJMol != 0;
+        Parameters = new ParameterLanes<T>(shape.AtBulk, this);
         Source = VoltageSource<T>.For(shape, this);
         (Ocv, Iterations, Rows) = (Source.Ocv, Source.Iterations, CellState<T>.CommonRows + Source.Rows);
         Heat = new HeatLanes<T>(shape, this);
@@ -44,6 +45,9 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
 
     /// <summary>The source's <see cref="VoltageSource{T}.Iterations"/>.</summary>
     public int Iterations { get; }
+
+    /// <summary>The values of <see cref="CellModel.AtBulk"/> at the state that was evaluated last.</summary>
+    public ParameterLanes<T> Parameters { get; }
 
     public VoltageSource<T> Source { get; }
 
@@ -102,6 +106,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
         _newOhmScale.Lane(lane) = OhmScale.Lane(lane) = start.ResistanceScale;
         _newSocPerCoulomb.Lane(lane) = 1 / (model.CapacityC * start.CapacityScale);
         SocPerCoulomb.Lane(lane) = _newSocPerCoulomb.Lane(lane) / start.Health;
+        Parameters.Load(lane, model.AtBulk);
         Source.Load(lane, model);
         Heat.Load(lane, model, start);
         Ageing?.Load(lane, model, start);
@@ -151,6 +156,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
             Current[i] = 0.0;
         }
 
+        Parameters.Evaluate(at);
         Source.Evaluate(at);
     }
 
@@ -172,6 +178,8 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
+        Parameters.FollowCurrent(at);
+
         // Ageing reads the temperature, and heat the state of charge, so each goes before what it reads.
         Ageing?.Advance(state, at, step);
         Heat.Advance(state, at, step);
@@ -200,7 +208,11 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
             Current[vector] = currentA;
         }
 
-        Source.Linearise(at);
+        if (Iterations > 1)
+        {
+            Source.Linearise(at);
+        }
+
         ApplyCurrent();
     }
 

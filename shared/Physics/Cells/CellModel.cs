@@ -13,9 +13,9 @@ internal sealed class CellModel
         bool thevenin = spec.Model == CellModelKind.Thevenin;
         bool lossless = spec.Model is CellModelKind.Ideal or CellModelKind.Nominal;
         Ocv = spec.Model == CellModelKind.Nominal
-            ? new Parameter(CellParameter.Constant(spec.NominalVoltageV ?? As(CellModelKind.Ideal).NominalVoltageV))
-            : Compile(spec.OcvV) ?? Parameter.Zero;
-        R0 = (lossless ? null : Compile(spec.R0Ohm)) ?? Parameter.Zero;
+            ? Parameter.Constant(spec.NominalVoltageV ?? As(CellModelKind.Ideal).NominalVoltageV)
+            : Compile(spec.OcvV) ?? Parameter.Constant(0);
+        R0 = (lossless ? null : Compile(spec.R0Ohm)) ?? Parameter.Constant(0);
         Pairs = thevenin ? [.. spec.Rc.Select(Compile)] : [];
         Lags = thevenin && spec.Diffusion is { } lags
             ? [.. lags.Select(lag => new PairModel(new(lag.SocPerA!), new(lag.TauS!), ByCapacitance: false, null))]
@@ -54,6 +54,14 @@ internal sealed class CellModel
 
     public Parameter? EntropicVK { get; }
 
+    /// <summary>The parameters that are read at the cell's own state of charge.</summary>
+    public ParameterSet AtBulk => field ??= new(Lags.Length == 0
+        ? [Ocv, HysteresisV, EntropicVK, .. Resistive]
+        : [Ocv, HysteresisV, EntropicVK, .. Lags.SelectMany(lag => lag.Parameters)]);
+
+    /// <summary>Those that a cell with diffusion reads at the state of charge of its surface.</summary>
+    public ParameterSet AtSurface => field ??= new([Ocv, .. Resistive]);
+
     public LinearCoefficients Linear { get; }
 
     public double CapacityC => 3600 * Spec.CapacityAh;
@@ -71,6 +79,8 @@ internal sealed class CellModel
     /// The steepest rise of that voltage with state of charge, which bounds the step at held voltage.
     /// </summary>
     public double SteepestRestV => _steepestRestV >= 0 ? _steepestRestV : _steepestRestV = Steepest(RestCurve());
+
+    private IEnumerable<Parameter?> Resistive => [R0, .. Pairs.SelectMany(pair => pair.Parameters)];
 
     /// <summary>The same cell under other equations.</summary>
     public CellModel As(CellModelKind kind) => new(Spec with { Model = kind });
@@ -98,5 +108,7 @@ internal sealed class CellModel
 /// <summary>An RC pair: its resistance, and its time constant or its capacitance.</summary>
 internal sealed record PairModel(Parameter Ohm, Parameter TauOrFarad, bool ByCapacitance, Parameter? SaturationV)
 {
+    public Parameter?[] Parameters => [Ohm, TauOrFarad, SaturationV];
+
     public string Shape => $"{Ohm.Shape}{(ByCapacitance ? 'c' : 't')}{TauOrFarad.Shape}s{SaturationV?.Shape};";
 }

@@ -11,53 +11,47 @@ namespace BatteryPlatform.Physics.Cells;
 internal sealed class DiffusionLanes<T>(CellModel shape, int firstRow, CellBank<T> bank) where T : unmanaged, ILanes<T>
 {
     private readonly RcLanes<T>[] _lags =
-        [.. shape.Lags.Select((lag, index) => new RcLanes<T>(lag, firstRow + index, bank))];
-    private readonly ParameterLanes<T> _ocv = ParameterLanes<T>.For(shape.Ocv, bank);
+        [.. shape.Lags.Select((lag, index) => new RcLanes<T>(lag, firstRow + index, bank.Parameters, bank))];
     private readonly CellState<T> _surface =
         new(bank.Arena.Allocate(bank.Vectors * CellState<T>.CommonRows), bank.Vectors);
 
     /// <summary>The state that was evaluated last, with the surface's state of charge.</summary>
     public CellState<T> Surface => _surface;
 
-    public void Load(int lane, CellModel model)
-    {
-        _ocv.Load(lane, model.Ocv);
-        for (int lag = 0; lag < _lags.Length; lag++)
-        {
-            _lags[lag].Load(lane, model.Lags[lag]);
-        }
-    }
+    /// <summary>The values of <see cref="CellModel.AtSurface"/> there.</summary>
+    public ParameterLanes<T> Parameters { get; } = new(shape.AtSurface, bank);
 
-    /// <returns>The surface's OCV.</returns>
+    public void Load(int lane, CellModel model) => Parameters.Load(lane, model.AtSurface);
+
     [MethodImpl(AggressiveOptimization)]
-    public LaneArray<T> Evaluate(CellState<T> at)
+    public void Evaluate(CellState<T> at)
     {
-        for (int i = 0; i < bank.Vectors; i++)
+        LaneArray<T> soc = at.Soc, celsius = at.Celsius, health = at.Health, firstLag = at[firstRow];
+        LaneArray<T> surfaceSoc = _surface.Soc, surfaceCelsius = _surface.Celsius, surfaceHealth = _surface.Health;
+        nint count = bank.Vectors;
+        nint end = count * _lags.Length;
+        for (nint i = 0; i < count; i++)
         {
-            T soc = at.Soc[i];
-            for (int lag = 0; lag < _lags.Length; lag++)
+            T lagging = soc[i];
+            for (nint lag = i; lag < end; lag += count)
             {
-                soc -= at[firstRow + lag][i];
+                lagging -= firstLag[lag];
             }
 
-            (_surface.Soc[i], _surface.Celsius[i], _surface.Health[i]) = (soc, at.Celsius[i], at.Health[i]);
+            surfaceSoc[i] = lagging;
+            surfaceCelsius[i] = celsius[i];
+            surfaceHealth[i] = health[i];
         }
 
-        foreach (RcLanes<T> lag in _lags)
-        {
-            lag.Evaluate(at);
-        }
-
-        _ocv.Evaluate(_surface);
-        return _ocv.Value;
+        Parameters.Evaluate(_surface);
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
+    public void Advance(CellState<T> state, TimeStep<T> step)
     {
         foreach (RcLanes<T> lag in _lags)
         {
-            lag.Advance(state, at, step);
+            lag.Advance(state, step);
         }
     }
 

@@ -9,8 +9,7 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     private readonly LaneArray<T> _transferWK = bank.NewArray();
     private readonly LaneArray<T> _ambientC = bank.NewArray();
     private readonly LaneArray<T> _entropicW = bank.NewArray();
-    private readonly ParameterLanes<T>? _entropicVK =
-        shape.EntropicVK is null ? null : ParameterLanes<T>.For(shape.EntropicVK, bank);
+    private readonly LaneArray<T>? _entropicVK = shape.EntropicVK is null ? null : bank.Parameters[shape.EntropicVK];
     private readonly LaneArray<T> _inputW = bank.NewArray();
     private bool _hasInput;
 
@@ -20,7 +19,6 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
         _transferWK.Lane(lane) = start.HeatTransferWK ?? model.Spec.HeatTransferWK ?? 0;
         _ambientC.Lane(lane) = start.AmbientC;
         _inputW.Lane(lane) = 0;
-        _entropicVK?.Load(lane, model.EntropicVK!);
     }
 
     /// <summary>Sets Q, the heat from a heater. That of a chiller is negative.</summary>
@@ -60,10 +58,10 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     [MethodImpl(AggressiveOptimization)]
     private void AddWithEntropicHeat(CellState<T> state, CellState<T> at, LaneArray<T> seconds, LaneArray<T> gain)
     {
-        _entropicVK!.Evaluate(at);
+        LaneArray<T> entropicVK = _entropicVK!.Value;
         for (int i = 0; i < bank.Vectors; i++)
         {
-            _entropicW[i] = bank.Current[i] * (at.Celsius[i] + CellEquations.ZeroCelsiusK) * _entropicVK.Value[i];
+            _entropicW[i] = bank.Current[i] * (at.Celsius[i] + CellEquations.ZeroCelsiusK) * entropicVK[i];
         }
 
         AddLossAndTransfer(state, seconds, gain);

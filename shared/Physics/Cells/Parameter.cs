@@ -1,6 +1,23 @@
 namespace BatteryPlatform.Physics.Cells;
 
+/// <summary>What a parameter varies with, which decides the instructions that work it out.</summary>
+internal enum ParameterForm
+{
+    Constant,
+    Polynomial,
+    OverSoc,
+    OverCelsius,
+    OverSocAndCelsius,
+
+    /// <summary>A table over current, and perhaps over the other two axes.</summary>
+    OverCurrent,
+}
+
 /// <summary>A cell parameter made ready for look-up: a table over up to three axes, or a polynomial.</summary>
+/// <remarks>
+/// An axis with n knots has n + 1 intervals, of which the first and the last are open and flat. A box is one interval
+/// of each axis.
+/// </remarks>
 internal sealed class Parameter
 {
     /// <summary>State of charge, temperature and current, in this order.</summary>
@@ -8,6 +25,7 @@ internal sealed class Parameter
 
     private static readonly double[] OneKnot = [0];
     private readonly double[][] _knots;
+    private readonly int[] _axes;
     private readonly double[] _values;
     private readonly double[]?[] _boxes;
 
@@ -19,82 +37,94 @@ internal sealed class Parameter
         double[] currents = spec.CurrentA?.ToArray() ?? OneKnot;
         double[] socs = spec.Soc?.ToArray() ?? EvenKnots(_values.Length / temperatures.Length / currents.Length);
         _knots = [socs, temperatures, currents];
-        Axes = Array.FindLastIndex(_knots, knots => knots.Length > 1) + 1;
-        _boxes = new double[]?[_knots.Take(Axes).Aggregate(1, (boxes, knots) => boxes * (knots.Length + 1))];
+        Form = (socs.Length, temperatures.Length, currents.Length) switch
+        {
+            _ when Terms is not null => ParameterForm.Polynomial,
+            (_, _, > 1) => ParameterForm.OverCurrent,
+            ( > 1, > 1, _) => ParameterForm.OverSocAndCelsius,
+            (_, > 1, _) => ParameterForm.OverCelsius,
+            ( > 1, _, _) => ParameterForm.OverSoc,
+            _ => ParameterForm.Constant,
+        };
+        _axes = Form switch
+        {
+            ParameterForm.OverCurrent => [0, 1, 2],
+            ParameterForm.OverSocAndCelsius => [0, 1],
+            ParameterForm.OverCelsius => [1],
+            ParameterForm.OverSoc => [0],
+            _ => [],
+        };
+        _boxes = new double[]?[BoxStride(MaxAxes)];
     }
 
-    public static Parameter Zero { get; } = new(CellParameter.Constant(0));
-
-    /// <summary>How many of the axes the table uses. A constant uses none.</summary>
-    public int Axes { get; }
+    public ParameterForm Form { get; }
 
     public IReadOnlyList<PolynomialTerm>? Terms { get; }
 
-    public bool IsConstant => Axes == 0 && Terms is null;
+    public bool IsConstant => Form == ParameterForm.Constant;
+
+    public bool DependsOnCurrent => Form == ParameterForm.OverCurrent;
 
     public IReadOnlyList<double> SocKnots => _knots[0];
 
+    public int CoefficientCount => 1 << _axes.Length;
+
     /// <summary>Parameters of one shape run the same instructions, so they can share a block of lanes.</summary>
     public string Shape => Terms is null
-        ? Axes.ToString()
+        ? ((int)Form).ToString()
         : string.Concat(Terms.Select(term => $"({term.Soc},{term.Health},{term.Temperature})"));
+
+    public static Parameter Constant(double value) => new(CellParameter.Constant(value));
 
     public static double[] EvenKnots(int count) =>
         count == 1 ? OneKnot : [.. Enumerable.Range(0, count).Select(knot => knot / (count - 1.0))];
 
-    /// <summary>The box of the table that holds a point, and the multilinear function that is valid in it.</summary>
-    /// <returns>
-    /// For each axis the box's first and last value, and then at index n the factor of the coordinates whose bits are
-    /// set in n.
-    /// </returns>
-    [MethodImpl(AggressiveOptimization)]
-    public ReadOnlySpan<double> BoxAt(ReadOnlySpan<double> point)
-    {
-        int box = 0;
-        for (int axis = 0; axis < Axes; axis++)
-        {
-            box = box * (_knots[axis].Length + 1) + FirstAbove(_knots[axis], point[axis]);
-        }
+    /// <summary>Where the table bends along an axis. There are none if it does not vary along it.</summary>
+    public ReadOnlySpan<double> Knots(int axis) => _knots[axis].Length > 1 ? _knots[axis] : [];
 
-        return Axes == 0 ? _values : _boxes[box] ??= MakeBox(point);
-    }
+    /// <summary>What the number of a box grows by from one interval of an axis to the next.</summary>
+    public int BoxStride(int axis) => axis == 0 ? 1 : BoxStride(axis - 1) * (Knots(axis - 1).Length + 1);
 
-    private double[] MakeBox(ReadOnlySpan<double> point)
+    /// <summary>The multilinear function that is valid in a box. A constant has only box 0.</summary>
+    /// <returns>At index n, the factor of those of the form's coordinates whose bits are set in n.</returns>
+    [MethodImpl(AggressiveInlining)]
+    public double[] Coefficients(int box) => _boxes[box] ??= MakeCoefficients(box);
+
+    private double[] MakeCoefficients(int box)
     {
-        double[] box = new double[2 * Axes + (1 << Axes)];
         Span<double> low = stackalloc double[MaxAxes], high = stackalloc double[MaxAxes];
-        Span<double> coefficients = box.AsSpan(2 * Axes);
         Span<int> offsets = stackalloc int[1 << MaxAxes];
         int stride = 1;
-        for (int axis = 0; axis < Axes; axis++)
+        for (int bit = 0; bit < _axes.Length; bit++)
         {
+            int axis = _axes[bit];
             double[] knots = _knots[axis];
-            int above = FirstAbove(knots, point[axis]);
-            low[axis] = above == 0 ? double.NegativeInfinity : knots[above - 1];
-            high[axis] = above == knots.Length ? double.PositiveInfinity : knots[above];
-            (box[2 * axis], box[2 * axis + 1]) = (low[axis], Math.BitDecrement(high[axis]));
-            for (int corner = 0; corner < 1 << axis; corner++)
+            int above = box / BoxStride(axis) % (Knots(axis).Length + 1);
+            low[bit] = above == 0 ? double.NegativeInfinity : knots[above - 1];
+            high[bit] = above == knots.Length ? double.PositiveInfinity : knots[above];
+            for (int corner = 0; corner < 1 << bit; corner++)
             {
-                offsets[corner + (1 << axis)] = offsets[corner] + stride * Math.Min(above, knots.Length - 1);
+                offsets[corner + (1 << bit)] = offsets[corner] + stride * Math.Min(above, knots.Length - 1);
                 offsets[corner] += stride * Math.Max(above - 1, 0);
             }
 
             stride *= knots.Length;
         }
 
-        for (int corner = 0; corner < 1 << Axes; corner++)
+        double[] coefficients = new double[CoefficientCount];
+        for (int corner = 0; corner < coefficients.Length; corner++)
         {
             coefficients[corner] = _values[offsets[corner]];
         }
 
         // Along each axis in turn, a pair of corner values becomes an intercept and a slope.
-        for (int axis = 0; axis < Axes; axis++)
+        for (int bit = 0; bit < _axes.Length; bit++)
         {
-            double perUnit = 1 / (high[axis] - low[axis]);
-            double origin = perUnit > 0 ? low[axis] : 0;
-            for (int corner = 0; corner < 1 << Axes; corner++)
+            double perUnit = 1 / (high[bit] - low[bit]);
+            double origin = perUnit > 0 ? low[bit] : 0;
+            for (int corner = 0; corner < coefficients.Length; corner++)
             {
-                int upper = corner | (1 << axis);
+                int upper = corner | (1 << bit);
                 if (upper != corner)
                 {
                     coefficients[upper] = (coefficients[upper] - coefficients[corner]) * perUnit;
@@ -103,22 +133,6 @@ internal sealed class Parameter
             }
         }
 
-        return box;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static int FirstAbove(double[] knots, double x)
-    {
-        int low = 0;
-        int high = knots.Length;
-        while (low < high)
-        {
-            int middle = (low + high) / 2;
-            bool below = knots[middle] <= x;
-            low = below ? middle + 1 : low;
-            high = below ? high : middle;
-        }
-
-        return low;
+        return coefficients;
     }
 }

@@ -9,18 +9,22 @@ internal sealed class ParameterProbe : IDisposable
     private readonly CellBank<Scalar> _bank = new(Blank, lanes: 1);
     private readonly CellState<Scalar> _state;
     private readonly ParameterLanes<Scalar> _lanes;
+    private readonly LaneArray<Scalar> _value;
 
     public ParameterProbe(Parameter parameter)
     {
-        (_state, _lanes) = (_bank.NewState(), ParameterLanes<Scalar>.For(parameter, _bank));
-        _lanes.Load(0, parameter);
+        var set = new ParameterSet([parameter]);
+        _state = _bank.NewState();
+        _lanes = new ParameterLanes<Scalar>(set, _bank);
+        _lanes.Load(0, set);
+        _value = _lanes[parameter];
     }
 
     public double At(double soc, double celsius = 25, double currentA = 0)
     {
         (_state.Soc[0], _state.Celsius[0], _state.Health[0], _bank.Current[0]) = (soc, celsius, 1, currentA);
         _lanes.Evaluate(_state);
-        return _lanes.Value.Lane(0);
+        return _value.Lane(0);
     }
 
     public void Dispose() => _bank.Dispose();

@@ -4,12 +4,14 @@ namespace BatteryPlatform.Physics.Cells;
 
 /// <summary>A polynomial in state of charge (held to 0…1), health and temperature.</summary>
 internal sealed class PolynomialLanes<T>(IReadOnlyList<PolynomialTerm> shape, CellBank<T> bank)
-    : ParameterLanes<T>(bank) where T : unmanaged, ILanes<T>
+    where T : unmanaged, ILanes<T>
 {
     private readonly PolynomialTerm[] _powers = [.. shape];
     private readonly LaneArray<T>[] _coefficients = bank.NewArrays(shape.Count);
 
-    public override void Load(int lane, Parameter parameter)
+    public LaneArray<T> Value { get; } = bank.NewArray();
+
+    public void Load(int lane, Parameter parameter)
     {
         for (int term = 0; term < _powers.Length; term++)
         {
@@ -18,9 +20,9 @@ internal sealed class PolynomialLanes<T>(IReadOnlyList<PolynomialTerm> shape, Ce
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Evaluate(CellState<T> at)
+    public void Evaluate(CellState<T> at)
     {
-        for (int i = 0; i < Bank.Vectors; i++)
+        for (int i = 0; i < bank.Vectors; i++)
         {
             T soc = T.Min(T.Max(at.Soc[i], 0.0), 1.0);
             T sum = 0.0;

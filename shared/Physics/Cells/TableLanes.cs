@@ -1,62 +1,97 @@
+using System.Numerics;
 using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.Physics.Cells;
 
-/// <summary>Linear interpolation in a table, without a gather.</summary>
+/// <summary>Linear interpolation in a group of tables, without a gather.</summary>
 /// <remarks>
-/// A cell stays between the same knots for hundreds of steps. So each lane keeps the function of the box that it is
-/// in, and only a lane that leaves its box looks at the table.
+/// A cell stays between the same knots for many steps. So each lane keeps the function of each table in the box that
+/// it is in, and one test tells whether all still hold. A lane that leaves the box looks only at the tables whose knot
+/// it has passed. The values do not depend on where a lane has been before.
 /// </remarks>
-internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILanes<T>
+internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
 {
-    private readonly int _axes;
-    private readonly Parameter[] _tables;
-    private readonly LaneArray<T>[] _low;
-    private readonly LaneArray<T>[] _last;
-    private readonly LaneArray<T>[] _coefficients;
-    private bool _isOneTable = true;
+    private const int MaskLanes = 64;
 
-    public TableLanes(int axes, CellBank<T> bank) : base(bank)
+    private readonly CellBank<T> _bank;
+    private readonly Place[] _places;
+    private readonly LaneArray<T> _socLow, _socLast, _celsiusLow, _celsiusLast, _currentLow, _currentLast;
+
+    /// <summary>Table after table.</summary>
+    private readonly LaneArray<T> _values;
+
+    /// <summary>Those of all tables for the first vector, then those for the next.</summary>
+    private readonly LaneArray<T> _coefficients;
+    private readonly int _coefficientsPerVector;
+    private readonly int[] _firstCoefficient;
+    private readonly Run _overSoc, _overCelsius, _overBoth, _overCurrent;
+    private readonly ulong _allTables;
+    private bool _isOneGroup = true;
+
+    public TableLanes(Parameter[] shape, CellBank<T> bank)
     {
-        _axes = axes;
-        _tables = new Parameter[bank.Lanes];
-        _low = bank.NewArrays(axes);
-        _last = bank.NewArrays(axes);
-        _coefficients = axes == 0 ? [Value] : bank.NewArrays(1 << axes);
+        _bank = bank;
+        _places = new Place[bank.Lanes];
+        (_socLow, _socLast) = (bank.NewArray(), bank.NewArray());
+        (_celsiusLow, _celsiusLast) = (bank.NewArray(), bank.NewArray());
+        (_currentLow, _currentLast) = (bank.NewArray(), bank.NewArray());
+        _firstCoefficient = new int[shape.Length];
+        for (int table = 0; table < shape.Length; table++)
+        {
+            _firstCoefficient[table] = _coefficientsPerVector;
+            _coefficientsPerVector += shape[table].CoefficientCount;
+        }
+
+        _values = bank.Arena.Allocate(bank.Vectors * shape.Length);
+        _coefficients = bank.Arena.Allocate(bank.Vectors * _coefficientsPerVector);
+        _overSoc = RunOf(shape, ParameterForm.OverSoc);
+        _overCelsius = RunOf(shape, ParameterForm.OverCelsius);
+        _overBoth = RunOf(shape, ParameterForm.OverSocAndCelsius);
+        _overCurrent = RunOf(shape, ParameterForm.OverCurrent);
+        _allTables = ulong.MaxValue >> (TableGroup.MostTables - shape.Length);
     }
 
-    public override bool DependsOnCurrent => _axes == 3;
+    public bool DependsOnCurrent => _overCurrent.Tables > 0;
 
-    public override void Load(int lane, Parameter parameter)
+    public LaneArray<T> Value(int table) => _values.Skip(table * _bank.Vectors);
+
+    public void Load(int lane, TableGroup group)
     {
-        if (_tables[lane] == parameter)
-        {
-            return;
-        }
-
-        _isOneTable &= _tables[lane] is null && (lane == 0 || _tables[0] == parameter);
-        _tables[lane] = parameter;
-        if (_axes == 0)
-        {
-            Enter(lane, default);
-        }
-        else
-        {
-            _low[0].Lane(lane) = double.PositiveInfinity;
-        }
+        _isOneGroup &= _places[lane].Group is null && (lane == 0 || _places[0].Group == group);
+        _places[lane] = new Place { Group = group, Stale = _allTables };
+        _socLow.Lane(lane) = double.PositiveInfinity;
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Evaluate(CellState<T> at)
+    public void Evaluate(CellState<T> at)
     {
-        if (_axes == 0)
+        for (int first = 0; first < _bank.Vectors; first += MaskLanes / T.Count)
         {
-            return;
+            ulong outside = Outside(at, first, Math.Min(first + MaskLanes / T.Count, _bank.Vectors));
+            if (outside != 0)
+            {
+                Move(at, first, outside);
+            }
         }
 
-        if ((_axes == 1 ? OverSoc(at) : OverSocAndMore(at)) != 0 && Move(at))
+        if (_overSoc.Tables > 0)
         {
-            Evaluate(at);
+            InterpolateAlong(at.Soc, _overSoc);
+        }
+
+        if (_overCelsius.Tables > 0)
+        {
+            InterpolateAlong(at.Celsius, _overCelsius);
+        }
+
+        if (_overBoth.Tables > 0)
+        {
+            InterpolateOverBoth(at);
+        }
+
+        if (DependsOnCurrent)
+        {
+            InterpolateOverCurrent(at);
         }
     }
 
@@ -64,120 +99,184 @@ internal sealed class TableLanes<T> : ParameterLanes<T> where T : unmanaged, ILa
     [MethodImpl(AggressiveInlining)]
     private static T Margin(T x, T low, T last) => T.Min(x - low, last - x);
 
-    /// <returns>Not 0 if a lane has left its box, so that its value is wrong.</returns>
     [MethodImpl(AggressiveInlining)]
-    private ulong OverSoc(CellState<T> at)
-    {
-        LaneArray<T> soc = at.Soc, value = Value, low = _low[0], last = _last[0];
-        LaneArray<T> intercept = _coefficients[0], slope = _coefficients[1];
-        T margin = 0.0;
-        for (nint i = 0, count = Bank.Vectors; i < count; i++)
-        {
-            T s = soc[i];
-            margin = T.Min(margin, Margin(s, low[i], last[i]));
-            value[i] = T.MulAdd(slope[i], s, intercept[i]);
-        }
+    private static T Bilinear(LaneArray<T> c, T soc, T celsius) =>
+        T.MulAdd(T.MulAdd(c[3], soc, c[2]), celsius, T.MulAdd(c[1], soc, c[0]));
 
-        return T.LessBits(margin, 0.0);
+    private Run RunOf(Parameter[] shape, ParameterForm form)
+    {
+        int first = Array.FindIndex(shape, table => table.Form == form);
+        return first < 0
+            ? default
+            : new Run(
+                shape.Count(table => table.Form == form), _coefficients.Skip(_firstCoefficient[first]), Value(first));
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    private ulong OverSocAndMore(CellState<T> at)
+    [MethodImpl(AggressiveInlining)]
+    private void InterpolateAlong(LaneArray<T> axis, Run run)
     {
-        LaneArray<T> soc = at.Soc, celsius = at.Celsius, value = Value;
-        LaneArray<T> socLow = _low[0], socLast = _last[0], celsiusLow = _low[1], celsiusLast = _last[1];
-        LaneArray<T>[] c = _coefficients;
-        LaneArray<T> c0 = c[0], c1 = c[1], c2 = c[2], c3 = c[3];
-        T margin = 0.0;
-        for (nint i = 0, count = Bank.Vectors; i < count; i++)
+        nint vectors = _bank.Vectors, stride = _coefficientsPerVector;
+        for (nint table = 0; table < run.Tables; table++)
         {
-            T s = soc[i];
-            T t = celsius[i];
-            margin = T.Min(margin, T.Min(Margin(s, socLow[i], socLast[i]), Margin(t, celsiusLow[i], celsiusLast[i])));
-            value[i] = T.MulAdd(T.MulAdd(c3[i], s, c2[i]), t, T.MulAdd(c1[i], s, c0[i]));
-        }
-
-        for (nint i = 0, count = DependsOnCurrent ? Bank.Vectors : 0; i < count; i++)
-        {
-            T amps = Bank.Current[i];
-            margin = T.Min(margin, Margin(amps, _low[2][i], _last[2][i]));
-            T slope = T.MulAdd(T.MulAdd(c[7][i], soc[i], c[6][i]), celsius[i], T.MulAdd(c[5][i], soc[i], c[4][i]));
-            value[i] = T.MulAdd(slope, amps, value[i]);
-        }
-
-        return T.LessBits(margin, 0.0);
-    }
-
-    /// <returns>Whether a lane has found its box. One whose state is no longer finite never does.</returns>
-    [MethodImpl(AggressiveOptimization)]
-    private bool Move(CellState<T> at)
-    {
-        bool moved = false;
-        Span<double> point = [0, 0, 0];
-        for (int i = 0; i < Bank.Vectors; i++)
-        {
-            ulong outside = Outside(at, i);
-
-            // A filter's lanes are variants of one state, and change their box together.
-            if (outside == ulong.MaxValue >> (64 - T.Count) && _isOneTable)
+            LaneArray<T> c = run.Coefficients.Skip(2 * table), value = run.Values.Skip(table * vectors);
+            for (nint i = 0; i < vectors; i++)
             {
-                ReadOnlySpan<double> box = _tables[0].BoxAt(PointOf(at, i * T.Count, point));
-                for (int axis = 0; axis < _axes; axis++)
-                {
-                    (_low[axis][i], _last[axis][i]) = (box[2 * axis], box[2 * axis + 1]);
-                }
-
-                for (int n = 0; n < _coefficients.Length; n++)
-                {
-                    _coefficients[n][i] = box[2 * _axes + n];
-                }
-
-                outside = Outside(at, i);
-                moved |= outside == 0;
-            }
-
-            foreach (int bit in new SetBits(outside))
-            {
-                int lane = i * T.Count + bit;
-                Enter(lane, PointOf(at, lane, point));
-                moved |= double.IsFinite(point[0] + (_axes > 1 ? point[1] : 0) + (_axes > 2 ? point[2] : 0));
+                value[i] = T.MulAdd(c[1], axis[i], c[0]);
+                c = c.Skip(stride);
             }
         }
-
-        return moved;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private ulong Outside(CellState<T> at, int i)
-    {
-        T margin = Margin(at.Soc[i], _low[0][i], _last[0][i]);
-        for (int axis = 1; axis < _axes; axis++)
-        {
-            margin = T.Min(margin, Margin((axis == 1 ? at.Celsius : Bank.Current)[i], _low[axis][i], _last[axis][i]));
-        }
-
-        return T.LessBits(margin, 0.0);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private Span<double> PointOf(CellState<T> at, int lane, Span<double> point)
-    {
-        (point[0], point[1], point[2]) = (at.Soc.Lane(lane), at.Celsius.Lane(lane), Bank.Current.Lane(lane));
-        return point;
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Enter(int lane, ReadOnlySpan<double> point)
+    private void InterpolateOverBoth(CellState<T> at)
     {
-        ReadOnlySpan<double> box = _tables[lane].BoxAt(point);
-        for (int axis = 0; axis < _axes; axis++)
+        Run run = _overBoth;
+        nint vectors = _bank.Vectors, stride = _coefficientsPerVector;
+        for (nint i = 0; i < vectors; i++)
         {
-            (_low[axis].Lane(lane), _last[axis].Lane(lane)) = (box[2 * axis], box[2 * axis + 1]);
+            (T soc, T celsius) = (at.Soc[i], at.Celsius[i]);
+            LaneArray<T> c = run.Coefficients.Skip(i * stride), value = run.Values.Skip(i);
+            for (nint left = run.Tables; left > 0; left--)
+            {
+                value[0] = Bilinear(c, soc, celsius);
+                c = c.Skip(4);
+                value = value.Skip(vectors);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void InterpolateOverCurrent(CellState<T> at)
+    {
+        Run run = _overCurrent;
+        for (nint i = 0; i < _bank.Vectors; i++)
+        {
+            for (nint table = 0; table < run.Tables; table++)
+            {
+                LaneArray<T> c = run.Coefficients.Skip(i * _coefficientsPerVector + 8 * table);
+                T atNoCurrent = Bilinear(c, at.Soc[i], at.Celsius[i]);
+                T perAmpere = Bilinear(c.Skip(4), at.Soc[i], at.Celsius[i]);
+                run.Values[table * _bank.Vectors + i] = T.MulAdd(perAmpere, _bank.Current[i], atNoCurrent);
+            }
+        }
+    }
+
+    /// <summary>The lanes of some vectors that have left their box, counted from the first.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private ulong Outside(CellState<T> at, nint first, nint end)
+    {
+        LaneArray<T> soc = at.Soc, socLow = _socLow, socLast = _socLast;
+        LaneArray<T> celsius = at.Celsius, celsiusLow = _celsiusLow, celsiusLast = _celsiusLast;
+        bool socAlone = _overCelsius.Tables + _overBoth.Tables + _overCurrent.Tables == 0;
+        bool withCurrent = DependsOnCurrent;
+        ulong outside = 0;
+        for (nint i = end - 1; i >= first; i--)
+        {
+            T margin = Margin(soc[i], socLow[i], socLast[i]);
+            if (!socAlone)
+            {
+                margin = T.Min(margin, Margin(celsius[i], celsiusLow[i], celsiusLast[i]));
+                if (withCurrent)
+                {
+                    margin = T.Min(margin, Margin(_bank.Current[i], _currentLow[i], _currentLast[i]));
+                }
+            }
+
+            outside = (outside << T.Count) | T.LessBits(margin, 0.0);
         }
 
-        for (int n = 0; n < _coefficients.Length; n++)
+        return outside;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Move(CellState<T> at, int first, ulong outside)
+    {
+        // A filter's lanes are variants of one state, and mostly change their box together.
+        ulong wholeVector = ulong.MaxValue >> (MaskLanes - T.Count);
+        while (outside != 0)
         {
-            _coefficients[n].Lane(lane) = box[2 * _axes + n];
+            int bit = BitOperations.TrailingZeroCount(outside);
+            int lane = first * T.Count + bit;
+            Enter(at, lane);
+            outside &= outside - 1;
+            if (T.Count > 1 && bit % T.Count == 0 && (~outside >> bit & wholeVector) == 1 && _isOneGroup)
+            {
+                int vector = lane / T.Count;
+                FollowFirstLane(vector);
+                outside &= ~(wholeVector << bit);
+                outside |= (Outside(at, vector, vector + 1) & ~1UL) << bit;
+            }
         }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Enter(CellState<T> at, int lane)
+    {
+        ref Place place = ref _places[lane];
+        TableGroup group = place.Group;
+        ulong changed = place.Stale;
+        place.Stale = 0;
+        ref readonly SharedAxis.Interval soc = ref group.Soc.Walk(at.Soc.Lane(lane), ref place.Soc, ref changed);
+        (_socLow.Lane(lane), _socLast.Lane(lane)) = (soc.Low, soc.Last);
+        ref readonly SharedAxis.Interval celsius =
+            ref group.Celsius.Walk(at.Celsius.Lane(lane), ref place.Celsius, ref changed);
+        (_celsiusLow.Lane(lane), _celsiusLast.Lane(lane)) = (celsius.Low, celsius.Last);
+        int[]? currentOffsets = null;
+        if (DependsOnCurrent)
+        {
+            ref readonly SharedAxis.Interval current =
+                ref group.Current.Walk(_bank.Current.Lane(lane), ref place.Current, ref changed);
+            (_currentLow.Lane(lane), _currentLast.Lane(lane)) = (current.Low, current.Last);
+            currentOffsets = current.BoxOffsets;
+        }
+
+        (uint vector, uint within) = Math.DivRem((uint)lane, (uint)T.Count);
+        LaneArray<T> ofVector = _coefficients.Skip((nint)vector * _coefficientsPerVector);
+        foreach (int table in new SetBits(changed))
+        {
+            int box = soc.BoxOffsets[table] + celsius.BoxOffsets[table] + (currentOffsets?[table] ?? 0);
+            LaneArray<T> target = ofVector.Skip(_firstCoefficient[table]);
+            foreach (double coefficient in group.Tables[table].Coefficients(box))
+            {
+                target.Lane((int)within) = coefficient;
+                target = target.Skip(1);
+            }
+        }
+    }
+
+    /// <summary>Puts all lanes of a vector into the box of its first.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private void FollowFirstLane(int vector)
+    {
+        int first = vector * T.Count;
+        for (int lane = first + 1; lane < first + T.Count; lane++)
+        {
+            _places[lane] = _places[first];
+        }
+
+        foreach (LaneArray<T> bound in (ReadOnlySpan<LaneArray<T>>)
+            [_socLow, _socLast, _celsiusLow, _celsiusLast, _currentLow, _currentLast])
+        {
+            bound[vector] = bound.Lane(first);
+        }
+
+        LaneArray<T> coefficients = _coefficients.Skip(vector * _coefficientsPerVector);
+        for (int n = 0; n < _coefficientsPerVector; n++)
+        {
+            coefficients[n] = coefficients.Lane(n * T.Count);
+        }
+    }
+
+    /// <summary>The tables of one form, which lie side by side.</summary>
+    private readonly record struct Run(nint Tables, LaneArray<T> Coefficients, LaneArray<T> Values);
+
+    /// <summary>A lane's tables, and its interval on each of their shared axes.</summary>
+    private struct Place
+    {
+        public TableGroup Group;
+        public int Soc, Celsius, Current;
+
+        /// <summary>The tables whose coefficients have yet to be loaded.</summary>
+        public ulong Stale;
     }
 }

@@ -10,32 +10,38 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     /// <summary>A resistance that is tabled over current is found by repeated substitution.</summary>
     private const int SubstitutionRounds = 8;
 
-    private readonly ParameterLanes<T> _ocv;
-    private readonly ParameterLanes<T> _r0;
+    private readonly LaneArray<T> _surfaceOcv;
+    private readonly LaneArray<T> _r0;
     private readonly RcLanes<T>[] _pairs;
-    private readonly ParameterLanes<T>? _hysteresisV;
+    private readonly LaneArray<T> _hysteresisV;
     private readonly HysteresisLanes<T>? _hysteresis;
     private readonly DiffusionLanes<T>? _diffusion;
+
+    /// <summary>Without diffusion, the surface is like the bulk.</summary>
+    private readonly ParameterLanes<T> _atSurface;
 
     public TheveninSource(CellModel shape, CellBank<T> bank) : base(bank)
     {
         const int First = CellState<T>.CommonRows;
-        _ocv = ParameterLanes<T>.For(shape.Ocv, bank);
-        _r0 = ParameterLanes<T>.For(shape.R0, bank);
-        _pairs = [.. shape.Pairs.Select((pair, index) => new RcLanes<T>(pair, First + index, bank))];
+        Rows = shape.Pairs.Length;
         if (shape.HysteresisV is not null)
         {
-            _hysteresisV = ParameterLanes<T>.For(shape.HysteresisV, bank);
-            _hysteresis = new HysteresisLanes<T>(First + _pairs.Length, bank);
+            _hysteresisV = bank.Parameters[shape.HysteresisV];
+            _hysteresis = new HysteresisLanes<T>(First + Rows, bank);
+            Rows++;
         }
 
-        Rows = _pairs.Length + (_hysteresis is null ? 0 : 1);
         _diffusion = shape.Lags.Length == 0 ? null : new DiffusionLanes<T>(shape, First + Rows, bank);
         Rows += shape.Lags.Length;
-        Iterations = _r0.DependsOnCurrent ? SubstitutionRounds : 1;
+        _atSurface = _diffusion?.Parameters ?? bank.Parameters;
+        Ocv = bank.Parameters[shape.Ocv];
+        _surfaceOcv = _atSurface[shape.Ocv];
+        _r0 = _atSurface[shape.R0];
+        _pairs = [.. shape.Pairs.Select((pair, index) => new RcLanes<T>(pair, First + index, _atSurface, bank))];
+        Iterations = shape.R0.DependsOnCurrent ? SubstitutionRounds : 1;
     }
 
-    public override LaneArray<T> Ocv => _ocv.Value;
+    public override LaneArray<T> Ocv { get; }
 
     public override int Rows { get; }
 
@@ -43,15 +49,7 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
     public override void Load(int lane, CellModel model)
     {
-        _ocv.Load(lane, model.Ocv);
-        _r0.Load(lane, model.R0);
-        for (int pair = 0; pair < _pairs.Length; pair++)
-        {
-            _pairs[pair].Load(lane, model.Pairs[pair]);
-        }
-
         _diffusion?.Load(lane, model);
-        _hysteresisV?.Load(lane, model.HysteresisV!);
         _hysteresis?.Load(lane, model.Spec.Hysteresis!.Rate / model.CapacityC);
     }
 
@@ -66,11 +64,8 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     [MethodImpl(AggressiveOptimization)]
     public override void Evaluate(CellState<T> at)
     {
-        _ocv.Evaluate(at);
-        LaneArray<T> ocv = _diffusion?.Evaluate(at) ?? _ocv.Value;
-        CellState<T> surface = Surface(at);
-        _r0.Evaluate(surface);
-        LaneArray<T> ohm = Bank.Ohm, r0 = _r0.Value, scale = Bank.OhmScale;
+        _diffusion?.Evaluate(at);
+        LaneArray<T> ocv = _surfaceOcv, ohm = Bank.Ohm, r0 = _r0, scale = Bank.OhmScale;
         LaneArray<T> emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
         nint count = Bank.Vectors;
         nint end = count * _pairs.Length;
@@ -87,39 +82,34 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
         if (_hysteresis is not null)
         {
-            _hysteresisV!.Evaluate(at);
-            LaneArray<T> height = _hysteresisV.Value, state = at[_hysteresis.Row];
+            LaneArray<T> height = _hysteresisV, state = at[_hysteresis.Row];
             for (nint i = 0; i < count; i++)
             {
                 emf[i] = T.MulAdd(height[i], state[i], emf[i]);
             }
-        }
-
-        foreach (RcLanes<T> pair in _pairs)
-        {
-            pair.Evaluate(surface);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Linearise(CellState<T> at)
     {
-        _r0.Evaluate(Surface(at));
+        _atSurface.FollowCurrent(Surface(at));
         for (int i = 0; i < Bank.Vectors; i++)
         {
-            Bank.Ohm[i] = SeriesOhm(_r0.Value[i], Bank.OhmScale[i]);
+            Bank.Ohm[i] = SeriesOhm(_r0[i], Bank.OhmScale[i]);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
+        _diffusion?.Parameters.FollowCurrent(_diffusion.Surface);
         foreach (RcLanes<T> pair in _pairs)
         {
-            pair.Advance(state, Surface(at), step);
+            pair.Advance(state, step);
         }
 
-        _diffusion?.Advance(state, at, step);
+        _diffusion?.Advance(state, step);
         _hysteresis?.Advance(state, step);
     }
 
@@ -128,7 +118,7 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     [MethodImpl(AggressiveOptimization)]
     public override T OhmPerSecond(int vector, T steepestRestV)
     {
-        T sum = _hysteresis is null ? 0.0 : 2.0 * _hysteresisV!.Value[vector] * _hysteresis.PerCoulomb[vector];
+        T sum = _hysteresis is null ? 0.0 : 2.0 * _hysteresisV[vector] * _hysteresis.PerCoulomb[vector];
         sum += _diffusion is null ? 0.0 : steepestRestV * _diffusion.SocPerCoulomb(vector);
         foreach (RcLanes<T> pair in _pairs)
         {

@@ -12,7 +12,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     where T : unmanaged, ILanes<T>
 {
     private const double LeastSoc = 1e-6;
-    private readonly ParameterLanes<T> _r0 = ParameterLanes<T>.For(shape.R0, bank);
+    private readonly LaneArray<T> _r0 = bank.Parameters[shape.R0];
     private readonly HysteresisLanes<T> _zone = new(CellState<T>.CommonRows, bank);
     private readonly LaneArray<T> _e0 = bank.NewArray();
     private readonly LaneArray<T> _k = bank.NewArray();
@@ -31,7 +31,6 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     public override void Load(int lane, CellModel model)
     {
         Tremblay constants = model.Spec.Tremblay!;
-        _r0.Load(lane, model.R0);
         _zone.Load(lane, constants.BPerAh / 3600);
         (_e0.Lane(lane), _k.Lane(lane)) = (constants.E0V, constants.KOhm);
         (_a.Lane(lane), _b.Lane(lane)) = (constants.AV, constants.BPerAh);
@@ -62,11 +61,11 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     [MethodImpl(AggressiveOptimization)]
     public override void Linearise(CellState<T> at)
     {
-        _r0.Evaluate(at);
+        Bank.Parameters.FollowCurrent(at);
         for (int i = 0; i < Bank.Vectors; i++)
         {
             T share = T.IfLess(Bank.Current[i], 0.0, 1.1 - at.Soc[i], at.Soc[i]);
-            Bank.Ohm[i] = (_r0.Value[i] + _k[i] / T.Max(share, LeastSoc)) * Bank.OhmScale[i];
+            Bank.Ohm[i] = (_r0[i] + _k[i] / T.Max(share, LeastSoc)) * Bank.OhmScale[i];
         }
     }
 
