@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using BatteryPlatform.Physics.Lanes;
+
 namespace BatteryPlatform.Physics;
 
 /// <summary>SplitMix64. Unlike <see cref="Random"/>, it promises the same numbers in every version of .NET.</summary>
@@ -18,10 +21,30 @@ internal sealed class SeededRandom
     }
 
     /// <summary>Uniform from 0 up to, but not including, 1.</summary>
-    public double Uniform() => (NextBits() >> 11) * (1.0 / (1UL << 53));
+    public double Uniform() => (long)(NextBits() >> 11) * (1.0 / (1UL << 53));
 
     /// <summary>Normal with mean 0 and standard deviation 1 (Box and Muller).</summary>
     public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform())) * Math.Cos(2 * Math.PI * Uniform());
+
+    /// <summary>The numbers that <see cref="Normal"/> would give, to 1e-12, several at a time.</summary>
+    /// <param name="normals">A few hundred at most, and a multiple of the lanes of <typeparamref name="T"/>.</param>
+    [MethodImpl(AggressiveOptimization)]
+    public void FillNormal<T>(Span<double> normals) where T : unmanaged, ILanes<T>
+    {
+        Span<double> turns = stackalloc double[normals.Length];
+        for (int index = 0; index < normals.Length; index++)
+        {
+            normals[index] = 1 - Uniform();
+            turns[index] = Uniform();
+        }
+
+        Span<T> vectors = MemoryMarshal.Cast<double, T>(normals);
+        ReadOnlySpan<T> turnVectors = MemoryMarshal.Cast<double, T>(turns);
+        for (int i = 0; i < vectors.Length; i++)
+        {
+            vectors[i] = T.Sqrt(-2.0 * LaneMath.Log(vectors[i])) * LaneMath.CosOfTurns(turnVectors[i]);
+        }
+    }
 
     public void Shuffle(Span<int> items)
     {
@@ -37,6 +60,7 @@ internal sealed class SeededRandom
     /// <summary>Any number of a stream, without those before it.</summary>
     public static ulong BitsAt(ulong stream, long index) => Mix(stream + Golden * (ulong)(index + 1));
 
+    [MethodImpl(AggressiveInlining)]
     private static ulong Mix(ulong z)
     {
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;

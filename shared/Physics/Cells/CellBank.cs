@@ -46,7 +46,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     /// <summary>The source's <see cref="VoltageSource{T}.Iterations"/>.</summary>
     public int Iterations { get; }
 
-    /// <summary>The values of <see cref="CellModel.AtBulk"/> at the state that was evaluated last.</summary>
+    /// <summary><see cref="CellModel.AtBulk"/>, at the state that was evaluated last.</summary>
     public ParameterLanes<T> Parameters { get; }
 
     public VoltageSource<T> Source { get; }
@@ -156,7 +156,7 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
             Current[i] = 0.0;
         }
 
-        Parameters.Evaluate(at);
+        Parameters.Locate(at.Soc, at.Celsius, at.Health);
         Source.Evaluate(at);
     }
 
@@ -178,12 +178,12 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveOptimization)]
     public void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
-        Parameters.FollowCurrent(at);
+        Parameters.FollowCurrent();
 
-        // Ageing reads the temperature, and heat the state of charge, so each goes before what it reads.
+        // All read the temperature and the state of charge, so these two change last.
         Ageing?.Advance(state, at, step);
-        Heat.Advance(state, at, step);
         Source.Advance(state, at, step);
+        Heat.Advance(state, at, step);
         Count(state, step.Seconds);
         step.Stale = false;
     }
@@ -199,8 +199,9 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
         }
     }
 
-    /// <summary>Evaluates a state, and applies one current to every lane.</summary>
-    public void Hold(CellState<T> at, double currentA)
+    /// <summary>Evaluates a state, and applies the same currents to every vector.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Hold(CellState<T> at, T currentA)
     {
         Evaluate(at);
         for (int vector = 0; vector < Vectors; vector++)

@@ -110,5 +110,11 @@ internal sealed record PairModel(Parameter Ohm, Parameter TauOrFarad, bool ByCap
 {
     public Parameter?[] Parameters => [Ohm, TauOrFarad, SaturationV];
 
+    public bool TauIsConstant => !ByCapacitance && TauOrFarad.IsConstant;
+
+    /// <summary>The time constant varies with the cell's state, but not with the current, which may jump.</summary>
+    public bool TauChangesSlowly =>
+        !TauIsConstant && !TauOrFarad.DependsOnCurrent && !(ByCapacitance && Ohm.DependsOnCurrent);
+
     public string Shape => $"{Ohm.Shape}{(ByCapacitance ? 'c' : 't')}{TauOrFarad.Shape}s{SaturationV?.Shape};";
 }

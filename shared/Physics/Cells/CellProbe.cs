@@ -24,7 +24,7 @@ internal sealed class CellProbe(CellModel model, double celsius = 25, double hea
     }
 
     /// <summary>The resistance to a current that has flowed for a long time.</summary>
-    public double SteadyOhm(double soc) => SeriesOhm(soc) + _bank.Source.SettledOhm(0);
+    public double SteadyOhm(double soc) => SeriesOhm(soc) + _bank.Source.SettledOhm(0).Value;
 
     /// <summary>
     /// The voltage's distance from rest for each ampere, after a current has flowed at one state of charge.

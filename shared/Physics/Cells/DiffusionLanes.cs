@@ -12,13 +12,9 @@ internal sealed class DiffusionLanes<T>(CellModel shape, int firstRow, CellBank<
 {
     private readonly RcLanes<T>[] _lags =
         [.. shape.Lags.Select((lag, index) => new RcLanes<T>(lag, firstRow + index, bank.Parameters, bank))];
-    private readonly CellState<T> _surface =
-        new(bank.Arena.Allocate(bank.Vectors * CellState<T>.CommonRows), bank.Vectors);
+    private readonly LaneArray<T> _surfaceSoc = bank.NewArray();
 
-    /// <summary>The state that was evaluated last, with the surface's state of charge.</summary>
-    public CellState<T> Surface => _surface;
-
-    /// <summary>The values of <see cref="CellModel.AtSurface"/> there.</summary>
+    /// <summary><see cref="CellModel.AtSurface"/>, at the surface of the state that was evaluated last.</summary>
     public ParameterLanes<T> Parameters { get; } = new(shape.AtSurface, bank);
 
     public void Load(int lane, CellModel model) => Parameters.Load(lane, model.AtSurface);
@@ -26,8 +22,7 @@ internal sealed class DiffusionLanes<T>(CellModel shape, int firstRow, CellBank<
     [MethodImpl(AggressiveOptimization)]
     public void Evaluate(CellState<T> at)
     {
-        LaneArray<T> soc = at.Soc, celsius = at.Celsius, health = at.Health, firstLag = at[firstRow];
-        LaneArray<T> surfaceSoc = _surface.Soc, surfaceCelsius = _surface.Celsius, surfaceHealth = _surface.Health;
+        LaneArray<T> soc = at.Soc, surfaceSoc = _surfaceSoc, firstLag = at[firstRow];
         nint count = bank.Vectors;
         nint end = count * _lags.Length;
         for (nint i = 0; i < count; i++)
@@ -39,11 +34,9 @@ internal sealed class DiffusionLanes<T>(CellModel shape, int firstRow, CellBank<
             }
 
             surfaceSoc[i] = lagging;
-            surfaceCelsius[i] = celsius[i];
-            surfaceHealth[i] = health[i];
         }
 
-        Parameters.Evaluate(_surface);
+        Parameters.Locate(surfaceSoc, at.Celsius, at.Health);
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -9,7 +9,7 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     private readonly LaneArray<T> _transferWK = bank.NewArray();
     private readonly LaneArray<T> _ambientC = bank.NewArray();
     private readonly LaneArray<T> _entropicW = bank.NewArray();
-    private readonly LaneArray<T>? _entropicVK = shape.EntropicVK is null ? null : bank.Parameters[shape.EntropicVK];
+    private readonly Lookup<T>? _entropicVK = shape.EntropicVK is null ? null : bank.Parameters[shape.EntropicVK];
     private readonly LaneArray<T> _inputW = bank.NewArray();
     private bool _hasInput;
 
@@ -58,10 +58,11 @@ internal sealed class HeatLanes<T>(CellModel shape, CellBank<T> bank) where T : 
     [MethodImpl(AggressiveOptimization)]
     private void AddWithEntropicHeat(CellState<T> state, CellState<T> at, LaneArray<T> seconds, LaneArray<T> gain)
     {
-        LaneArray<T> entropicVK = _entropicVK!.Value;
+        Lookup<T> entropicVK = _entropicVK!.Value;
         for (int i = 0; i < bank.Vectors; i++)
         {
-            _entropicW[i] = bank.Current[i] * (at.Celsius[i] + CellEquations.ZeroCelsiusK) * entropicVK[i];
+            T kelvin = at.Celsius[i] + CellEquations.ZeroCelsiusK;
+            _entropicW[i] = bank.Current[i] * kelvin * bank.Parameters.Value(entropicVK, i);
         }
 
         AddLossAndTransfer(state, seconds, gain);

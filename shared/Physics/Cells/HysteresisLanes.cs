@@ -15,11 +15,11 @@ internal sealed class HysteresisLanes<T>(int row, CellBank<T> bank) where T : un
     [MethodImpl(AggressiveOptimization)]
     public void Advance(CellState<T> state, TimeStep<T> step)
     {
-        LaneArray<T> side = state[row];
-        for (int i = 0; i < bank.Vectors; i++)
+        LaneArray<T> side = state[row], current = bank.Current, perCoulomb = PerCoulomb, seconds = step.Seconds;
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            T amps = bank.Current[i];
-            T gain = step.Settled(PerCoulomb[i] * T.Abs(amps) * step.Seconds[i]);
+            T amps = current[i];
+            T gain = step.Settled(perCoulomb[i] * T.Abs(amps) * seconds[i]);
             side[i] = T.MulAdd(gain, T.IfLess(amps, 0.0, 1.0, -1.0) - side[i], side[i]);
         }
     }

@@ -54,6 +54,7 @@ internal sealed class Parameter
             ParameterForm.OverSoc => [0],
             _ => [],
         };
+        CoefficientCount = 1 << _axes.Length;
         _boxes = new double[]?[BoxStride(MaxAxes)];
     }
 
@@ -67,7 +68,7 @@ internal sealed class Parameter
 
     public IReadOnlyList<double> SocKnots => _knots[0];
 
-    public int CoefficientCount => 1 << _axes.Length;
+    public int CoefficientCount { get; }
 
     /// <summary>Parameters of one shape run the same instructions, so they can share a block of lanes.</summary>
     public string Shape => Terms is null

@@ -5,7 +5,7 @@ namespace BatteryPlatform.Physics.Cells;
 /// <summary>The values of a set of parameters in every lane. Each lane may have a set of its own.</summary>
 internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
 {
-    private readonly Dictionary<Parameter, LaneArray<T>> _values = [];
+    private readonly Dictionary<Parameter, Lookup<T>> _lookups = [];
     private readonly ParameterSet?[] _loaded;
     private readonly LaneArray<T>[] _constants;
     private readonly PolynomialLanes<T>[] _polynomials;
@@ -18,14 +18,14 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
         _constants = bank.NewArrays(shape.Constants.Length);
         for (int index = 0; index < _constants.Length; index++)
         {
-            _values.Add(shape.Constants[index], _constants[index]);
+            _lookups.Add(shape.Constants[index], new(ParameterForm.Constant, _constants[index]));
         }
 
         _polynomials = new PolynomialLanes<T>[shape.Polynomials.Length];
         for (int index = 0; index < _polynomials.Length; index++)
         {
             _polynomials[index] = new PolynomialLanes<T>(shape.Polynomials[index].Terms!, bank);
-            _values.Add(shape.Polynomials[index], _polynomials[index].Value);
+            _lookups.Add(shape.Polynomials[index], new(ParameterForm.Polynomial, _polynomials[index].Value));
         }
 
         _groups = new TableLanes<T>[shape.Groups.Length];
@@ -35,16 +35,21 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
             _groups[index] = new TableLanes<T>(tables, bank);
             for (int table = 0; table < tables.Length; table++)
             {
-                _values.Add(tables[table], _groups[index].Value(table));
+                _lookups.Add(tables[table], _groups[index].Lookups[table]);
             }
         }
 
         _groupsOverCurrent = Array.FindAll(_groups, group => group.DependsOnCurrent);
     }
 
-    /// <summary>Where the values go of the parameter that has this one's place in each lane's set.</summary>
+    /// <summary>The state of charge at which the set was last located.</summary>
+    public LaneArray<T> Soc { get; private set; }
+
+    public LaneArray<T> Celsius { get; private set; }
+
+    /// <summary>The parameter that has this one's place in each lane's set.</summary>
     /// <param name="shape">A parameter of the set that the lanes were made for.</param>
-    public LaneArray<T> this[Parameter shape] => _values[shape];
+    public Lookup<T> this[Parameter shape] => _lookups[shape];
 
     [MethodImpl(AggressiveOptimization)]
     public void Load(int lane, ParameterSet set)
@@ -71,27 +76,32 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
         }
     }
 
+    /// <summary>Makes the look-ups valid at a state, for as long as these arrays keep their values.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Evaluate(CellState<T> at)
+    public void Locate(LaneArray<T> soc, LaneArray<T> celsius, LaneArray<T> health)
     {
+        (Soc, Celsius) = (soc, celsius);
         foreach (PolynomialLanes<T> polynomial in _polynomials)
         {
-            polynomial.Evaluate(at);
+            polynomial.Evaluate(soc, celsius, health);
         }
 
         foreach (TableLanes<T> group in _groups)
         {
-            group.Evaluate(at);
+            group.Locate(soc, celsius);
         }
     }
 
     /// <summary>Reads the tables over current again, at the bank's present current.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void FollowCurrent(CellState<T> at)
+    public void FollowCurrent()
     {
         foreach (TableLanes<T> group in _groupsOverCurrent)
         {
-            group.Evaluate(at);
+            group.Locate(Soc, Celsius);
         }
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public T Value(in Lookup<T> parameter, nint vector) => parameter.At(vector, Soc, Celsius);
 }

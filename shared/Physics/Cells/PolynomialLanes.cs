@@ -20,17 +20,17 @@ internal sealed class PolynomialLanes<T>(IReadOnlyList<PolynomialTerm> shape, Ce
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public void Evaluate(CellState<T> at)
+    public void Evaluate(LaneArray<T> socs, LaneArray<T> celsius, LaneArray<T> health)
     {
         for (int i = 0; i < bank.Vectors; i++)
         {
-            T soc = T.Min(T.Max(at.Soc[i], 0.0), 1.0);
+            T soc = T.Min(T.Max(socs[i], 0.0), 1.0);
             T sum = 0.0;
             for (int term = 0; term < _powers.Length; term++)
             {
                 T product = Times(_coefficients[term][i], soc, _powers[term].Soc);
-                product = Times(product, at.Health[i], _powers[term].Health);
-                sum += Times(product, at.Celsius[i], _powers[term].Temperature);
+                product = Times(product, health[i], _powers[term].Health);
+                sum += Times(product, celsius[i], _powers[term].Temperature);
             }
 
             Value[i] = sum;

@@ -7,71 +7,98 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
     where T : unmanaged, ILanes<T>
 {
     private const double ShortestTauS = 1e-9;
-    private readonly LaneArray<T> _ohm = parameters[shape.Ohm];
-    private readonly LaneArray<T> _tauOrFarad = parameters[shape.TauOrFarad];
-    private readonly LaneArray<T>? _saturationV = shape.SaturationV is null ? null : parameters[shape.SaturationV];
+    private readonly Lookup<T> _ohm = parameters[shape.Ohm];
+    private readonly Lookup<T> _tauOrFarad = parameters[shape.TauOrFarad];
+    private readonly Lookup<T> _saturationV = shape.SaturationV is null ? default : parameters[shape.SaturationV];
+    private readonly bool _saturates = shape.SaturationV is not null;
     private readonly bool _byCapacitance = shape.ByCapacitance;
-    private readonly bool _tauIsConstant = !shape.ByCapacitance && shape.TauOrFarad.IsConstant;
+    private readonly bool _tauIsConstant = shape.TauIsConstant;
+    private readonly bool _tauChangesSlowly = shape.TauChangesSlowly;
 
     [MethodImpl(AggressiveInlining)]
     public void Advance(CellState<T> state, TimeStep<T> step)
     {
         LaneArray<T> gain = step.Gains[row];
-        if (step.Stale || !_tauIsConstant)
+        if (_tauChangesSlowly && step.Refresh is { IsActive: true } refresh)
+        {
+            if (refresh.DueVectors != 0)
+            {
+                RenewGains(gain, step, refresh);
+            }
+        }
+        else if (step.Stale || !_tauIsConstant)
         {
             SetGains(gain, step);
         }
 
-        if (_saturationV is null)
-        {
-            Relax(state[row], gain);
-        }
-        else
+        if (_saturates)
         {
             RelaxSaturating(state[row], gain);
         }
+        else
+        {
+            Relax(state[row], gain);
+        }
     }
 
-    public double Ohm(int lane) => _ohm.Lane(lane) * bank.OhmScale.Lane(lane);
+    [MethodImpl(AggressiveInlining)]
+    public T Ohm(nint vector) => parameters.Value(_ohm, vector) * bank.OhmScale[vector];
 
     [MethodImpl(AggressiveInlining)]
-    public T OhmPerSecond(int vector) => _ohm[vector] * bank.OhmScale[vector] / TauS(vector);
+    public T OhmPerSecond(int vector) => Ohm(vector) / TauS(vector);
 
     [MethodImpl(AggressiveInlining)]
     private void Relax(LaneArray<T> volts, LaneArray<T> gain)
     {
-        LaneArray<T> ohm = _ohm, scale = bank.OhmScale, current = bank.Current;
+        LaneArray<T> soc = parameters.Soc, celsius = parameters.Celsius, scale = bank.OhmScale, current = bank.Current;
+        Lookup<T> ohm = _ohm;
         for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
+            T settledV = ohm.At(i, soc, celsius) * scale[i] * current[i];
             T before = volts[i];
-            volts[i] = T.MulAdd(gain[i], ohm[i] * scale[i] * current[i] - before, before);
+            volts[i] = T.MulAdd(gain[i], settledV - before, before);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void RelaxSaturating(LaneArray<T> volts, LaneArray<T> gain)
     {
-        LaneArray<T> ohm = _ohm, scale = bank.OhmScale, current = bank.Current, saturationV = _saturationV!.Value;
+        LaneArray<T> soc = parameters.Soc, celsius = parameters.Celsius, scale = bank.OhmScale, current = bank.Current;
+        Lookup<T> ohm = _ohm, saturation = _saturationV;
         for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            T settledV = saturationV[i] * LaneMath.Asinh(ohm[i] * scale[i] * current[i] / saturationV[i]);
-            volts[i] = T.MulAdd(gain[i], settledV - volts[i], volts[i]);
+            T saturationV = saturation.At(i, soc, celsius);
+            T settledV = saturationV * LaneMath.Asinh(ohm.At(i, soc, celsius) * (scale[i] * current[i] / saturationV));
+            T before = volts[i];
+            volts[i] = T.MulAdd(gain[i], settledV - before, before);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void SetGains(LaneArray<T> gain, TimeStep<T> step)
     {
-        for (int i = 0; i < bank.Vectors; i++)
+        for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            gain[i] = step.Settled(step.Seconds[i] / TauS(i));
+            gain[i] = Gain(i, step);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void RenewGains(LaneArray<T> gain, TimeStep<T> step, GainRefresh<T> refresh)
+    {
+        foreach (int i in new SetBits(refresh.DueVectors))
+        {
+            gain[i] = refresh.Renew(i, gain[i], Gain(i, step));
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private T TauS(int vector)
+    private T Gain(nint vector, TimeStep<T> step) => step.Settled(step.Seconds[vector] / TauS(vector));
+
+    [MethodImpl(AggressiveInlining)]
+    private T TauS(nint vector)
     {
-        T given = _tauOrFarad[vector];
-        return T.Max(_byCapacitance ? given * _ohm[vector] * bank.OhmScale[vector] : given, ShortestTauS);
+        T given = parameters.Value(_tauOrFarad, vector);
+        return T.Max(_byCapacitance ? given * Ohm(vector) : given, ShortestTauS);
     }
 }

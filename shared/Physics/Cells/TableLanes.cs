@@ -3,7 +3,7 @@ using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.Physics.Cells;
 
-/// <summary>Linear interpolation in a group of tables, without a gather.</summary>
+/// <summary>Keeps a group of tables ready for linear interpolation, without a gather.</summary>
 /// <remarks>
 /// A cell stays between the same knots for many steps. So each lane keeps the function of each table in the box that
 /// it is in, and one test tells whether all still hold. A lane that leaves the box looks only at the tables whose knot
@@ -17,14 +17,12 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
     private readonly Place[] _places;
     private readonly LaneArray<T> _socLow, _socLast, _celsiusLow, _celsiusLast, _currentLow, _currentLast;
 
-    /// <summary>Table after table.</summary>
-    private readonly LaneArray<T> _values;
+    /// <summary>For each table, those of one vector after another.</summary>
+    private readonly LaneArray<T>[] _coefficients;
 
-    /// <summary>Those of all tables for the first vector, then those for the next.</summary>
-    private readonly LaneArray<T> _coefficients;
-    private readonly int _coefficientsPerVector;
-    private readonly int[] _firstCoefficient;
-    private readonly Run _overSoc, _overCelsius, _overBoth, _overCurrent;
+    /// <summary>Only tables over current have their values stored.</summary>
+    private readonly LaneArray<T>[] _values;
+    private readonly bool _dependsOnCelsius;
     private readonly ulong _allTables;
     private bool _isOneGroup = true;
 
@@ -35,25 +33,19 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
         (_socLow, _socLast) = (bank.NewArray(), bank.NewArray());
         (_celsiusLow, _celsiusLast) = (bank.NewArray(), bank.NewArray());
         (_currentLow, _currentLast) = (bank.NewArray(), bank.NewArray());
-        _firstCoefficient = new int[shape.Length];
-        for (int table = 0; table < shape.Length; table++)
-        {
-            _firstCoefficient[table] = _coefficientsPerVector;
-            _coefficientsPerVector += shape[table].CoefficientCount;
-        }
-
-        _values = bank.Arena.Allocate(bank.Vectors * shape.Length);
-        _coefficients = bank.Arena.Allocate(bank.Vectors * _coefficientsPerVector);
-        _overSoc = RunOf(shape, ParameterForm.OverSoc);
-        _overCelsius = RunOf(shape, ParameterForm.OverCelsius);
-        _overBoth = RunOf(shape, ParameterForm.OverSocAndCelsius);
-        _overCurrent = RunOf(shape, ParameterForm.OverCurrent);
+        _coefficients = Array.ConvertAll(shape, table => bank.Arena.Allocate(bank.Vectors * table.CoefficientCount));
+        _dependsOnCelsius = shape.Any(table => table.Form != ParameterForm.OverSoc);
+        DependsOnCurrent = shape[0].DependsOnCurrent;
+        _values = bank.NewArrays(DependsOnCurrent ? shape.Length : 0);
+        Lookups = [.. shape.Select((table, index) =>
+            new Lookup<T>(table.Form, DependsOnCurrent ? _values[index] : _coefficients[index]))];
         _allTables = ulong.MaxValue >> (TableGroup.MostTables - shape.Length);
     }
 
-    public bool DependsOnCurrent => _overCurrent.Tables > 0;
+    public bool DependsOnCurrent { get; }
 
-    public LaneArray<T> Value(int table) => _values.Skip(table * _bank.Vectors);
+    /// <summary>One for each table.</summary>
+    public Lookup<T>[] Lookups { get; }
 
     public void Load(int lane, TableGroup group)
     {
@@ -62,36 +54,22 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
         _socLow.Lane(lane) = double.PositiveInfinity;
     }
 
+    /// <summary>Brings each lane into the box that holds its state.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Evaluate(CellState<T> at)
+    public void Locate(LaneArray<T> soc, LaneArray<T> celsius)
     {
         for (int first = 0; first < _bank.Vectors; first += MaskLanes / T.Count)
         {
-            ulong outside = Outside(at, first, Math.Min(first + MaskLanes / T.Count, _bank.Vectors));
+            ulong outside = Outside(soc, celsius, first, Math.Min(first + MaskLanes / T.Count, _bank.Vectors));
             if (outside != 0)
             {
-                Move(at, first, outside);
+                Move(soc, celsius, first, outside);
             }
-        }
-
-        if (_overSoc.Tables > 0)
-        {
-            InterpolateAlong(at.Soc, _overSoc);
-        }
-
-        if (_overCelsius.Tables > 0)
-        {
-            InterpolateAlong(at.Celsius, _overCelsius);
-        }
-
-        if (_overBoth.Tables > 0)
-        {
-            InterpolateOverBoth(at);
         }
 
         if (DependsOnCurrent)
         {
-            InterpolateOverCurrent(at);
+            InterpolateOverCurrent(soc, celsius);
         }
     }
 
@@ -99,84 +77,34 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
     [MethodImpl(AggressiveInlining)]
     private static T Margin(T x, T low, T last) => T.Min(x - low, last - x);
 
-    [MethodImpl(AggressiveInlining)]
-    private static T Bilinear(LaneArray<T> c, T soc, T celsius) =>
-        T.MulAdd(T.MulAdd(c[3], soc, c[2]), celsius, T.MulAdd(c[1], soc, c[0]));
-
-    private Run RunOf(Parameter[] shape, ParameterForm form)
-    {
-        int first = Array.FindIndex(shape, table => table.Form == form);
-        return first < 0
-            ? default
-            : new Run(
-                shape.Count(table => table.Form == form), _coefficients.Skip(_firstCoefficient[first]), Value(first));
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private void InterpolateAlong(LaneArray<T> axis, Run run)
-    {
-        nint vectors = _bank.Vectors, stride = _coefficientsPerVector;
-        for (nint table = 0; table < run.Tables; table++)
-        {
-            LaneArray<T> c = run.Coefficients.Skip(2 * table), value = run.Values.Skip(table * vectors);
-            for (nint i = 0; i < vectors; i++)
-            {
-                value[i] = T.MulAdd(c[1], axis[i], c[0]);
-                c = c.Skip(stride);
-            }
-        }
-    }
-
     [MethodImpl(AggressiveOptimization)]
-    private void InterpolateOverBoth(CellState<T> at)
+    private void InterpolateOverCurrent(LaneArray<T> soc, LaneArray<T> celsius)
     {
-        Run run = _overBoth;
-        nint vectors = _bank.Vectors, stride = _coefficientsPerVector;
-        for (nint i = 0; i < vectors; i++)
+        for (int table = 0; table < _values.Length; table++)
         {
-            (T soc, T celsius) = (at.Soc[i], at.Celsius[i]);
-            LaneArray<T> c = run.Coefficients.Skip(i * stride), value = run.Values.Skip(i);
-            for (nint left = run.Tables; left > 0; left--)
+            for (nint i = 0; i < _bank.Vectors; i++)
             {
-                value[0] = Bilinear(c, soc, celsius);
-                c = c.Skip(4);
-                value = value.Skip(vectors);
-            }
-        }
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private void InterpolateOverCurrent(CellState<T> at)
-    {
-        Run run = _overCurrent;
-        for (nint i = 0; i < _bank.Vectors; i++)
-        {
-            for (nint table = 0; table < run.Tables; table++)
-            {
-                LaneArray<T> c = run.Coefficients.Skip(i * _coefficientsPerVector + 8 * table);
-                T atNoCurrent = Bilinear(c, at.Soc[i], at.Celsius[i]);
-                T perAmpere = Bilinear(c.Skip(4), at.Soc[i], at.Celsius[i]);
-                run.Values[table * _bank.Vectors + i] = T.MulAdd(perAmpere, _bank.Current[i], atNoCurrent);
+                LaneArray<T> coefficients = _coefficients[table].Skip(8 * i);
+                T atNoCurrent = Lookup<T>.Bilinear(coefficients, soc[i], celsius[i]);
+                T perAmpere = Lookup<T>.Bilinear(coefficients.Skip(4), soc[i], celsius[i]);
+                _values[table][i] = T.MulAdd(perAmpere, _bank.Current[i], atNoCurrent);
             }
         }
     }
 
     /// <summary>The lanes of some vectors that have left their box, counted from the first.</summary>
     [MethodImpl(AggressiveInlining)]
-    private ulong Outside(CellState<T> at, nint first, nint end)
+    private ulong Outside(LaneArray<T> soc, LaneArray<T> celsius, nint first, nint end)
     {
-        LaneArray<T> soc = at.Soc, socLow = _socLow, socLast = _socLast;
-        LaneArray<T> celsius = at.Celsius, celsiusLow = _celsiusLow, celsiusLast = _celsiusLast;
-        bool socAlone = _overCelsius.Tables + _overBoth.Tables + _overCurrent.Tables == 0;
-        bool withCurrent = DependsOnCurrent;
+        LaneArray<T> socLow = _socLow, socLast = _socLast, celsiusLow = _celsiusLow, celsiusLast = _celsiusLast;
         ulong outside = 0;
         for (nint i = end - 1; i >= first; i--)
         {
             T margin = Margin(soc[i], socLow[i], socLast[i]);
-            if (!socAlone)
+            if (_dependsOnCelsius)
             {
                 margin = T.Min(margin, Margin(celsius[i], celsiusLow[i], celsiusLast[i]));
-                if (withCurrent)
+                if (DependsOnCurrent)
                 {
                     margin = T.Min(margin, Margin(_bank.Current[i], _currentLow[i], _currentLast[i]));
                 }
@@ -189,54 +117,53 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Move(CellState<T> at, int first, ulong outside)
+    private void Move(LaneArray<T> soc, LaneArray<T> celsius, int first, ulong outside)
     {
         // A filter's lanes are variants of one state, and mostly change their box together.
-        ulong wholeVector = ulong.MaxValue >> (MaskLanes - T.Count);
+        ulong wholeVector = LaneMath.AllLanes<T>();
         while (outside != 0)
         {
             int bit = BitOperations.TrailingZeroCount(outside);
             int lane = first * T.Count + bit;
-            Enter(at, lane);
+            Enter(lane, soc.Lane(lane), celsius.Lane(lane));
             outside &= outside - 1;
             if (T.Count > 1 && bit % T.Count == 0 && (~outside >> bit & wholeVector) == 1 && _isOneGroup)
             {
                 int vector = lane / T.Count;
                 FollowFirstLane(vector);
                 outside &= ~(wholeVector << bit);
-                outside |= (Outside(at, vector, vector + 1) & ~1UL) << bit;
+                outside |= (Outside(soc, celsius, vector, vector + 1) & ~1UL) << bit;
             }
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Enter(CellState<T> at, int lane)
+    private void Enter(int lane, double soc, double celsius)
     {
         ref Place place = ref _places[lane];
         TableGroup group = place.Group;
         ulong changed = place.Stale;
         place.Stale = 0;
-        ref readonly SharedAxis.Interval soc = ref group.Soc.Walk(at.Soc.Lane(lane), ref place.Soc, ref changed);
-        (_socLow.Lane(lane), _socLast.Lane(lane)) = (soc.Low, soc.Last);
-        ref readonly SharedAxis.Interval celsius =
-            ref group.Celsius.Walk(at.Celsius.Lane(lane), ref place.Celsius, ref changed);
-        (_celsiusLow.Lane(lane), _celsiusLast.Lane(lane)) = (celsius.Low, celsius.Last);
+        ref readonly SharedAxis.Interval socs = ref group.Soc.Walk(soc, ref place.Soc, ref changed);
+        (_socLow.Lane(lane), _socLast.Lane(lane)) = (socs.Low, socs.Last);
+        ref readonly SharedAxis.Interval temperatures = ref group.Celsius.Walk(celsius, ref place.Celsius, ref changed);
+        (_celsiusLow.Lane(lane), _celsiusLast.Lane(lane)) = (temperatures.Low, temperatures.Last);
         int[]? currentOffsets = null;
         if (DependsOnCurrent)
         {
-            ref readonly SharedAxis.Interval current =
+            ref readonly SharedAxis.Interval currents =
                 ref group.Current.Walk(_bank.Current.Lane(lane), ref place.Current, ref changed);
-            (_currentLow.Lane(lane), _currentLast.Lane(lane)) = (current.Low, current.Last);
-            currentOffsets = current.BoxOffsets;
+            (_currentLow.Lane(lane), _currentLast.Lane(lane)) = (currents.Low, currents.Last);
+            currentOffsets = currents.BoxOffsets;
         }
 
         (uint vector, uint within) = Math.DivRem((uint)lane, (uint)T.Count);
-        LaneArray<T> ofVector = _coefficients.Skip((nint)vector * _coefficientsPerVector);
         foreach (int table in new SetBits(changed))
         {
-            int box = soc.BoxOffsets[table] + celsius.BoxOffsets[table] + (currentOffsets?[table] ?? 0);
-            LaneArray<T> target = ofVector.Skip(_firstCoefficient[table]);
-            foreach (double coefficient in group.Tables[table].Coefficients(box))
+            int box = socs.BoxOffsets[table] + temperatures.BoxOffsets[table] + (currentOffsets?[table] ?? 0);
+            double[] coefficients = group.Tables[table].Coefficients(box);
+            LaneArray<T> target = _coefficients[table].Skip((nint)vector * coefficients.Length);
+            foreach (double coefficient in coefficients)
             {
                 target.Lane((int)within) = coefficient;
                 target = target.Skip(1);
@@ -260,15 +187,17 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
             bound[vector] = bound.Lane(first);
         }
 
-        LaneArray<T> coefficients = _coefficients.Skip(vector * _coefficientsPerVector);
-        for (int n = 0; n < _coefficientsPerVector; n++)
+        Parameter[] tables = _places[first].Group.Tables;
+        for (int table = 0; table < tables.Length; table++)
         {
-            coefficients[n] = coefficients.Lane(n * T.Count);
+            int count = tables[table].CoefficientCount;
+            LaneArray<T> coefficients = _coefficients[table].Skip(vector * count);
+            for (int n = 0; n < count; n++)
+            {
+                coefficients[n] = coefficients.Lane(n * T.Count);
+            }
         }
     }
-
-    /// <summary>The tables of one form, which lie side by side.</summary>
-    private readonly record struct Run(nint Tables, LaneArray<T> Coefficients, LaneArray<T> Values);
 
     /// <summary>A lane's tables, and its interval on each of their shared axes.</summary>
     private struct Place

@@ -10,10 +10,11 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     /// <summary>A resistance that is tabled over current is found by repeated substitution.</summary>
     private const int SubstitutionRounds = 8;
 
-    private readonly LaneArray<T> _surfaceOcv;
-    private readonly LaneArray<T> _r0;
+    private readonly Lookup<T> _bulkOcv;
+    private readonly Lookup<T> _surfaceOcv;
+    private readonly Lookup<T> _r0;
     private readonly RcLanes<T>[] _pairs;
-    private readonly LaneArray<T> _hysteresisV;
+    private readonly Lookup<T> _hysteresisV;
     private readonly HysteresisLanes<T>? _hysteresis;
     private readonly DiffusionLanes<T>? _diffusion;
 
@@ -34,7 +35,8 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
         _diffusion = shape.Lags.Length == 0 ? null : new DiffusionLanes<T>(shape, First + Rows, bank);
         Rows += shape.Lags.Length;
         _atSurface = _diffusion?.Parameters ?? bank.Parameters;
-        Ocv = bank.Parameters[shape.Ocv];
+        Ocv = bank.NewArray();
+        _bulkOcv = bank.Parameters[shape.Ocv];
         _surfaceOcv = _atSurface[shape.Ocv];
         _r0 = _atSurface[shape.R0];
         _pairs = [.. shape.Pairs.Select((pair, index) => new RcLanes<T>(pair, First + index, _atSurface, bank))];
@@ -65,60 +67,71 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     public override void Evaluate(CellState<T> at)
     {
         _diffusion?.Evaluate(at);
-        LaneArray<T> ocv = _surfaceOcv, ohm = Bank.Ohm, r0 = _r0, scale = Bank.OhmScale;
-        LaneArray<T> emf = Bank.Emf, firstPair = at[CellState<T>.CommonRows];
+        LaneArray<T> soc = _atSurface.Soc, celsius = at.Celsius, firstPair = at[CellState<T>.CommonRows];
+        LaneArray<T> ocv = Ocv, emf = Bank.Emf, ohm = Bank.Ohm, scale = Bank.OhmScale;
         nint count = Bank.Vectors;
         nint end = count * _pairs.Length;
         for (nint i = 0; i < count; i++)
         {
-            T volts = ocv[i];
+            T volts = _surfaceOcv.At(i, soc, celsius);
+            ocv[i] = _diffusion is null ? volts : _bulkOcv.At(i, at.Soc, celsius);
             for (nint pair = i; pair < end; pair += count)
             {
                 volts -= firstPair[pair];
             }
 
-            (emf[i], ohm[i]) = (volts, SeriesOhm(r0[i], scale[i]));
-        }
-
-        if (_hysteresis is not null)
-        {
-            LaneArray<T> height = _hysteresisV, state = at[_hysteresis.Row];
-            for (nint i = 0; i < count; i++)
+            if (_hysteresis is not null)
             {
-                emf[i] = T.MulAdd(height[i], state[i], emf[i]);
+                // Its row follows those of the pairs.
+                volts = T.MulAdd(_hysteresisV.At(i, at.Soc, celsius), firstPair[end + i], volts);
             }
+
+            emf[i] = volts;
+            ohm[i] = SeriesOhm(_r0.At(i, soc, celsius), scale[i]);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Linearise(CellState<T> at)
     {
-        _atSurface.FollowCurrent(Surface(at));
+        _atSurface.FollowCurrent();
         for (int i = 0; i < Bank.Vectors; i++)
         {
-            Bank.Ohm[i] = SeriesOhm(_r0[i], Bank.OhmScale[i]);
+            Bank.Ohm[i] = SeriesOhm(_atSurface.Value(_r0, i), Bank.OhmScale[i]);
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Advance(CellState<T> state, CellState<T> at, TimeStep<T> step)
     {
-        _diffusion?.Parameters.FollowCurrent(_diffusion.Surface);
+        step.Refresh?.Decide(_atSurface.Soc, at.Celsius);
+        _diffusion?.Parameters.FollowCurrent();
+        _diffusion?.Advance(state, step);
         foreach (RcLanes<T> pair in _pairs)
         {
             pair.Advance(state, step);
         }
 
-        _diffusion?.Advance(state, step);
         _hysteresis?.Advance(state, step);
     }
 
-    public override double SettledOhm(int lane) => _pairs.Sum(pair => pair.Ohm(lane));
+    public override T SettledOhm(int vector)
+    {
+        T sum = 0.0;
+        foreach (RcLanes<T> pair in _pairs)
+        {
+            sum += pair.Ohm(vector);
+        }
+
+        return sum;
+    }
 
     [MethodImpl(AggressiveOptimization)]
     public override T OhmPerSecond(int vector, T steepestRestV)
     {
-        T sum = _hysteresis is null ? 0.0 : 2.0 * _hysteresisV[vector] * _hysteresis.PerCoulomb[vector];
+        T sum = _hysteresis is null
+            ? 0.0
+            : 2.0 * Bank.Parameters.Value(_hysteresisV, vector) * _hysteresis.PerCoulomb[vector];
         sum += _diffusion is null ? 0.0 : steepestRestV * _diffusion.SocPerCoulomb(vector);
         foreach (RcLanes<T> pair in _pairs)
         {
@@ -127,9 +140,6 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
 
         return sum;
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private CellState<T> Surface(CellState<T> at) => _diffusion is null ? at : _diffusion.Surface;
 
     /// <summary>A polynomial may turn negative outside the range that it was fitted on.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -10,6 +10,9 @@ internal sealed class TimeStep<T>(CellBank<T> bank, bool exact) where T : unmana
     /// <summary>For each row of the state that decays, the factor that the step applies to it.</summary>
     public CellState<T> Gains { get; } = bank.NewRows();
 
+    /// <summary>Lets RC pairs keep their gains for some steps. Without it, they are exact at each.</summary>
+    public GainRefresh<T>? Refresh { get; set; }
+
     /// <summary>The gains must be worked out again, even those of constant rates.</summary>
     public bool Stale { get; set; } = true;
 

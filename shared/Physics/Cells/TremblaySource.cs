@@ -12,7 +12,7 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     where T : unmanaged, ILanes<T>
 {
     private const double LeastSoc = 1e-6;
-    private readonly LaneArray<T> _r0 = bank.Parameters[shape.R0];
+    private readonly Lookup<T> _r0 = bank.Parameters[shape.R0];
     private readonly HysteresisLanes<T> _zone = new(CellState<T>.CommonRows, bank);
     private readonly LaneArray<T> _e0 = bank.NewArray();
     private readonly LaneArray<T> _k = bank.NewArray();
@@ -61,11 +61,11 @@ internal sealed class TremblaySource<T>(CellModel shape, CellBank<T> bank) : Vol
     [MethodImpl(AggressiveOptimization)]
     public override void Linearise(CellState<T> at)
     {
-        Bank.Parameters.FollowCurrent(at);
+        Bank.Parameters.FollowCurrent();
         for (int i = 0; i < Bank.Vectors; i++)
         {
             T share = T.IfLess(Bank.Current[i], 0.0, 1.1 - at.Soc[i], at.Soc[i]);
-            Bank.Ohm[i] = (_r0[i] + _k[i] / T.Max(share, LeastSoc)) * Bank.OhmScale[i];
+            Bank.Ohm[i] = (Bank.Parameters.Value(_r0, i) + _k[i] / T.Max(share, LeastSoc)) * Bank.OhmScale[i];
         }
     }
 

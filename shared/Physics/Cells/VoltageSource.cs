@@ -45,7 +45,7 @@ internal abstract class VoltageSource<T>(CellBank<T> bank) where T : unmanaged, 
     }
 
     /// <summary>The resistance that builds up over time, on top of the series resistance.</summary>
-    public virtual double SettledOhm(int lane) => 0;
+    public virtual T SettledOhm(int vector) => 0.0;
 
     /// <summary>How fast the model's own states move the voltage for each ampere: the sum of 1/C, in Ω/s.</summary>
     public virtual T OhmPerSecond(int vector, T steepestRestV) => 0.0;

@@ -14,6 +14,10 @@ internal readonly unsafe struct LaneArray<T>(T* first) where T : unmanaged, ILan
     [MethodImpl(AggressiveInlining)]
     public ref double Lane(int lane) => ref ((double*)first)[lane];
 
+    /// <summary>The same numbers, in vectors of another width.</summary>
+    public LaneArray<TOther> As<TOther>() where TOther : unmanaged, ILanes<TOther> => new((TOther*)first);
+
+    [MethodImpl(AggressiveInlining)]
     public Span<T> AsSpan(int vectors) => new(first, vectors);
 
     [MethodImpl(AggressiveInlining)]

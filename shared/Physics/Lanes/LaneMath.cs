@@ -1,6 +1,9 @@
 namespace BatteryPlatform.Physics.Lanes;
 
 /// <summary>Elementary functions that give the same bits at every lane width, which the runtime's do not.</summary>
+/// <remarks>
+/// Where a function has a short form, each lane's own argument chooses. The long form is skipped if no lane needs it.
+/// </remarks>
 internal static class LaneMath
 {
     private const double Ln2 = 0.6931471805599453;
@@ -9,6 +12,9 @@ internal static class LaneMath
     /// Adding 1.5·2⁵² rounds to a whole number and leaves it, with the exponent's bias, in the low bits.
     /// </summary>
     private const double Rounder = 6755399441055744.0 + 1023;
+
+    /// <summary>Up to this many time constants, seven terms give a decay to a relative error of 1e-13.</summary>
+    private const double SlightDecay = 1.0 / 16;
 
     /// <summary>eˣ, to a relative error of 3e-14. Arguments are held to ±700.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -29,8 +35,15 @@ internal static class LaneMath
     [MethodImpl(AggressiveInlining)]
     public static T Settled<T>(T x) where T : unmanaged, ILanes<T>
     {
+        ulong slight = T.LessBits(x, SlightDecay);
+        if (slight == AllLanes<T>())
+        {
+            return SettledSlightly(x);
+        }
+
         T rest = Reduce(T.Max(0.0 - x, -700.0), out T power);
-        return 1.0 - power - power * rest;
+        T settled = 1.0 - power - power * rest;
+        return slight == 0 ? settled : T.IfLess(x, SlightDecay, SettledSlightly(x), settled);
     }
 
     /// <summary>The natural logarithm of a positive number, to an absolute error of 1e-13.</summary>
@@ -48,11 +61,68 @@ internal static class LaneMath
         return T.MulAdd(T.MulAdd(high, z4 * z4, low), z, n * Ln2);
     }
 
+    /// <summary>The inverse hyperbolic sine, to an absolute error of 6e-10.</summary>
+    /// <remarks>
+    /// From −1 to 1 it is x times a ratio of cubics in x², which needs no root and no logarithm. That ratio meets the
+    /// function at x² = 2^(sin²(k·π/12)) − 1 for k = 0…6, so there is no jump at ±1.
+    /// </remarks>
     [MethodImpl(AggressiveInlining)]
     public static T Asinh<T>(T x) where T : unmanaged, ILanes<T>
     {
-        T size = Log(T.Abs(x) + T.Sqrt(T.MulAdd(x, x, 1.0)));
-        return T.IfLess(x, 0.0, 0.0 - size, size);
+        T z = x * x;
+        T above = Cubic(z, 1.1250281408774285, 0.29046225591551655, 0.01032814575466158);
+        T below = Cubic(z, 1.2916947801253973, 0.4307456541844309, 0.029875471537504736);
+        T near = x * above / below;
+        if (T.LessBits(1.0, z) == 0)
+        {
+            return near;
+        }
+
+        T size = Log(T.Abs(x) + T.Sqrt(z + 1.0));
+        return T.IfLess(1.0, z, T.IfLess(x, 0.0, 0.0 - size, size), near);
+    }
+
+    /// <summary>cos(2π·x) for an x from 0 to 1, to an absolute error of 1e-13.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T CosOfTurns<T>(T x) where T : unmanaged, ILanes<T>
+    {
+        // It is the sine of an angle within ±π/2, where nine terms of the Taylor series are enough.
+        T angle = (T.Abs(x - 0.5) - 0.25) * (2 * Math.PI);
+        T square = angle * angle;
+        T sum = T.MulAdd(square, 1.0 / 355687428096000, -1.0 / 1307674368000);
+        sum = T.MulAdd(T.MulAdd(sum, square, 1.0 / 6227020800), square, -1.0 / 39916800);
+        sum = T.MulAdd(T.MulAdd(sum, square, 1.0 / 362880), square, -1.0 / 5040);
+        sum = T.MulAdd(T.MulAdd(sum, square, 1.0 / 120), square, -1.0 / 6);
+        return T.MulAdd(sum, square, 1.0) * angle;
+    }
+
+    /// <summary>It leaves a NaN as it is.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static T Clamp<T>(T x, double least, double most) where T : unmanaged, ILanes<T> =>
+        T.IfLess(x, least, least, T.IfLess(most, x, most, x));
+
+    /// <summary>One lane of a vector that lies in memory.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ref double Lane<T>(ref T vector, int lane) where T : unmanaged, ILanes<T> =>
+        ref Unsafe.Add(ref Unsafe.As<T, double>(ref vector), lane);
+
+    /// <summary>The mask in which every lane of a vector has its bit.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ulong AllLanes<T>() where T : unmanaged, ILanes<T> => ulong.MaxValue >> (64 - T.Count);
+
+    /// <summary>1 + a·x + b·x² + c·x³.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T Cubic<T>(T x, double a, double b, double c) where T : unmanaged, ILanes<T> =>
+        T.MulAdd(T.MulAdd(T.MulAdd(x, c, b), x, a), x, 1.0);
+
+    /// <summary>The Taylor series of 1 − e⁻ˣ.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static T SettledSlightly<T>(T x) where T : unmanaged, ILanes<T>
+    {
+        T x2 = x * x;
+        T low = T.MulAdd(T.MulAdd(x, 1.0 / 6, -1.0 / 2), x2, x);
+        T high = T.MulAdd(T.MulAdd(x, 1.0 / 5040, -1.0 / 720), x2, T.MulAdd(x, 1.0 / 120, -1.0 / 24));
+        return T.MulAdd(high, x2 * x2, low);
     }
 
     /// <summary>Splits eˣ into 2ⁿ·(1 + rest), with n = round(x / ln 2) and a Taylor series for the rest.</summary>

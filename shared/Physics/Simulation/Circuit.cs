@@ -16,6 +16,10 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     private readonly CellState<T> _stage;
     private readonly CellState<T> _sum;
     private readonly LaneArray<T> _ohmPerS;
+
+    /// <summary>1 in the lanes that play a load, else 0.</summary>
+    private readonly LaneArray<T> _playsLoad;
+    private readonly LaneArray<T> _mayKeepGains;
     private bool _anyMidpoint;
 
     /// <summary>The bank holds the source and the resistance of the present state.</summary>
@@ -33,10 +37,16 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         (Seconds, Midpoint) = (Pack.NewArray(), Pack.NewArray());
         (_halfSeconds, _steepestRestV) = (Pack.NewArray(), Pack.NewArray());
         _ohmPerS = Pack.NewArray();
+        (_playsLoad, _mayKeepGains) = (Pack.NewArray(), Pack.NewArray());
         _integrator = integrator;
         _whole = Bank.NewStep(integrator == Integrator.Exact);
         _half = Bank.NewStep(integrator == Integrator.Exact);
         (_stage, _sum) = integrator == Integrator.Rk4 ? (Bank.NewRows(), Bank.NewRows()) : default;
+        bool hasSlowPairs = shape.Cell.Pairs.Concat(shape.Cell.Lags).Any(pair => pair.TauChangesSlowly);
+        if (hasSlowPairs && integrator == Integrator.Exact && shape.Spread is null)
+        {
+            _whole.Refresh = new GainRefresh<T>(Bank);
+        }
     }
 
     public CellBank<T> Bank { get; }
@@ -61,6 +71,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     {
         _isEvaluated = false;
         Gauges.Reset(lane, battery.Cell);
+        _whole.Refresh?.Restart();
         if (battery.Spread is null)
         {
             Bank.Load(lane, battery.Cell, battery.Start);
@@ -77,6 +88,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     {
         Demand.Begin(lane, segment, battery);
         SetHeatInput(lane, 0);
+        _playsLoad.Lane(lane) = segment.Load is null ? 0 : 1;
         if (Demand.MayHoldVoltage || Pack.SharesCurrent || segment.Orders is not null)
         {
             _steepestRestV.Lane(lane) = battery.Cell.SteepestRestV;
@@ -161,6 +173,18 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         _whole.Set(Seconds, Pack.Vectors);
         _half.Set(_halfSeconds, Pack.Vectors, 0.5);
         _anyMidpoint = midpoint != 0;
+        if (_whole.Refresh is { } refresh)
+        {
+            // Only the rows of a load that are one step long, which hold the current of their start as well.
+            for (int i = 0; i < Pack.Vectors; i++)
+            {
+                _mayKeepGains[i] = _playsLoad[i] - Midpoint[i];
+            }
+
+            bool wasActive = refresh.IsActive;
+            refresh.Allow(Seconds, _mayKeepGains);
+            _whole.Stale |= wasActive != refresh.IsActive;
+        }
     }
 
     /// <summary>Moves on by <see cref="Seconds"/> from a solved state.</summary>

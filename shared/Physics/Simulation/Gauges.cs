@@ -130,10 +130,13 @@ internal sealed class Gauges<T> where T : unmanaged, ILanes<T>
             (lowest, highest) = (T.Min(lowest, volts), T.Max(highest, volts));
         }
 
-        for (int i = 0; i < (_anyFitted ? _pack.Vectors : 0); i++)
+        LaneArray<T> minCelsius = _minCelsius, minAmps = _minAmps, maxAmps = _maxAmps, current = _pack.Current;
+        for (nint i = 0, count = _anyFitted ? _pack.Vectors : 0; i < count; i++)
         {
-            _minCelsius[i] = T.Min(_minCelsius[i], celsius[i]);
-            (_minAmps[i], _maxAmps[i]) = (T.Min(_minAmps[i], _pack.Current[i]), T.Max(_maxAmps[i], _pack.Current[i]));
+            T amps = current[i];
+            minCelsius[i] = T.Min(minCelsius[i], celsius[i]);
+            minAmps[i] = T.Min(minAmps[i], amps);
+            maxAmps[i] = T.Max(maxAmps[i], amps);
         }
 
         // Mostly the whole block lies within the narrowest of its limits, and no lane needs a look of its own.
