@@ -1,25 +1,117 @@
 using BatteryPlatform.Formats.Estimators;
 using BatteryPlatform.Formats.Logs;
-using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
-using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
+using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.SocEstimator.Learning;
-using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.SocEstimator;
 
 /// <summary>
 /// The estimate stage: runs an estimator over a log, or over simulated sensors on the simulated battery.
 /// </summary>
-internal sealed class EstimateStage() : PointSolver(
-    "estimate", "soc_rmse_pct", "soc_max_error_pct", "within_2_deviations_pct", "final_soc", "final_soc_deviation",
-    "current_bias_a", "capacity_ah")
+/// <remarks>Kalman filters on one cell run side by side, one point in each SIMD lane.</remarks>
+internal sealed class EstimateStage : IStageSolver
 {
-    public override IReadOnlyList<string> TextColumns => ["method", "reference"];
+    public string Stage => "estimate";
 
-    protected override void Solve(StagePoint point, CancellationToken cancel)
+    public IReadOnlyList<string> NumberColumns { get; } =
+    [
+        "soc_rmse_pct", "soc_max_error_pct", "within_2_deviations_pct", "final_soc", "final_soc_deviation",
+        "current_bias_a", "capacity_ah",
+    ];
+
+    public IReadOnlyList<string> TextColumns { get; } = ["method", "reference"];
+
+    /// <summary>Several for each lane, so that few lanes idle while the last runs end.</summary>
+    public int PointsAtOnce => 64;
+
+    public void Solve(IReadOnlyList<StagePoint> points, CancellationToken cancel)
     {
-        (Scenario scenario, EstimateSettings settings) = (point.Scenario, point.Scenario.Estimate!);
+        Dictionary<EstimatorPlan, Estimator> estimators = [];
+        CellModel? lastCell = null;
+        try
+        {
+            List<(StagePoint Point, Estimator Estimator)> filtered = [];
+            foreach (StagePoint point in points)
+            {
+                EstimatorPlan plan = PlanOf(point);
+                if (!plan.OnlyFilters)
+                {
+                    using var own = new Estimator(plan, lastCell);
+                    lastCell = own.Cell;
+                    RunAlone(Open(point, own), cancel);
+                    continue;
+                }
+
+                if (!estimators.TryGetValue(plan, out Estimator? estimator))
+                {
+                    estimators[plan] = estimator = new Estimator(plan, lastCell);
+                    lastCell = estimator.Cell;
+                }
+
+                filtered.Add((point, estimator));
+            }
+
+            foreach (var alike in filtered.GroupBy(each => StatesOf(each.Estimator.Plan)))
+            {
+                RunFilters([.. alike], cancel);
+            }
+        }
+        finally
+        {
+            foreach (Estimator estimator in estimators.Values)
+            {
+                estimator.Dispose();
+            }
+        }
+    }
+
+    /// <summary>All that filters must have in common to share their lanes.</summary>
+    private static (Cell?, double, EstimateMethod, bool, bool) StatesOf(EstimatorPlan plan) =>
+        (plan.Cell, plan.Health, plan.Method, plan.Settings.TrackBias, plan.Settings.TrackCapacity);
+
+    private static void RunFilters((StagePoint Point, Estimator Estimator)[] alike, CancellationToken cancel)
+    {
+        IEnumerable<EstimateRun> runs = alike.Select(each => Open(each.Point, each.Estimator));
+        if (alike.Length == 1)
+        {
+            RunAlone(runs.Single(), cancel);
+            return;
+        }
+
+        Action<Estimator, IEnumerable<EstimateRun>, CancellationToken> runTogether = Simulator.WidestBits switch
+        {
+            512 => RunTogether<Lanes512>,
+            256 => RunTogether<Lanes256>,
+            _ => RunTogether<Lanes128>,
+        };
+        runTogether(alike[0].Estimator, runs, cancel);
+    }
+
+    private static void RunTogether<T>(Estimator shape, IEnumerable<EstimateRun> runs, CancellationToken cancel)
+        where T : unmanaged, ILanes<T>
+    {
+        using var lanes = new EstimateLanes<T>(shape);
+        lanes.Run(runs, cancel);
+    }
+
+    private static void RunAlone(EstimateRun run, CancellationToken cancel)
+    {
+        while (!run.IsOver)
+        {
+            cancel.ThrowIfCancellationRequested();
+            run.Step();
+        }
+
+        run.Report();
+    }
+
+    private static EstimatorPlan PlanOf(StagePoint point)
+    {
+        Scenario scenario = point.Scenario;
+        EstimateSettings settings = scenario.Estimate!;
         TrainedEstimator? trained = settings.Estimator is { } file
             ? TrainedEstimator.Read(point.Files, file)
             : TrainStage.Result(point.Upstream("train"));
@@ -28,66 +120,28 @@ internal sealed class EstimateStage() : PointSolver(
         settings = settings is { Log: null, StartS: 0, StartsRested: null }
             ? settings with { StartsRested = true }
             : settings;
-        var plan = new EstimatorPlan(
+        return new EstimatorPlan(
             settings, scenario.Cell ?? scenario.Vehicle?.Cell, trained, settings.Log?.Health ?? scenario.InitialHealth);
-        Signals signals = settings.Log is { } log ? Logged(point, log, plan) : Simulated(point);
-        int first = Array.FindIndex(signals.TimeS, time => time >= signals.TimeS[0] + settings.StartS);
-        signals = first >= 0 ? signals.Slice(first..) : throw PointException.Failed(
-            $"estimate.start_s is {settings.StartS}, but the signals last {signals.TimeS[^1] - signals.TimeS[0]:0.#} "
-                + $"s.");
-
-        using var estimator = new Estimator(plan);
-        double[] state = estimator.NewState(settings.InitialSocGuess, scenario.AmbientC);
-        double[] soc = new double[signals.Samples.Length], deviation = new double[soc.Length];
-        double? misfitS = null;
-        foreach ((int row, Sample sample) in signals.Samples.Index())
-        {
-            cancel.ThrowIfCancellationRequested();
-            estimator.Step(state, sample with { CurrentA = sample.CurrentA + settings.CurrentOffsetA });
-            (soc[row], deviation[row]) = (Estimator.Head(state).Soc, Estimator.Head(state).Deviation);
-            misfitS ??= Estimator.Head(state).Misfit > Estimator.MostMisfit ? signals.TimeS[row] : null;
-        }
-
-        if (misfitS is not null)
-        {
-            point.Warn(
-                $"The cell does not fit the voltage from {misfitS:0} s on. Check the cell, and pack for a pack's log.");
-        }
-
-        point.Set("method", ContractJson.Spell(plan.Method));
-        point.Set("final_soc", soc[^1]);
-        point.Set("final_soc_deviation", deviation[^1]);
-        point.Set("current_bias_a", estimator.Tracked(state).BiasA);
-        point.Set("capacity_ah", estimator.Tracked(state).CapacityAh);
-        point.Outputs = new()
-        {
-            [Series] = new Table(
-                [(TimeS, signals.TimeS), (Soc, soc), ("soc_deviation", deviation),
-                    .. Score(point, signals, soc, deviation)]),
-        };
     }
 
-    private static Signals Simulated(StagePoint point)
+    private static EstimateRun Open(StagePoint point, Estimator estimator)
     {
-        EstimateSettings noise = point.Scenario.Estimate!;
-        var truth = Signals.Of("", point.Upstream("simulate")!.Series, PackSize.Of(point.Scenario));
-        var random = new SeededRandom(point.Scenario.Seed, "sensors");
-        point.Set("reference", "simulated");
-        return truth with
+        Scenario scenario = point.Scenario;
+        var pack = PackSize.Of(scenario, estimator.Cell);
+        if (scenario.Estimate!.Log is { } log)
         {
-            Samples = Array.ConvertAll(truth.Samples, sample => sample with
-            {
-                CurrentA = sample.CurrentA + noise.CurrentNoiseA * random.Normal(),
-                VoltageV = sample.VoltageV + noise.VoltageNoiseV * random.Normal(),
-                Celsius = sample.Celsius + noise.TemperatureNoiseC * random.Normal(),
-            }),
-        };
+            return new EstimateRun(point, estimator, new LoggedReadings(Logged(point, log, pack, estimator.Plan)));
+        }
+
+        point.Set("reference", "simulated");
+        var sensors = new SimulatedReadings(point.Upstream("simulate")!.Series, pack, scenario.Estimate, scenario.Seed);
+        return new EstimateRun(point, estimator, sensors);
     }
 
-    private static Signals Logged(StagePoint point, TableFile file, EstimatorPlan plan)
+    private static Signals Logged(StagePoint point, TableFile file, PackSize pack, EstimatorPlan plan)
     {
         BatteryLog log = LogReader.Measured(point.Files, file);
-        var signals = Signals.Of(file, log, PackSize.Of(point.Scenario));
+        var signals = Signals.Of(file, log, pack);
         log.Description.Notes.ToList().ForEach(point.Warn);
         if (double.IsNaN(signals.Samples[0].Celsius))
         {
@@ -113,27 +167,5 @@ internal sealed class EstimateStage() : PointSolver(
 
         point.Set("reference", $"counted from {start}");
         return signals.Counted(start.Value, plan.CapacityAh);
-    }
-
-    /// <summary>Errors count from the first current on.</summary>
-    private static (string, double[])[] Score(StagePoint point, Signals signals, double[] soc, double[] deviation)
-    {
-        if (signals.Soc is not { } truth)
-        {
-            return [];
-        }
-
-        (Errors errors, int within) = (default, 0);
-        for (int row = Math.Max(Array.FindIndex(signals.Samples, s => s.CurrentA != 0), 0); row < soc.Length; row++)
-        {
-            errors.Add(soc[row] - truth[row]);
-            within += Math.Abs(soc[row] - truth[row]) <= 2 * deviation[row] ? 1 : 0;
-        }
-
-        point.Set("soc_rmse_pct", errors.RmsePct);
-        point.Set("soc_max_error_pct", errors.MaxPct);
-        point.Set("within_2_deviations_pct", 100.0 * within / errors.Count);
-        return [("reference_soc", truth),
-            ("error_pct", [.. soc.Zip(truth, (estimate, actual) => 100 * (estimate - actual))])];
     }
 }

@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using BatteryPlatform.Formats.Estimators;
 using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.SocEstimator.Filters;
 using BatteryPlatform.SocEstimator.Learning;
 
@@ -12,42 +14,9 @@ internal sealed record EstimatorPlan(EstimatorSettings Settings, Cell? Cell, Tra
     public EstimateMethod Method => Settings.Method ?? (Trained is null ? EstimateMethod.Ekf : EstimateMethod.Hybrid);
 
     public double CapacityAh => (Cell?.CapacityAh ?? Trained!.CapacityAh) * Health;
-}
 
-/// <summary>The start of every estimator's state. Live vehicles are stored in this layout.</summary>
-internal struct Estimate
-{
-    /// <summary>The latest mean of each reading.</summary>
-    public Sample Held;
-
-    public SecondMeans Means;
-
-    /// <summary>
-    /// What was believed before the last voltage, if that was the first after a start or a gap. Else NaN.
-    /// </summary>
-    public double PriorSoc, PriorDeviation;
-
-    /// <summary>NaN until there is enough to go on.</summary>
-    public double Soc;
-
-    public double Deviation;
-
-    /// <summary>The model's recent mean squared error, as a multiple of what is expected.</summary>
-    public double Misfit;
-
-    /// <summary>When the last voltage was taken in, or NaN after a start or a gap.</summary>
-    public double VoltageMs;
-
-    /// <summary>The recent mean square of the current's changes.</summary>
-    public double RestlessA2;
-
-    /// <summary>The recent mean size of the overpotential.</summary>
-    public double RecentV;
-
-    /// <summary>
-    /// 1 if the battery has rested before the next voltage, 0 if it has not, and NaN if that is unknown.
-    /// </summary>
-    public double Rested;
+    /// <summary>It is a filter on a cell's voltage and on nothing else.</summary>
+    public bool OnlyFilters => Cell is not null && Method is EstimateMethod.Ekf or EstimateMethod.Ukf;
 }
 
 /// <summary>
@@ -61,30 +30,45 @@ internal sealed class Estimator : IDisposable
     /// </summary>
     public const double MostMisfit = 1.5;
 
-    private const double MisfitS = 300;
     private static readonly int HeadSize = Unsafe.SizeOf<Estimate>() / sizeof(double);
 
-    private readonly EstimatorPlan _plan;
-    private readonly KalmanFilter? _filter;
+    private readonly KalmanFilter<Scalar>? _filter;
+    private readonly Acquisition? _acquisition;
     private readonly LearnedSoc? _learned;
     private readonly bool _readsVoltage;
+    private readonly bool _onlyFilters;
 
-    public Estimator(EstimatorPlan plan)
+    /// <param name="plan">The plan.</param>
+    /// <param name="reuse">A model that is used again if it was made from the plan's cell.</param>
+    public Estimator(EstimatorPlan plan, CellModel? reuse = null)
     {
-        _plan = plan;
+        Plan = plan;
         Cell cell = plan.Cell ?? new Cell { CapacityAh = plan.Trained!.CapacityAh, OcvV = CellParameter.Constant(1) };
-        _filter = plan.Method == EstimateMethod.Learned
-            ? null
-            : new KalmanFilter(new CellModel(cell), plan.Health, plan.Settings, plan.Method);
+        Cell = ReferenceEquals(reuse?.Spec, cell) ? reuse : new CellModel(cell);
+        if (plan.Method != EstimateMethod.Learned)
+        {
+            _filter = new KalmanFilter<Scalar>(Cell, plan.Health, plan.Settings, plan.Method);
+            _acquisition = new Acquisition(_filter);
+            FilterSize = _filter.Size;
+        }
+
+        _onlyFilters = plan.OnlyFilters;
         _learned = plan.Method is EstimateMethod.Learned or EstimateMethod.Hybrid
             ? new LearnedSoc(plan.Trained!)
             : null;
         _readsVoltage = plan.Cell is not null && plan.Method != EstimateMethod.Coulomb;
     }
 
-    private int FilterSize => _filter?.Size ?? 0;
+    public EstimatorPlan Plan { get; }
+
+    public CellModel Cell { get; }
+
+    /// <summary>How many numbers of a state are the filter's belief.</summary>
+    public int FilterSize { get; }
 
     public static ref Estimate Head(Span<double> state) => ref Unsafe.As<double, Estimate>(ref state[0]);
+
+    public Span<double> Belief(Span<double> state) => state.Slice(HeadSize, FilterSize);
 
     /// <param name="guess">The state of charge, if anything is known of it.</param>
     /// <param name="celsius">The temperature until one is read.</param>
@@ -95,21 +79,37 @@ internal sealed class Estimator : IDisposable
         {
             Held = new Sample(double.NaN, double.NaN, double.NaN, celsius),
             Soc = guess ?? double.NaN,
-            Deviation = guess is null ? double.NaN : _plan.Settings.GuessDeviation,
+            Deviation = guess is null ? double.NaN : Plan.Settings.GuessDeviation,
             Means = new(),
             PriorSoc = double.NaN,
             VoltageMs = double.NaN,
-            Rested = _plan.Settings.StartsRested is { } rested ? rested ? 1 : 0 : double.NaN,
+            Rested = Plan.Settings.StartsRested is { } rested ? rested ? 1 : 0 : double.NaN,
         };
-        _filter?.Begin(_filter.In(state.AsSpan(HeadSize)), guess ?? 0.5, guess is null ? 0.5 : Head(state).Deviation);
+        _filter?.Begin(Gaussian(state), guess ?? 0.5, guess is null ? 0.5 : Head(state).Deviation);
         return state;
     }
 
     /// <summary>One cell's values, or NaN for one that is not tracked.</summary>
     public (double BiasA, double CapacityAh) Tracked(Span<double> state) => _filter is null
         ? (double.NaN, double.NaN)
-        : (_plan.Settings.TrackBias ? _filter.BiasA(_filter.In(state[HeadSize..])) : double.NaN,
-            _plan.Settings.TrackCapacity ? _filter.CapacityAh(_filter.In(state[HeadSize..])) : double.NaN);
+        : (Plan.Settings.TrackBias ? _filter.BiasA(Gaussian(state)).Value : double.NaN,
+            Plan.Settings.TrackCapacity ? _filter.CapacityAh(Gaussian(state)).Value : double.NaN);
+
+    /// <summary>
+    /// Says whether <see cref="Step"/> would just predict and correct: the sample is whole and needs no averaging, and
+    /// no gap lies between it and the last, which was whole too.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsRoutine(Span<double> state, in Sample sample)
+    {
+        ref Estimate head = ref Head(state);
+        double apartMs = sample.TimeMs - head.Held.TimeMs;
+        return _onlyFilters
+            && head.VoltageMs == head.Means.LastMs
+            && apartMs >= SecondMeans.ApartMs
+            && apartMs / 1000 <= Plan.Settings.MaxGapS
+            && double.IsFinite(sample.VoltageV + sample.CurrentA + sample.Celsius);
+    }
 
     /// <summary>Takes in one cell's readings. A sample that is no later than the last is passed over.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -135,12 +135,15 @@ internal sealed class Estimator : IDisposable
 
     public void Dispose() => _filter?.Dispose();
 
+    private Gaussian<Scalar> Gaussian(Span<double> state) =>
+        _filter!.In(MemoryMarshal.Cast<double, Scalar>(Belief(state)));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Take(Span<double> state, in Sample sample, bool isMean)
     {
         ref Estimate head = ref Head(state);
         double seconds = (sample.TimeMs - head.Held.TimeMs) / 1000;
-        Gaussian belief = _filter is null ? default : _filter.In(state[HeadSize..]);
+        Gaussian<Scalar> belief = _filter is null ? default : Gaussian(state);
         Sample now = Pass(ref head, belief, sample, seconds);
         bool reads = !double.IsNaN(sample.VoltageV + now.CurrentA);
         double sinceS = (now.TimeMs - head.VoltageMs) / 1000;
@@ -152,24 +155,24 @@ internal sealed class Estimator : IDisposable
         if (reads && _learned is not null)
         {
             (head.Soc, head.Deviation) = (_learned.Step(state[(HeadSize + FilterSize)..], now, sinceS),
-                _plan.Trained!.SocRmse);
-            _filter?.Hear(belief, head.Soc, _learned.Deviation(state[(HeadSize + FilterSize)..]),
-                sinceS > 0 ? sinceS : 1);
+                Plan.Trained!.SocRmse);
+            _filter?.UpdateFromLearned(
+                belief, head.Soc, _learned.Deviation(state[(HeadSize + FilterSize)..]), sinceS > 0 ? sinceS : 1);
         }
 
         (head.Held, head.VoltageMs) = (now, reads ? now.TimeMs : head.VoltageMs);
         if (_filter is not null && (reads || !double.IsNaN(head.Soc)))
         {
-            (head.Soc, head.Deviation) = (Math.Clamp(belief.Mean[0], 0, 1), Math.Sqrt(Math.Max(belief[0, 0], 0)));
+            head.NoteBelief(belief.Mean[0].Value, belief[0, 0].Value);
         }
     }
 
     /// <summary>Lets the time since the last sample pass.</summary>
     /// <returns>The sample, with what it lacks held from before.</returns>
-    private Sample Pass(ref Estimate head, Gaussian belief, in Sample sample, double seconds)
+    private Sample Pass(ref Estimate head, Gaussian<Scalar> belief, in Sample sample, double seconds)
     {
-        const double DenseS = 1.5, RestlessS = 60, ParkedS = 3600;
-        if (seconds > _plan.Settings.MaxGapS)
+        const double ParkedS = 3600;
+        if (seconds > Plan.Settings.MaxGapS)
         {
             _filter?.Skip(belief, seconds);
             (head.VoltageMs, head.Rested) = (double.NaN, seconds > ParkedS ? 1 : double.NaN);
@@ -179,17 +182,14 @@ internal sealed class Estimator : IDisposable
         Sample now = sample.Or(head.Held);
         if (!double.IsNaN(seconds + head.Held.CurrentA))
         {
-            // Between readings that lie far apart, the current may have changed at any moment.
-            double stepA = now.CurrentA - head.Held.CurrentA;
-            double unseenC = Math.Sqrt(Math.Max(stepA * stepA, head.RestlessA2) / 3) * Math.Max(seconds - DenseS, 0);
-            head.RestlessA2 += (stepA * stepA - head.RestlessA2) * seconds / (RestlessS + seconds);
-            _filter?.Predict(belief, head.Held, seconds, unseenC);
+            double unseenC = head.NoteCurrent(now.CurrentA, seconds);
+            _filter?.Predict(belief, new(head.Held), seconds, unseenC);
         }
 
         return now;
     }
 
-    private void Read(ref Estimate head, Gaussian belief, in Sample now, double sinceS, bool isMean)
+    private void Read(ref Estimate head, Gaussian<Scalar> belief, in Sample now, double sinceS, bool isMean)
     {
         // The first reading of a fast log is a poor one to rest on, so the first mean takes its place.
         bool isAgain = isMean && !double.IsNaN(head.PriorSoc);
@@ -200,16 +200,17 @@ internal sealed class Estimator : IDisposable
 
         // Counting reads one voltage, and only if it has no guess.
         head.PriorSoc = double.NaN;
-        if (isAgain || (double.IsNaN(sinceS) && (_readsVoltage || (_plan.Cell is not null && double.IsNaN(head.Soc)))))
+        if (isAgain || (double.IsNaN(sinceS) && (_readsVoltage || (Plan.Cell is not null && double.IsNaN(head.Soc)))))
         {
-            (head.PriorSoc, head.PriorDeviation) = (isAgain ? double.NaN : belief.Mean[0], Math.Sqrt(belief[0, 0]));
-            _filter!.Acquire(belief, now, double.IsNaN(head.Rested) ? null : head.Rested == 1, out head.RecentV);
+            head.PriorSoc = isAgain ? double.NaN : belief.Mean[0].Value;
+            head.PriorDeviation = Math.Sqrt(belief[0, 0].Value);
+            head.RecentV = _acquisition!.Acquire(belief, now, double.IsNaN(head.Rested) ? null : head.Rested == 1);
         }
         else if (_readsVoltage)
         {
-            // One wild reading does not make a misfit.
-            double error = _filter!.Correct(belief, now, ref head.RecentV, sinceS);
-            head.Misfit += (Math.Min(error, 10 * MostMisfit) - head.Misfit) * sinceS / (MisfitS + sinceS);
+            Scalar recentV = head.RecentV;
+            head.NoteError(_filter!.Correct(belief, new(now), ref recentV, sinceS).Value, sinceS);
+            head.RecentV = recentV.Value;
         }
     }
 }

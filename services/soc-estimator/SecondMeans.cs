@@ -27,6 +27,9 @@ internal struct SecondMeans()
         return !((_lastMs = sample.TimeMs) - _givenMs < ApartMs);
     }
 
+    /// <summary>Notes a reading that is its own mean: none waited, and it came long enough after the last.</summary>
+    public void PassAlone(double timeMs) => _givenMs = _lastMs = timeMs;
+
     public Sample Take() => new(_givenMs = _lastMs, _volts.Take(), _amps.Take(), _celsius.Take());
 
     private struct Sum

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Logs;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
@@ -101,8 +102,10 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
 /// <summary>How many cells are in series and in parallel.</summary>
 internal readonly record struct PackSize(int Series, double Parallel)
 {
-    public static PackSize Of(Scenario scenario) =>
-        (scenario.Cell ?? scenario.Vehicle?.Cell) is not null && Battery.Of(scenario) is var battery
+    /// <param name="scenario">The scenario.</param>
+    /// <param name="reuse">A model that is used again if it was made from the scenario's cell.</param>
+    public static PackSize Of(Scenario scenario, CellModel? reuse = null) =>
+        (scenario.Cell ?? scenario.Vehicle?.Cell) is not null && Battery.Of(scenario, reuse) is var battery
             ? new(battery.Series, battery.Parallel)
             : new(scenario.Pack?.Series ?? 1, scenario.Pack?.Parallel ?? 1);
 }
@@ -123,7 +126,11 @@ internal struct Errors
     /// </summary>
     public static double ReePct(double rmse, double trainingRmse) => 100 * (rmse - trainingRmse) / rmse;
 
-    public void Add(double error) =>
-        (_squares, Count, MaxPct) = (_squares + 1e4 * error * error, Count + 1,
-            Math.Max(MaxPct, 100 * Math.Abs(error)));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double error)
+    {
+        _squares += 1e4 * error * error;
+        Count++;
+        MaxPct = Math.Max(MaxPct, 100 * Math.Abs(error));
+    }
 }

@@ -1,4 +1,5 @@
 using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.SocEstimator;
 using BatteryPlatform.SocEstimator.Filters;
 
@@ -31,16 +32,16 @@ public sealed class KalmanFilterTests : IDisposable
     [Fact]
     public void Sigma_points_give_the_moments_of_a_square()
     {
-        var line = new SigmaPoints(new CellModel(Straight), 1);
-        using CellLanes lanes = line.Cell;
-        var belief = new Gaussian(new double[Gaussian.SizeOf(1)], 1);
+        var line = new SigmaPoints<Scalar>(new CellModel(Straight), 1);
+        using CellLanes<Scalar> lanes = line.Cell;
+        var belief = new Gaussian<Scalar>(new Scalar[Gaussian<Scalar>.SizeOf(1)], 1);
         belief.Reset(0, 0.5, 0.1);
         line.Spread(belief);
-        double[] slope = new double[1];
+        var slope = new Scalar[1];
 
         // For a normal x, x² has the mean μ² + σ² and the covariance 2μσ² with x.
-        Assert.Equal(0.26, line.Fit([.. lanes[0].ToArray().Select(x => x * x)], slope).Mean, 1e-9);
-        Assert.Equal(1, slope[0], 1e-9);
+        Assert.Equal(0.26, line.Fit([.. lanes[0].ToArray().Select(x => x * x)], slope).Mean.Value, 1e-9);
+        Assert.Equal(1, slope[0].Value, 1e-9);
     }
 
     [Fact]

@@ -1,94 +1,146 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
+using BatteryPlatform.Physics.Simulation;
 
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>
-/// The simulator's kernel, with a variant of one cell's state in each lane. Filters have no other equations.
-/// </summary>
-internal sealed class CellLanes : IDisposable
+/// <summary>The simulator's kernel on variants of a cell's state. Filters have no other equations.</summary>
+/// <remarks>
+/// Each lane of <typeparamref name="T"/> is another battery, and variant 0 is the estimate itself. The variants of a
+/// lone battery lie side by side in the kernel's vectors, and those of several take a vector each.
+/// </remarks>
+internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T>
 {
-    private readonly CellBank<Lanes256> _bank;
-    private readonly CellState<Lanes256> _state;
-    private readonly TimeStep<Lanes256> _step;
-    private readonly LaneArray<Lanes256> _seconds;
-    private readonly double _health;
+    private LaneArray<T>[] _states = [];
+    private LaneArray<T> _voltage, _ocv, _ohm, _socPerCoulomb;
+    private int _variants;
+
+    /// <summary>The state of charge, and then the model's own states.</summary>
+    public int States => _states.Length;
+
+    /// <summary>Those of a full cell at rest.</summary>
+    public T[] Start { get; private set; } = [];
+
+    public Span<T> Voltages => _voltage.AsSpan(_variants);
+
+    /// <summary>How far variant 0's voltage lies below equilibrium.</summary>
+    public T OverpotentialV => _ocv[0] - _voltage[0];
+
+    public T Ohm => _ohm[0];
+
+    public T SocPerCoulomb => _socPerCoulomb[0];
+
+    /// <summary>One state in every variant.</summary>
+    public Span<T> this[int state] => _states[state].AsSpan(_variants);
 
     /// <param name="cell">The cell.</param>
     /// <param name="health">Its health.</param>
-    /// <param name="lanesPerState">The lanes for each state, besides one for the estimate itself.</param>
-    public CellLanes(CellModel cell, double health, int lanesPerState)
+    /// <param name="variantsPerState">The variants for each state, besides the estimate itself.</param>
+    public static CellLanes<T> For(CellModel cell, double health, int variantsPerState) => Simulator.WidestBits switch
     {
-        using (var probe = new CellBank<Scalar>(cell, lanes: 1))
-        {
-            States = 1 + probe.Source.Rows;
-        }
+        _ when T.Count > 1 => new InBank<T>(cell, health, variantsPerState),
+        512 => new InBank<Lanes512>(cell, health, variantsPerState),
+        256 => new InBank<Lanes256>(cell, health, variantsPerState),
+        _ => new InBank<Lanes128>(cell, health, variantsPerState),
+    };
 
-        (_bank, _health) = (new CellBank<Lanes256>(cell, 1 + lanesPerState * States), health);
-        (_state, _step, _seconds) = (_bank.NewState(), _bank.NewStep(exact: true), _bank.NewArray());
-        for (int lane = 0; lane < _bank.Lanes; lane++)
-        {
-            _bank.Load(lane, cell, new CellStart(1, 25, 25, health));
-        }
-
-        Start = [.. Enumerable.Range(0, States).Select(state => this[state][0])];
-    }
-
-    /// <summary>The state of charge, and then the model's own states.</summary>
-    public int States { get; }
-
-    /// <summary>Those of a full cell at rest.</summary>
-    public double[] Start { get; }
-
-    public Span<double> Voltages => Lanes(_bank.Voltage);
-
-    /// <summary>How far lane 0's voltage lies below equilibrium.</summary>
-    public double OverpotentialV => _bank.Ocv.Lane(0) - _bank.Voltage.Lane(0);
-
-    public double Ohm => _bank.Ohm.Lane(0);
-
-    public double SocPerCoulomb => _bank.SocPerCoulomb.Lane(0);
-
-    /// <summary>One state in every lane.</summary>
-    public Span<double> this[int state] => Lanes(Row(state));
-
-    public void Fill(ReadOnlySpan<double> states)
-    {
-        for (int state = 0; state < States; state++)
-        {
-            Fill(Row(state), states[state]);
-        }
-    }
+    /// <summary>Gives all variants the same states.</summary>
+    public abstract void Fill(ReadOnlySpan<T> states);
 
     /// <summary>Works out <see cref="Voltages"/>.</summary>
-    public void Apply(double currentA, double celsius)
+    public abstract void Apply(T currentA, T celsius);
+
+    /// <summary>Moves every variant on, under what was applied last.</summary>
+    public abstract void Advance(T seconds);
+
+    public abstract void Dispose();
+
+    /// <typeparam name="TBank">The kernel's vectors: <typeparamref name="T"/>, unless that has one lane.</typeparam>
+    private sealed class InBank<TBank> : CellLanes<T> where TBank : unmanaged, ILanes<TBank>
     {
-        Fill(_state.Celsius, celsius);
-        Fill(_state.Health, _health);
-        Fill(_state.Cycles, 0);
-        _bank.Hold(_state, currentA);
-    }
+        private readonly CellBank<TBank> _bank;
+        private readonly CellState<TBank> _state;
+        private readonly TimeStep<TBank> _step;
+        private readonly LaneArray<TBank> _seconds;
+        private readonly double _health;
 
-    /// <summary>Moves every lane on, under what was applied last.</summary>
-    public void Advance(double seconds)
-    {
-        _seconds[0] = seconds;
-        _step.Set(_seconds, vectors: 1);
-        _bank.Advance(_state, _state, _step);
-    }
-
-    public void Dispose() => _bank.Dispose();
-
-    private LaneArray<Lanes256> Row(int state) => _state[state == 0 ? 0 : CellState<Lanes256>.CommonRows + state - 1];
-
-    private Span<double> Lanes(LaneArray<Lanes256> row) => MemoryMarshal.CreateSpan(ref row.Lane(0), _bank.Lanes);
-
-    private void Fill(LaneArray<Lanes256> row, double value)
-    {
-        for (int vector = 0; vector < _bank.Vectors; vector++)
+        public InBank(CellModel cell, double health, int variantsPerState)
         {
-            row[vector] = value;
+            int states;
+            using (var probe = new CellBank<Scalar>(cell, lanes: 1))
+            {
+                states = 1 + probe.Source.Rows;
+            }
+
+            _health = health;
+            _bank = new CellBank<TBank>(cell, (1 + variantsPerState * states) * T.Count);
+            _state = _bank.NewState();
+            _step = _bank.NewStep(exact: true);
+            _seconds = _bank.NewArray();
+            for (int lane = 0; lane < _bank.Lanes; lane++)
+            {
+                _bank.Load(lane, cell, new CellStart(1, 25, 25, health));
+            }
+
+            _variants = _bank.Lanes / T.Count;
+            _states = new LaneArray<T>[states];
+            Start = new T[states];
+            for (int state = 0; state < states; state++)
+            {
+                _states[state] = _state[state == 0 ? 0 : CellState<TBank>.CommonRows + state - 1].As<T>();
+                Start[state] = _states[state][0];
+            }
+
+            _voltage = _bank.Voltage.As<T>();
+            _ocv = _bank.Ocv.As<T>();
+            _ohm = _bank.Ohm.As<T>();
+            _socPerCoulomb = _bank.SocPerCoulomb.As<T>();
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Fill(ReadOnlySpan<T> states)
+        {
+            for (int state = 0; state < _states.Length; state++)
+            {
+                Fill(_states[state].As<TBank>(), Widen(states[state]));
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Apply(T currentA, T celsius)
+        {
+            Fill(_state.Celsius, Widen(celsius));
+            if (_bank.Ageing is not null)
+            {
+                Fill(_state.Health, _health);
+                Fill(_state.Cycles, 0);
+            }
+
+            _bank.Hold(_state, Widen(currentA));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Advance(T seconds)
+        {
+            _seconds[0] = Widen(seconds);
+            _step.Set(_seconds, vectors: 1);
+            _bank.Advance(_state, _state, _step);
+        }
+
+        public override void Dispose() => _bank.Dispose();
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static TBank Widen(T value) =>
+            T.Count == 1 ? (TBank)Unsafe.BitCast<T, double>(value) : Unsafe.BitCast<T, TBank>(value);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Fill(LaneArray<TBank> row, TBank value)
+        {
+            for (nint vector = 0, count = _bank.Vectors; vector < count; vector++)
+            {
+                row[vector] = value;
+            }
         }
     }
 }

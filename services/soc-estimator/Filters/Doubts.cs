@@ -1,16 +1,15 @@
+using System.Runtime.CompilerServices;
+using BatteryPlatform.Physics.Lanes;
+
 namespace BatteryPlatform.SocEstimator.Filters;
 
-/// <summary>What a filter expects a fitted cell to get wrong at one moment, as standard deviations in volts.</summary>
+/// <summary>What a filter expects a fitted cell and its sensors to get wrong.</summary>
 /// <remarks>
 /// A model's errors last for minutes, so a thousand readings are not a thousand pieces of evidence. Each kind that
 /// lasts is a state of the filter, of variance 1, that fades over its time. The constants are those that gave the
 /// least error, with an honest deviation, on Panasonic 18650PF drive cycles that were left out of the cell's fit.
 /// </remarks>
-/// <param name="Slow">Mostly a shift along the state of charge.</param>
-/// <param name="Quick">Mostly a plain voltage.</param>
-/// <param name="Resistance">A share of the overpotential.</param>
-/// <param name="White">What is new in each second.</param>
-internal readonly record struct Doubts(double Slow, double Quick, double Resistance, double White)
+internal static class Doubts
 {
     public const double SlowS = 700, QuickS = 50, ResistanceS = 1500;
 
@@ -29,10 +28,22 @@ internal readonly record struct Doubts(double Slow, double Quick, double Resista
     /// <summary>How long the error of a learned estimate lasts.</summary>
     public const double LearnedS = 600;
 
-    /// <summary>A surprise of more deviations than this counts for less.</summary>
+    /// <summary>An innovation of more deviations than this counts for less.</summary>
     public const double Outlier = 3;
+}
 
-    public double Variance => Slow * Slow + Quick * Quick + Resistance * Resistance + White * White;
+/// <summary>The <see cref="Doubts"/> of one moment, as standard deviations in volts.</summary>
+/// <param name="Slow">Mostly a shift along the state of charge.</param>
+/// <param name="Quick">Mostly a plain voltage.</param>
+/// <param name="Resistance">A share of the overpotential.</param>
+/// <param name="White">What is new in each second.</param>
+internal readonly record struct Doubts<T>(T Slow, T Quick, T Resistance, T White) where T : unmanaged, ILanes<T>
+{
+    public T Variance
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Slow * Slow + Quick * Quick + Resistance * Resistance + White * White;
+    }
 
     /// <param name="nominalV">The cell's voltage.</param>
     /// <param name="soc">Its state of charge.</param>
@@ -40,16 +51,19 @@ internal readonly record struct Doubts(double Slow, double Quick, double Resista
     /// <param name="overV">Its overpotential.</param>
     /// <param name="recentV">The mean size of that of late.</param>
     /// <param name="scale">Multiplies them all.</param>
-    public static Doubts Of(double nominalV, double soc, double slopeV, double overV, double recentV, double scale)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Doubts<T> Of(double nominalV, T soc, T slopeV, T overV, T recentV, T scale)
     {
         // Errors grow steeply towards empty, which comes sooner under load and in the cold.
-        double depth = Math.Clamp(1 - soc + 5.5 * recentV / nominalV, 0, 1.5);
-        double deepV = slopeV * depth * depth * depth * depth * Math.Sqrt(depth);
-        double Sum(double a, double b, double c) => scale * Math.Sqrt(a * a + b * b + c * c);
-        return new Doubts(
-            Slow: Sum(4e-4 * nominalV, 0.02 * recentV, 0.009 * slopeV + 0.013 * deepV),
-            Quick: Sum(1.6e-3 * nominalV, 0.03 * recentV, 0.008 * deepV),
+        T depth = LaneMath.Clamp(1.0 - soc + 5.5 * recentV / nominalV, 0, 1.5);
+        T deepV = slopeV * depth * depth * depth * depth * T.Sqrt(depth);
+        return new Doubts<T>(
+            Slow: scale * Length(4e-4 * nominalV, 0.02 * recentV, 0.009 * slopeV + 0.013 * deepV),
+            Quick: scale * Length(1.6e-3 * nominalV, 0.03 * recentV, 0.008 * deepV),
             Resistance: -0.24 * scale * overV,
-            White: Sum(4e-4 * nominalV, 0.27 * overV, 0.06 * deepV));
+            White: scale * Length(4e-4 * nominalV, 0.27 * overV, 0.06 * deepV));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Length(T a, T b, T c) => T.Sqrt(a * a + b * b + c * c);
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.SocEstimator.Filters;
@@ -7,117 +6,144 @@ namespace BatteryPlatform.SocEstimator.Filters;
 /// <summary>
 /// A mean and its covariance in a caller's memory, and the linear algebra of a Kalman filter on them.
 /// </summary>
-/// <remarks>Rows are padded to whole vectors. The mean is the first row.</remarks>
-internal readonly ref struct Gaussian(Span<double> memory, int states)
+/// <remarks>
+/// Each lane is another filter. The mean is the first row. Rows are padded to a multiple of four, which is the layout
+/// that live vehicles are stored in.
+/// </remarks>
+internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : unmanaged, ILanes<T>
 {
-    private readonly Span<double> _memory = memory;
+    private readonly Span<T> _memory = memory;
     private readonly int _stride = StrideOf(states);
 
-    public Span<double> Mean => _memory[.._stride];
+    public Span<T> Mean => _memory[..states];
 
-    public ref double this[int row, int column] => ref _memory[(row + 1) * _stride + column];
-
-    public static int StrideOf(int states) => (states + 3) / 4 * 4;
+    public ref T this[int row, int column] => ref _memory[(row + 1) * _stride + column];
 
     public static int SizeOf(int states) => (states + 1) * StrideOf(states);
 
     /// <summary>Makes one state independent of the others, with a new mean and deviation.</summary>
-    public void Reset(int state, double mean, double deviation)
+    public void Reset(int state, T mean, T deviation)
     {
         for (int other = 0; other < states; other++)
         {
-            this[state, other] = this[other, state] = 0;
+            this[state, other] = this[other, state] = 0.0;
         }
 
-        (Mean[state], this[state, state]) = (mean, deviation * deviation);
+        Mean[state] = mean;
+        this[state, state] = deviation * deviation;
     }
 
     /// <summary>P ← F·P·Fᵀ, where most of F is zero.</summary>
-    /// <param name="f">Rows of the same stride.</param>
+    /// <param name="f">Row after row, without padding.</param>
     /// <param name="scratch">As large as <paramref name="f"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Transform(ReadOnlySpan<double> f, Span<double> scratch)
+    public void Transform(ReadOnlySpan<T> f, Span<T> scratch)
     {
-        Span<double> covariance = _memory.Slice(_stride, states * _stride);
-        Multiply(f, covariance, scratch);
-        for (int row = 0; row < states; row++)
+        int count = states;
+        Multiply(f, scratch, isSymmetric: false);
+        for (int row = 0; row < count; row++)
         {
-            for (int column = 0; column < states; column++)
+            Span<T> transposed = Row(row);
+            for (int column = 0; column < transposed.Length; column++)
             {
-                covariance[column * _stride + row] = scratch[row * _stride + column];
+                transposed[column] = scratch[column * count + row];
             }
         }
 
-        Multiply(f, covariance, scratch);
-        scratch[..covariance.Length].CopyTo(covariance);
+        Multiply(f, scratch, isSymmetric: true);
+        for (int row = 0; row < count; row++)
+        {
+            for (int column = 0; column <= row; column++)
+            {
+                this[row, column] = this[column, row] = scratch[row * count + column];
+            }
+        }
     }
 
     /// <summary>The variance of slopes·x. It leaves the covariance of x with it in <paramref name="cross"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Project(ReadOnlySpan<double> slopes, Span<double> cross)
+    public T Project(ReadOnlySpan<T> slopes, Span<T> cross)
     {
-        cross.Clear();
-        for (int row = 0; row < states; row++)
+        for (int row = 0; row < cross.Length; row++)
         {
-            Add(cross, slopes[row], _memory.Slice((row + 1) * _stride, _stride));
+            cross[row] = Dot(Row(row), slopes);
         }
 
-        double variance = 0;
-        for (int row = 0; row < states; row++)
-        {
-            variance += slopes[row] * cross[row];
-        }
-
-        return variance;
+        return Dot(slopes, cross);
     }
 
-    /// <summary>Takes in a reading that lies <paramref name="surprise"/> from what was expected.</summary>
+    /// <summary>Takes in a reading that lies <paramref name="innovation"/> from what was expected.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(ReadOnlySpan<double> cross, double variance, double surprise)
+    public void Update(ReadOnlySpan<T> cross, T variance, T innovation)
     {
-        Add(Mean, surprise / variance, cross);
-        double weight = -1 / variance;
-        for (int row = 0; row < states; row++)
+        Add(Mean, innovation / variance, cross);
+        T weight = -1.0 / variance;
+        for (int row = 0; row < cross.Length; row++)
         {
-            Add(_memory.Slice((row + 1) * _stride, _stride), weight * cross[row], cross);
+            Add(Row(row), weight * cross[row], cross);
         }
     }
 
     /// <summary>Moves the mean to the likeliest one whose first state lies from 0 to 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Confine()
     {
-        double confined = Math.Clamp(Mean[0], 0, 1);
-        if (confined != Mean[0])
+        T confined = LaneMath.Clamp(Mean[0], 0, 1);
+        T shift = confined - Mean[0];
+        if (!IsZero(shift))
         {
-            Add(Mean, this[0, 0] > 0 ? (confined - Mean[0]) / this[0, 0] : 0, _memory.Slice(_stride, _stride));
+            Add(Mean, T.IfLess(0.0, this[0, 0], shift / this[0, 0], 0.0), Row(0));
             Mean[0] = confined;
         }
     }
 
+    private static int StrideOf(int states) => (states + 3) / 4 * 4;
+
+    /// <summary>To skip such a factor changes no lane's result, so lanes stay independent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add(Span<double> sum, double factor, ReadOnlySpan<double> row)
+    private static bool IsZero(T factor) => T.LessBits(T.Abs(factor), double.Epsilon) == LaneMath.AllLanes<T>();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(Span<T> sum, T factor, ReadOnlySpan<T> terms)
     {
-        Span<Lanes256> sums = MemoryMarshal.Cast<double, Lanes256>(sum);
-        ReadOnlySpan<Lanes256> terms = MemoryMarshal.Cast<double, Lanes256>(row);
-        for (int i = 0; i < sums.Length; i++)
+        terms = terms[..sum.Length];
+        for (int i = 0; i < sum.Length; i++)
         {
-            sums[i] = Lanes256.MulAdd(factor, terms[i], sums[i]);
+            sum[i] = T.MulAdd(factor, terms[i], sum[i]);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Multiply(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> product)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Dot(ReadOnlySpan<T> left, ReadOnlySpan<T> right)
     {
-        product.Clear();
-        for (int row = 0; row < states; row++)
+        right = right[..left.Length];
+        T sum = 0.0;
+        for (int i = 0; i < left.Length; i++)
         {
-            Span<double> sum = product.Slice(row * _stride, _stride);
-            ReadOnlySpan<double> factors = left.Slice(row * _stride, states);
+            sum = T.MulAdd(left[i], right[i], sum);
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<T> Row(int row) => _memory.Slice((row + 1) * _stride, states);
+
+    /// <summary>F·P, or its lower triangle if it is known to be symmetric.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Multiply(ReadOnlySpan<T> f, Span<T> product, bool isSymmetric)
+    {
+        int count = states;
+        product.Clear();
+        for (int row = 0; row < count; row++)
+        {
+            Span<T> sum = product.Slice(row * count, isSymmetric ? row + 1 : count);
+            ReadOnlySpan<T> factors = f.Slice(row * count, count);
             for (int inner = 0; inner < factors.Length; inner++)
             {
-                if (factors[inner] != 0)
+                if (!IsZero(factors[inner]))
                 {
-                    Add(sum, factors[inner], right.Slice(inner * _stride, _stride));
+                    Add(sum, factors[inner], Row(inner));
                 }
             }
         }

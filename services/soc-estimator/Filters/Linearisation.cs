@@ -1,22 +1,25 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Physics.Cells;
+using BatteryPlatform.Physics.Lanes;
 
 namespace BatteryPlatform.SocEstimator.Filters;
 
 /// <summary>How a filter finds the straight line through the cell's equations: all that tells EKF from UKF.</summary>
-internal abstract class Linearisation(CellLanes cell)
+internal abstract class Linearisation<T>(CellLanes<T> cell) where T : unmanaged, ILanes<T>
 {
-    public CellLanes Cell { get; } = cell;
+    public CellLanes<T> Cell { get; } = cell;
 
-    /// <summary>Puts states around the mean into the cell's lanes.</summary>
-    public abstract void Spread(Gaussian belief);
+    /// <summary>Puts states around the mean into the cell's variants.</summary>
+    public abstract void Spread(Gaussian<T> belief);
 
-    /// <summary>The line through what the lanes gave.</summary>
+    /// <summary>The line through what the variants gave.</summary>
     /// <returns>Its value at the mean, and the variance that it leaves out.</returns>
-    public abstract (double Mean, double Variance) Fit(ReadOnlySpan<double> values, Span<double> slopes);
+    public abstract (T Mean, T Variance) Fit(ReadOnlySpan<T> values, Span<T> slopes);
 }
 
-/// <summary>The extended filter's tangent. Lane n + 1 has state n nudged.</summary>
-internal sealed class Tangent(CellModel model, double health) : Linearisation(new CellLanes(model, health, 1))
+/// <summary>The extended filter's tangent. Variant n + 1 has state n nudged.</summary>
+internal sealed class Tangent<T>(CellModel model, double health) : Linearisation<T>(CellLanes<T>.For(model, health, 1))
+    where T : unmanaged, ILanes<T>
 {
     private const double Nudge = 1.0 / (1 << 20);
 
@@ -26,81 +29,91 @@ internal sealed class Tangent(CellModel model, double health) : Linearisation(ne
     private const double Secant = 0.15;
 
     /// <summary>Inwards, because a table is flat beyond its ends.</summary>
-    private double _socNudge;
+    private T _socNudge;
 
-    public override void Spread(Gaussian belief)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Spread(Gaussian<T> belief)
     {
         Cell.Fill(belief.Mean);
-        _socNudge = belief.Mean[0] > 1 - Secant ? -Secant : Secant;
-        for (int state = 0; state < Cell.States; state++)
+        _socNudge = T.IfLess(1 - Secant, belief.Mean[0], -Secant, Secant);
+        Cell[0][1] += _socNudge;
+        for (int state = 1; state < Cell.States; state++)
         {
-            Cell[state][state + 1] += state == 0 ? _socNudge : Nudge;
+            Cell[state][state + 1] += Nudge;
         }
     }
 
-    public override (double Mean, double Variance) Fit(ReadOnlySpan<double> values, Span<double> slopes)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override (T Mean, T Variance) Fit(ReadOnlySpan<T> values, Span<T> slopes)
     {
-        slopes[0] = (values[1] - values[0]) / _socNudge;
-        for (int state = 1; state < Cell.States; state++)
+        T mean = values[0];
+        slopes[0] = (values[1] - mean) / _socNudge;
+        for (int state = 1, count = Cell.States; state < count; state++)
         {
-            slopes[state] = (values[state + 1] - values[0]) * (1 / Nudge);
+            slopes[state] = (values[state + 1] - mean) * (1 / Nudge);
         }
 
-        return (values[0], 0);
+        return (mean, 0.0);
     }
 }
 
 /// <summary>The unscented transform (κ = 3 − n, β = 2), as the line that has its mean and covariances.</summary>
 /// <remarks>
-/// Lanes 2n + 1 and 2n + 2 lie √3 times column n of the covariance's Cholesky factor L to either side of the mean.
+/// Variants 2n + 1 and 2n + 2 lie √3 times column n of the covariance's Cholesky factor L to either side of the mean.
 /// Their differences are the line's slopes times L, and their sums its curvature. The filter's other states enter
 /// linearly, and need no points.
 /// </remarks>
-internal sealed class SigmaPoints(CellModel model, double health) : Linearisation(new CellLanes(model, health, 2))
+internal sealed class SigmaPoints<T>(CellModel model, double health)
+    : Linearisation<T>(CellLanes<T>.For(model, health, 2)) where T : unmanaged, ILanes<T>
 {
     private const double SquaredReach = 3;
+    private const double Reach = 1.7320508075688772;
     private const double LeastVariance = 1e-12;
-    private static readonly double Reach = Math.Sqrt(SquaredReach);
 
-    private double[,] Factor => field ??= new double[Cell.States, Cell.States];
+    private T[,] Factor => field ??= new T[Cell.States, Cell.States];
 
-    public override void Spread(Gaussian belief)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Spread(Gaussian<T> belief)
     {
-        double[,] factor = Factor;
+        T[,] factor = Factor;
         Cell.Fill(belief.Mean);
         for (int column = 0; column < Cell.States; column++)
         {
             for (int row = column; row < Cell.States; row++)
             {
-                double rest = belief[row, column];
+                T rest = belief[row, column];
                 for (int earlier = 0; earlier < column; earlier++)
                 {
                     rest -= factor[row, earlier] * factor[column, earlier];
                 }
 
                 factor[row, column] =
-                    row == column ? Math.Sqrt(Math.Max(rest, 0) + LeastVariance) : rest / factor[column, column];
+                    row == column ? T.Sqrt(T.Max(0.0, rest) + LeastVariance) : rest / factor[column, column];
                 Cell[row][2 * column + 1] += Reach * factor[row, column];
                 Cell[row][2 * column + 2] -= Reach * factor[row, column];
             }
         }
     }
 
-    public override (double Mean, double Variance) Fit(ReadOnlySpan<double> values, Span<double> slopes)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override (T Mean, T Variance) Fit(ReadOnlySpan<T> values, Span<T> slopes)
     {
-        (double[,] factor, double shift, double squares) = (Factor, 0, 0);
+        T[,] factor = Factor;
+        T shift = 0.0;
+        T squares = 0.0;
         for (int column = Cell.States - 1; column >= 0; column--)
         {
-            (double above, double below) = (values[2 * column + 1], values[2 * column + 2]);
-            double rest = (above - below) / (2 * Reach);
+            (T above, T below) = (values[2 * column + 1], values[2 * column + 2]);
+            T rest = (above - below) / (2 * Reach);
             for (int row = column + 1; row < Cell.States; row++)
             {
                 rest -= slopes[row] * factor[row, column];
             }
 
             slopes[column] = rest / factor[column, column];
-            double bend = (above + below - 2 * values[0]) / (2 * SquaredReach);
-            (shift, squares) = (shift + bend, squares + bend * bend);
+            T bend = (above + below - 2.0 * values[0]) / (2 * SquaredReach);
+            shift += bend;
+            squares += bend * bend;
         }
 
         return (values[0] + shift, SquaredReach * squares + shift * shift);

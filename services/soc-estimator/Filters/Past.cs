@@ -1,3 +1,5 @@
+using BatteryPlatform.Physics.Lanes;
+
 namespace BatteryPlatform.SocEstimator.Filters;
 
 /// <summary>
@@ -8,7 +10,7 @@ namespace BatteryPlatform.SocEstimator.Filters;
 /// and then as likely after a charge. These doubts move all states together, so the quick ones soon tell of the slow
 /// ones.
 /// </remarks>
-internal sealed class Past(CellLanes cell, double capacityAh)
+internal sealed class Past(CellLanes<Scalar> cell, double capacityAh)
 {
     private const double RateC = 0.55, RateDoubt = 0.7, OwnDoubt = 0.09;
     private const double LongRestS = 1e6;
@@ -17,7 +19,7 @@ internal sealed class Past(CellLanes cell, double capacityAh)
     public double Busy(bool? rested, double currentA) => rested is { } known ? known ? 0 : 1
         : currentA > 0.015 * capacityAh ? 0.96 : currentA < -0.015 * capacityAh ? 0.5 : 0.1;
 
-    public void Imagine(Gaussian belief, double soc, double celsius, double busy)
+    public void Imagine(Gaussian<Scalar> belief, double soc, double celsius, double busy)
     {
         Span<double> usual = stackalloc double[cell.States], harder = stackalloc double[cell.States];
         Span<double> charged = stackalloc double[cell.States];
@@ -28,11 +30,11 @@ internal sealed class Past(CellLanes cell, double capacityAh)
         cell.Advance(LongRestS);
         for (int state = 1; state < cell.States; state++)
         {
-            double rested = cell[state][0];
-            charged[state] = cell.Start[state] - rested;
+            double rested = cell[state][0].Value;
+            charged[state] = cell.Start[state].Value - rested;
             (harder[state], usual[state]) = (harder[state] - usual[state], usual[state] - rested);
             double mean = rested + busy * usual[state] + recharged * charged[state];
-            belief.Reset(state, mean, OwnDoubt * (mean - cell.Start[state]));
+            belief.Reset(state, mean, OwnDoubt * (mean - cell.Start[state].Value));
         }
 
         for (int row = 1; row < cell.States; row++)
@@ -59,7 +61,7 @@ internal sealed class Past(CellLanes cell, double capacityAh)
 
         for (int state = 1; state < cell.States; state++)
         {
-            states[state] = cell[state][0];
+            states[state] = cell[state][0].Value;
         }
     }
 }
