@@ -9,15 +9,20 @@ namespace BatteryPlatform.SocEstimator;
 /// Nearly every sample is routine, and the lanes take one each in a round. For any other, a run takes its belief out
 /// of its lane and steps alone. Both ways give the same bits. A lane whose run is over takes the next run.
 /// </remarks>
-/// <param name="shape">The estimator of any of the runs. They may differ in their noises, but not in their states.</param>
-internal sealed class EstimateLanes<T>(Estimator shape) : IDisposable where T : unmanaged, ILanes<T>
+internal sealed class EstimateLanes<T> : IDisposable where T : unmanaged, ILanes<T>
 {
-    private readonly KalmanFilter<T> _filter =
-        new(shape.Cell, shape.Plan.Health, shape.Plan.Settings, shape.Plan.Method);
+    private readonly KalmanFilter<T> _filter;
     private readonly EstimateRun?[] _runs = new EstimateRun[T.Count];
-    private readonly T[] _beliefs = new T[shape.FilterSize];
+    private readonly LaneArray<T> _beliefs;
     private Measurement<T> _held, _now;
     private T _seconds, _unseenC, _recentV, _squaredError;
+
+    /// <param name="shape">The estimator of any run. Runs may differ in their noises, but not in their states.</param>
+    public EstimateLanes(Estimator shape)
+    {
+        _filter = new KalmanFilter<T>(shape.Cell, shape.Plan.Health, shape.Plan.Settings, shape.Plan.Method);
+        _beliefs = _filter.Cell.Allocate(_filter.Size);
+    }
 
     /// <summary>Runs and reports them all. It asks for a run only when a lane is free.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -71,7 +76,7 @@ internal sealed class EstimateLanes<T>(Estimator shape) : IDisposable where T : 
             }
         }
 
-        Gaussian<T> belief = _filter.In(_beliefs);
+        Gaussian<T> belief = _filter.In(_beliefs.AsSpan(_filter.Size));
         _filter.Predict(belief, _held, _seconds, _unseenC);
         _squaredError = _filter.Correct(belief, _now, ref _recentV, _seconds);
         ref T soc = ref belief.Mean[0];

@@ -45,6 +45,9 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
         _ => new InBank<Lanes128>(cell, health, variantsPerState),
     };
 
+    /// <summary>Zeroed vectors that lie within cache lines, and live as long as this does.</summary>
+    public abstract LaneArray<T> Allocate(int count);
+
     /// <summary>Gives all variants the same states.</summary>
     public abstract void Fill(ReadOnlySpan<T> states);
 
@@ -97,6 +100,9 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
             _ohm = _bank.Ohm.As<T>();
             _socPerCoulomb = _bank.SocPerCoulomb.As<T>();
         }
+
+        public override LaneArray<T> Allocate(int count) =>
+            _bank.Arena.Allocate((count * T.Count + TBank.Count - 1) / TBank.Count).As<T>();
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Fill(ReadOnlySpan<T> states)

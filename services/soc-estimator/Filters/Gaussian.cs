@@ -35,27 +35,53 @@ internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : u
 
     /// <summary>P ← F·P·Fᵀ, where most of F is zero.</summary>
     /// <param name="f">Row after row, without padding.</param>
-    /// <param name="scratch">As large as <paramref name="f"/>.</param>
+    /// <param name="coupled">The rows of F from this one on have nothing but their diagonal.</param>
+    /// <param name="product">Room for F·P.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Transform(ReadOnlySpan<T> f, Span<T> scratch)
+    public void Transform(ReadOnlySpan<T> f, int coupled, Span<T> product)
     {
         int count = states;
-        Multiply(f, scratch, isSymmetric: false);
         for (int row = 0; row < count; row++)
         {
-            Span<T> transposed = Row(row);
-            for (int column = 0; column < transposed.Length; column++)
+            ReadOnlySpan<T> factors = f.Slice(row * count, count);
+            Span<T> sum = product.Slice(row * count, count);
+            Scale(sum, factors[row], Row(row));
+            for (int other = 0; row < coupled && other < factors.Length; other++)
             {
-                transposed[column] = scratch[column * count + row];
+                if (other != row && !IsZero(factors[other]))
+                {
+                    Add(sum, factors[other], Row(other));
+                }
             }
         }
 
-        Multiply(f, scratch, isSymmetric: true);
-        for (int row = 0; row < count; row++)
+        // The result is symmetric, so each column is worked out from its diagonal down, and copied to its row.
+        for (int column = 0; column < count; column++)
         {
-            for (int column = 0; column <= row; column++)
+            ReadOnlySpan<T> factors = f.Slice(column * count, count);
+            Span<T> sum = Row(column)[column..];
+            ReadOnlySpan<T> below = product[(column * count)..];
+            T diagonal = factors[column];
+            for (int i = 0; i < sum.Length; i++)
             {
-                this[row, column] = this[column, row] = scratch[row * count + column];
+                sum[i] = diagonal * below[i * count + column];
+            }
+
+            for (int other = 0; column < coupled && other < factors.Length; other++)
+            {
+                T factor = factors[other];
+                if (other != column && !IsZero(factor))
+                {
+                    for (int i = 0; i < sum.Length; i++)
+                    {
+                        sum[i] = T.MulAdd(factor, below[i * count + other], sum[i]);
+                    }
+                }
+            }
+
+            for (int i = 1; i < sum.Length; i++)
+            {
+                this[column + i, column] = sum[i];
             }
         }
     }
@@ -104,6 +130,16 @@ internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : u
     private static bool IsZero(T factor) => T.LessBits(T.Abs(factor), double.Epsilon) == LaneMath.AllLanes<T>();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Scale(Span<T> scaled, T factor, ReadOnlySpan<T> terms)
+    {
+        terms = terms[..scaled.Length];
+        for (int i = 0; i < scaled.Length; i++)
+        {
+            scaled[i] = factor * terms[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(Span<T> sum, T factor, ReadOnlySpan<T> terms)
     {
         terms = terms[..sum.Length];
@@ -128,24 +164,4 @@ internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : u
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<T> Row(int row) => _memory.Slice((row + 1) * _stride, states);
-
-    /// <summary>F·P, or its lower triangle if it is known to be symmetric.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Multiply(ReadOnlySpan<T> f, Span<T> product, bool isSymmetric)
-    {
-        int count = states;
-        product.Clear();
-        for (int row = 0; row < count; row++)
-        {
-            Span<T> sum = product.Slice(row * count, isSymmetric ? row + 1 : count);
-            ReadOnlySpan<T> factors = f.Slice(row * count, count);
-            for (int inner = 0; inner < factors.Length; inner++)
-            {
-                if (!IsZero(factors[inner]))
-                {
-                    Add(sum, factors[inner], Row(inner));
-                }
-            }
-        }
-    }
 }

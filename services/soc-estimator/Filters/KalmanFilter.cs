@@ -20,7 +20,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     private readonly Linearisation<T> _line;
     private readonly double _nominalV;
     private readonly int _slow, _quick, _resistance, _bias, _capacity, _learned;
-    private readonly T[] _transition, _scratch, _slopes, _cross, _processNoise;
+    private readonly LaneArray<T> _transition, _scratch, _slopes, _cross, _processNoise;
     private readonly double[] _fadesS;
     private T _currentNoiseA, _voltageNoiseV, _modelError;
     private T _fadedOverS = -1.0;
@@ -51,11 +51,11 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
         _learned = method == EstimateMethod.Hybrid ? Add(Doubts.LearnedS) : Absent;
         _fadesS = [.. fadesS];
         States = fadesS.Count;
-        _transition = new T[States * States];
-        _scratch = new T[States * States];
-        _slopes = new T[States];
-        _cross = new T[States];
-        _processNoise = new T[States];
+        _transition = Cell.Allocate(States * States);
+        _scratch = Cell.Allocate(States * States);
+        _slopes = Cell.Allocate(States);
+        _cross = Cell.Allocate(States);
+        _processNoise = Cell.Allocate(States);
     }
 
     public CellLanes<T> Cell { get; }
@@ -66,6 +66,12 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     public int States { get; }
 
     public int Size => Gaussian<T>.SizeOf(States);
+
+    /// <summary>Those of the line that was drawn last, for each state.</summary>
+    private Span<T> Slopes => _slopes.AsSpan(States);
+
+    /// <summary>The covariance of each state with that line.</summary>
+    private Span<T> Cross => _cross.AsSpan(States);
 
     public Gaussian<T> In(Span<T> memory) => new(memory, States);
 
@@ -117,7 +123,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
         Cell.Advance(seconds);
         for (int state = 0; state < Cell.States; state++)
         {
-            Span<T> slopes = _transition.AsSpan(state * States, States);
+            Span<T> slopes = _transition.Skip(state * States).AsSpan(States);
             (mean[state], _processNoise[state]) = _line.Fit(Cell[state], slopes);
 
             // How the other states depend on the state of charge is too poorly fitted to be evidence of it.
@@ -145,8 +151,8 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     public void Skip(Gaussian<T> belief, double seconds)
     {
         const double LikelyC = 0.5, MostDeviation = 0.3;
-        _transition.AsSpan(0, Cell.States * States).Clear();
-        _processNoise.AsSpan(0, Cell.States).Clear();
+        _transition.AsSpan(Cell.States * States).Clear();
+        _processNoise.AsSpan(Cell.States).Clear();
         _transition[0] = 1.0;
         _processNoise[0] = Square(Math.Min(LikelyC * seconds / 3600, MostDeviation));
         Fade(belief, seconds);
@@ -169,7 +175,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     /// <summary>Takes in a voltage along the line that <see cref="Expect"/> drew last, however far off it is.</summary>
     public void CorrectAlongLine(Gaussian<T> belief, T innovation, T noise)
     {
-        belief.Update(_cross, VarianceAlongLine(belief) + noise, innovation);
+        belief.Update(Cross, VarianceAlongLine(belief) + noise, innovation);
         belief.Confine();
     }
 
@@ -178,7 +184,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     /// </summary>
     public void UpdateFromLearned(Gaussian<T> belief, double soc, double rmse, double seconds)
     {
-        Array.Clear(_slopes);
+        Slopes.Clear();
         _slopes[0] = 1.0;
         _slopes[_learned] = rmse;
         T innovation = soc - belief.Mean[0] - rmse * belief.Mean[_learned];
@@ -189,7 +195,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Expectation<T> Expect(Gaussian<T> belief, in Measurement<T> now, T recentV)
     {
-        Span<T> mean = belief.Mean, slopes = _slopes;
+        Span<T> mean = belief.Mean, slopes = Slopes;
         slopes[_resistance..].Clear();
         _line.Spread(belief);
         Cell.Apply(now.CurrentA - BiasA(belief), now.Celsius);
@@ -210,7 +216,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     }
 
     /// <summary>The variance that a belief gives to the line that was drawn last.</summary>
-    public T VarianceAlongLine(Gaussian<T> belief) => belief.Project(_slopes, _cross);
+    public T VarianceAlongLine(Gaussian<T> belief) => belief.Project(Slopes, Cross);
 
     public void Dispose() => Cell.Dispose();
 
@@ -229,7 +235,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     private void Update(Gaussian<T> belief, T innovation, T noise)
     {
         T variance = VarianceAlongLine(belief) + noise;
-        belief.Update(_cross, T.Max(Square(innovation / Doubts.Outlier), variance), innovation);
+        belief.Update(Cross, T.Max(Square(innovation / Doubts.Outlier), variance), innovation);
         belief.Confine();
     }
 
@@ -251,7 +257,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
             _processNoise[state] = 1.0 - kept * kept;
         }
 
-        belief.Transform(_transition, _scratch);
+        belief.Transform(_transition.AsSpan(States * States), Cell.States, _scratch.AsSpan(States * States));
         for (int state = 0; state < States; state++)
         {
             belief[state, state] += _processNoise[state];
