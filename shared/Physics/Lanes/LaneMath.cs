@@ -61,25 +61,26 @@ internal static class LaneMath
         return T.MulAdd(T.MulAdd(high, z4 * z4, low), z, n * Ln2);
     }
 
-    /// <summary>The inverse hyperbolic sine, to an absolute error of 6e-10.</summary>
+    /// <summary>The inverse hyperbolic sine, to an absolute error of 8e-10.</summary>
     /// <remarks>
-    /// From −1 to 1 it is x times a ratio of cubics in x², which needs no root and no logarithm. That ratio meets the
-    /// function at x² = 2^(sin²(k·π/12)) − 1 for k = 0…6, so there is no jump at ±1.
+    /// From −½ to ½ it is x times a polynomial in x², which needs no root and no logarithm. That meets the function at
+    /// x = ½·sin(k·π/10) for k = 0…5, so there is no jump at ±½.
     /// </remarks>
     [MethodImpl(AggressiveInlining)]
     public static T Asinh<T>(T x) where T : unmanaged, ILanes<T>
     {
+        const double MostSquare = 0.25;
         T z = x * x;
-        T above = Cubic(z, 1.1250281408774285, 0.29046225591551655, 0.01032814575466158);
-        T below = Cubic(z, 1.2916947801253973, 0.4307456541844309, 0.029875471537504736);
-        T near = x * above / below;
-        if (T.LessBits(1.0, z) == 0)
+        T low = T.MulAdd(z, 0.07498693498159173, -0.16666647674717605);
+        T high = T.MulAdd(T.MulAdd(z, -0.01309991455477627, 0.028111680512860393), z, -0.044379679810850434);
+        T near = T.MulAdd(T.MulAdd(high, z * z, low), z * x, x);
+        if (T.LessBits(MostSquare, z) == 0)
         {
             return near;
         }
 
         T size = Log(T.Abs(x) + T.Sqrt(z + 1.0));
-        return T.IfLess(1.0, z, T.IfLess(x, 0.0, 0.0 - size, size), near);
+        return T.IfLess(MostSquare, z, T.IfLess(x, 0.0, 0.0 - size, size), near);
     }
 
     /// <summary>cos(2π·x) for an x from 0 to 1, to an absolute error of 1e-13.</summary>
@@ -109,11 +110,6 @@ internal static class LaneMath
     /// <summary>The mask in which every lane of a vector has its bit.</summary>
     [MethodImpl(AggressiveInlining)]
     public static ulong AllLanes<T>() where T : unmanaged, ILanes<T> => ulong.MaxValue >> (64 - T.Count);
-
-    /// <summary>1 + a·x + b·x² + c·x³.</summary>
-    [MethodImpl(AggressiveInlining)]
-    private static T Cubic<T>(T x, double a, double b, double c) where T : unmanaged, ILanes<T> =>
-        T.MulAdd(T.MulAdd(T.MulAdd(x, c, b), x, a), x, 1.0);
 
     /// <summary>The Taylor series of 1 − e⁻ˣ.</summary>
     [MethodImpl(AggressiveInlining)]
