@@ -20,11 +20,37 @@ public class LaneTests
         Assert.Equal(1e-12 - 0.5e-24, LaneMath.Settled<Scalar>(1e-12).Value, 1e-27);
     }
 
+    [Fact]
+    public void A_decay_agrees_with_the_runtimes_on_both_sides_of_its_short_form()
+    {
+        for (double x = 0.01; x < 1; x *= 1.01)
+        {
+            Assert.Equal(1, LaneMath.Settled<Scalar>(x).Value / (1 - Math.Exp(-x)), 2e-13);
+        }
+    }
+
+    [Fact]
+    public void The_two_forms_of_asinh_meet() => Assert.Equal(
+        LaneMath.Asinh<Scalar>(0.5).Value, LaneMath.Asinh<Scalar>(Math.BitIncrement(0.5)).Value, 2e-13);
+
+    [Fact]
+    public void Normal_numbers_drawn_in_lanes_are_those_drawn_one_by_one()
+    {
+        SeededRandom together = new(7, "normal"), alone = new(7, "normal");
+        double[] normals = new double[256];
+        for (int draw = 0; draw < 100; draw++)
+        {
+            together.FillNormal<Lanes256>(normals);
+            Assert.All(normals, normal => Assert.Equal(alone.Normal(), normal, 1e-12));
+        }
+    }
+
     [Theory]
     [InlineData(64)]
     [InlineData(128)]
     [InlineData(256)]
     [InlineData(512)]
+    [InlineData(1024)]
     public void Every_width_follows_a_plain_loop_of_the_same_equations(int bits)
     {
         double[] watts = [.. Enumerable.Range(0, 901).Select(second => 4 + 9 * Math.Sin(second / 20.0))];

@@ -16,7 +16,7 @@ public class SimulationPropertyTests
         List<Experiment> alone = Experiments(seed);
         alone.ForEach(run => Simulator.Run([run], default));
 
-        foreach (int bits in new[] { 128, 256, 512 })
+        foreach (int bits in new[] { 128, 256, 512, 1024 })
         {
             List<Experiment> together = Experiments(seed);
             Simulator.Run(together, default, bits);

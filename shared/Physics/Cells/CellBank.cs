@@ -80,7 +80,16 @@ internal sealed class CellBank<T> : IDisposable where T : unmanaged, ILanes<T>
 
     public LaneArray<T> NewArray(double value = 0) => Arena.Allocate(Vectors, value);
 
-    public LaneArray<T>[] NewArrays(int count) => [.. Enumerable.Range(0, count).Select(_ => NewArray())];
+    public LaneArray<T>[] NewArrays(int count)
+    {
+        var arrays = new LaneArray<T>[count];
+        for (int index = 0; index < count; index++)
+        {
+            arrays[index] = NewArray();
+        }
+
+        return arrays;
+    }
 
     public CellState<T> NewRows() => new(Arena.Allocate(Vectors * Rows), Vectors);
 

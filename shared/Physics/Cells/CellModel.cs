@@ -18,7 +18,7 @@ internal sealed class CellModel
         R0 = (lossless ? null : Compile(spec.R0Ohm)) ?? Parameter.Constant(0);
         Pairs = thevenin ? [.. spec.Rc.Select(Compile)] : [];
         Lags = thevenin && spec.Diffusion is { } lags
-            ? [.. lags.Select(lag => new PairModel(new(lag.SocPerA!), new(lag.TauS!), ByCapacitance: false, null))]
+            ? [.. lags.Select(Compile)]
             : [];
         HysteresisV = thevenin ? Compile(spec.Hysteresis?.VoltageV) : null;
         EntropicVK = spec.HeatCapacityJK is null ? null : Compile(spec.EntropicVK);
@@ -94,6 +94,9 @@ internal sealed class CellModel
             ByCapacitance: pair.TauS is null,
             Compile(pair.SaturationV));
 
+    private static PairModel Compile(Diffusion lag) =>
+        new(new Parameter(lag.SocPerA!), new Parameter(lag.TauS!), ByCapacitance: false, null) { IsLag = true };
+
     // The first interval is left out, because the Tremblay model is singular at empty.
     private static double Steepest(double[] curve) =>
         ProbeKnots * curve.Skip(1).Zip(curve.Skip(2), (below, above) => Math.Abs(above - below)).Max();
@@ -112,9 +115,16 @@ internal sealed record PairModel(Parameter Ohm, Parameter TauOrFarad, bool ByCap
 
     public bool TauIsConstant => !ByCapacitance && TauOrFarad.IsConstant;
 
-    /// <summary>The time constant varies with the cell's state, but not with the current, which may jump.</summary>
-    public bool TauChangesSlowly =>
-        !TauIsConstant && !TauOrFarad.DependsOnCurrent && !(ByCapacitance && Ohm.DependsOnCurrent);
+    /// <summary>It is a lag of diffusion, and is read at the bulk's state of charge and not at the surface's.</summary>
+    public bool IsLag { get; init; }
+
+    /// <summary>Its time constant is a table over what <see cref="GainRefresh{T}"/> watches.</summary>
+    public bool MayKeepGain => !ByCapacitance && TauOrFarad.Form switch
+    {
+        ParameterForm.OverCelsius => true,
+        ParameterForm.OverSoc or ParameterForm.OverSocAndCelsius => !IsLag,
+        _ => false,
+    };
 
     public string Shape => $"{Ohm.Shape}{(ByCapacitance ? 'c' : 't')}{TauOrFarad.Shape}s{SaturationV?.Shape};";
 }

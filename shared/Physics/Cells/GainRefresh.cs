@@ -5,16 +5,19 @@ namespace BatteryPlatform.Physics.Cells;
 /// <summary>Decides in which lanes the gains of RC pairs and lags, 1 − exp(−Δt/τ), are worked out again.</summary>
 /// <remarks>
 /// A time constant changes slowly, and its exponential is the dearest part of a step. So a lane that is allowed to
-/// keeps its gains until its step changes, or until its drift, |ΔSOC|/<see cref="MostSoc"/> +
-/// |ΔT|/<see cref="MostKelvin"/>, reaches 1. Every <see cref="MostSteps"/> steps all lanes are due, which keeps them in
-/// time with each other. A lane's turn depends on nothing but its own past. A gain decides only how fast a voltage
-/// settles, and not where.
+/// keeps its gains until its step changes, or until its drift reaches 1. The drift is the change of its steepest time
+/// constant, by that table's slopes, over <see cref="Tolerance"/>. A gain decides only how fast a voltage settles, and
+/// not where, so that voltage errs by at most this share of the way that it has to go. Every
+/// <see cref="MostSteps"/> steps all lanes are due, which keeps them in time with each other. A lane's turn depends on
+/// nothing but its own past.
 /// </remarks>
 internal sealed class GainRefresh<T>(CellBank<T> bank) where T : unmanaged, ILanes<T>
 {
-    public const int MostSteps = 8;
-    public const double MostSoc = 0.005;
-    public const double MostKelvin = 0.25;
+    private const int MostSteps = 8;
+    private const double Tolerance = 0.01;
+
+    /// <summary>However flat its tables are, a lane drifts no farther, since the next box may be steep.</summary>
+    private const double MostSoc = 0.004, MostKelvin = 0.25;
 
     /// <summary>Steps that differ by less than this share differ only by the rounding of their times.</summary>
     private const double SameStep = 1e-9;
@@ -26,6 +29,8 @@ internal sealed class GainRefresh<T>(CellBank<T> bank) where T : unmanaged, ILan
     private readonly LaneArray<T> _seconds = bank.NewArray();
     private readonly LaneArray<T> _soc = bank.NewArray(Nowhere);
     private readonly LaneArray<T> _celsius = bank.NewArray();
+    private readonly LaneArray<T> _driftPerSoc = bank.NewArray(1 / MostSoc);
+    private readonly LaneArray<T> _driftPerKelvin = bank.NewArray(1 / MostKelvin);
     private readonly LaneArray<T> _drift = bank.NewArray();
     private long _steps;
 
@@ -62,22 +67,33 @@ internal sealed class GainRefresh<T>(CellBank<T> bank) where T : unmanaged, ILan
     public void Decide(LaneArray<T> soc, LaneArray<T> celsius)
     {
         T turn = _steps++ % MostSteps == 0 ? 1.0 : 0.0;
-        LaneArray<T> lastSoc = _soc, lastCelsius = _celsius;
+        LaneArray<T> lastSoc = _soc, lastCelsius = _celsius, perSoc = _driftPerSoc, perKelvin = _driftPerKelvin;
         ulong due = 0;
         for (nint i = 0, count = IsActive ? bank.Vectors : 0; i < count; i++)
         {
-            T drift = T.MulAdd(T.Abs(celsius[i] - lastCelsius[i]), 1 / MostKelvin, turn);
-            drift = T.MulAdd(T.Abs(soc[i] - lastSoc[i]), 1 / MostSoc, drift);
+            T drift = T.MulAdd(T.Abs(celsius[i] - lastCelsius[i]), perKelvin[i], turn);
+            drift = T.MulAdd(T.Abs(soc[i] - lastSoc[i]), perSoc[i], drift);
             if (T.LessBits(drift, 1.0) != LaneMath.AllLanes<T>())
             {
                 due |= 1UL << (int)i;
                 _drift[i] = drift;
                 lastSoc[i] = T.IfLess(0.0, _allowed[i], Renew(i, lastSoc[i], soc[i]), Nowhere);
                 lastCelsius[i] = Renew(i, lastCelsius[i], celsius[i]);
+                perSoc[i] = Renew(i, perSoc[i], 1 / MostSoc);
+                perKelvin[i] = Renew(i, perKelvin[i], 1 / MostKelvin);
             }
         }
 
         DueVectors = due;
+    }
+
+    /// <summary>For a vector that is due: takes one 1/τ, and the slopes of that τ.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Watch(nint vector, T rate, T perSoc, T perKelvin)
+    {
+        T driftPerS = Renew(vector, 0.0, rate * (1 / Tolerance));
+        _driftPerSoc[vector] = T.Max(_driftPerSoc[vector], T.Abs(perSoc) * driftPerS);
+        _driftPerKelvin[vector] = T.Max(_driftPerKelvin[vector], T.Abs(perKelvin) * driftPerS);
     }
 
     /// <summary>For a vector that is due: the fresh value in the lanes that are, and the old in the others.</summary>

@@ -5,7 +5,8 @@ namespace BatteryPlatform.Physics.Cells;
 /// <summary>The values of a set of parameters in every lane. Each lane may have a set of its own.</summary>
 internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
 {
-    private readonly Dictionary<Parameter, Lookup<T>> _lookups = [];
+    private readonly Parameter[] _shape;
+    private readonly Lookup<T>[] _lookups;
     private readonly ParameterSet?[] _loaded;
     private readonly LaneArray<T>[] _constants;
     private readonly PolynomialLanes<T>[] _polynomials;
@@ -14,18 +15,20 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
 
     public ParameterLanes(ParameterSet shape, CellBank<T> bank)
     {
+        _shape = shape.All;
+        _lookups = new Lookup<T>[_shape.Length];
         _loaded = new ParameterSet[bank.Lanes];
         _constants = bank.NewArrays(shape.Constants.Length);
         for (int index = 0; index < _constants.Length; index++)
         {
-            _lookups.Add(shape.Constants[index], new(ParameterForm.Constant, _constants[index]));
+            this[shape.Constants[index]] = new(ParameterForm.Constant, _constants[index]);
         }
 
         _polynomials = new PolynomialLanes<T>[shape.Polynomials.Length];
         for (int index = 0; index < _polynomials.Length; index++)
         {
             _polynomials[index] = new PolynomialLanes<T>(shape.Polynomials[index].Terms!, bank);
-            _lookups.Add(shape.Polynomials[index], new(ParameterForm.Polynomial, _polynomials[index].Value));
+            this[shape.Polynomials[index]] = new(ParameterForm.Polynomial, _polynomials[index].Value);
         }
 
         _groups = new TableLanes<T>[shape.Groups.Length];
@@ -35,7 +38,7 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
             _groups[index] = new TableLanes<T>(tables, bank);
             for (int table = 0; table < tables.Length; table++)
             {
-                _lookups.Add(tables[table], _groups[index].Lookups[table]);
+                this[tables[table]] = new(tables[table].Form, _groups[index].Numbers(table));
             }
         }
 
@@ -49,7 +52,11 @@ internal sealed class ParameterLanes<T> where T : unmanaged, ILanes<T>
 
     /// <summary>The parameter that has this one's place in each lane's set.</summary>
     /// <param name="shape">A parameter of the set that the lanes were made for.</param>
-    public Lookup<T> this[Parameter shape] => _lookups[shape];
+    public Lookup<T> this[Parameter shape]
+    {
+        get => _lookups[Array.IndexOf(_shape, shape)];
+        private set => _lookups[Array.IndexOf(_shape, shape)] = value;
+    }
 
     [MethodImpl(AggressiveOptimization)]
     public void Load(int lane, ParameterSet set)

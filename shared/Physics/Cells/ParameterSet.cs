@@ -7,17 +7,19 @@ internal sealed class ParameterSet
     /// <param name="parameters">No instance may come twice. Nulls are left out.</param>
     public ParameterSet(IEnumerable<Parameter?> parameters)
     {
-        Parameter[] all = [.. parameters.OfType<Parameter>().OrderBy(parameter => parameter.Form)];
-        Constants = Array.FindAll(all, parameter => parameter.IsConstant);
-        Polynomials = Array.FindAll(all, parameter => parameter.Form == ParameterForm.Polynomial);
+        All = [.. parameters.OfType<Parameter>().OrderBy(parameter => parameter.Form)];
+        Constants = Array.FindAll(All, parameter => parameter.IsConstant);
+        Polynomials = Array.FindAll(All, parameter => parameter.Form == ParameterForm.Polynomial);
         Groups =
         [
-            .. all.Where(parameter => parameter.Form >= ParameterForm.OverSoc)
+            .. All.Where(parameter => parameter.Form >= ParameterForm.OverSoc)
                 .GroupBy(table => table.DependsOnCurrent)
                 .SelectMany(tables => tables.Chunk(TableGroup.MostTables))
                 .Select(tables => new TableGroup(tables)),
         ];
     }
+
+    public Parameter[] All { get; }
 
     public Parameter[] Constants { get; }
 

@@ -13,13 +13,13 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
     private readonly bool _saturates = shape.SaturationV is not null;
     private readonly bool _byCapacitance = shape.ByCapacitance;
     private readonly bool _tauIsConstant = shape.TauIsConstant;
-    private readonly bool _tauChangesSlowly = shape.TauChangesSlowly;
+    private readonly bool _mayKeepGain = shape.MayKeepGain;
 
     [MethodImpl(AggressiveInlining)]
     public void Advance(CellState<T> state, TimeStep<T> step)
     {
         LaneArray<T> gain = step.Gains[row];
-        if (_tauChangesSlowly && step.Refresh is { IsActive: true } refresh)
+        if (_mayKeepGain && step.Refresh is { IsActive: true } refresh)
         {
             if (refresh.DueVectors != 0)
             {
@@ -35,9 +35,13 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
         {
             RelaxSaturating(state[row], gain);
         }
+        else if (_ohm.Form == ParameterForm.Constant)
+        {
+            Relax(state[row], gain, ParameterForm.Constant);
+        }
         else
         {
-            Relax(state[row], gain);
+            Relax(state[row], gain, _ohm.Form);
         }
     }
 
@@ -48,13 +52,13 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
     public T OhmPerSecond(int vector) => Ohm(vector) / TauS(vector);
 
     [MethodImpl(AggressiveInlining)]
-    private void Relax(LaneArray<T> volts, LaneArray<T> gain)
+    private void Relax(LaneArray<T> volts, LaneArray<T> gain, ParameterForm form)
     {
         LaneArray<T> soc = parameters.Soc, celsius = parameters.Celsius, scale = bank.OhmScale, current = bank.Current;
         Lookup<T> ohm = _ohm;
         for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            T settledV = ohm.At(i, soc, celsius) * scale[i] * current[i];
+            T settledV = ohm.At(form, i, soc, celsius) * scale[i] * current[i];
             T before = volts[i];
             volts[i] = T.MulAdd(gain[i], settledV - before, before);
         }
@@ -79,7 +83,7 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
     {
         for (nint i = 0, count = bank.Vectors; i < count; i++)
         {
-            gain[i] = Gain(i, step);
+            gain[i] = step.Settled(step.Seconds[i] * Rate(i));
         }
     }
 
@@ -88,12 +92,16 @@ internal sealed class RcLanes<T>(PairModel shape, int row, ParameterLanes<T> par
     {
         foreach (int i in new SetBits(refresh.DueVectors))
         {
-            gain[i] = refresh.Renew(i, gain[i], Gain(i, step));
+            T rate = Rate(i);
+            gain[i] = refresh.Renew(i, gain[i], step.Settled(step.Seconds[i] * rate));
+            _tauOrFarad.Slopes(i, parameters.Soc, parameters.Celsius, out T perSoc, out T perKelvin);
+            refresh.Watch(i, rate, perSoc, perKelvin);
         }
     }
 
+    /// <summary>1/τ.</summary>
     [MethodImpl(AggressiveInlining)]
-    private T Gain(nint vector, TimeStep<T> step) => step.Settled(step.Seconds[vector] / TauS(vector));
+    private T Rate(nint vector) => 1.0 / TauS(vector);
 
     [MethodImpl(AggressiveInlining)]
     private T TauS(nint vector)

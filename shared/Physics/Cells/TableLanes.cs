@@ -33,19 +33,22 @@ internal sealed class TableLanes<T> where T : unmanaged, ILanes<T>
         (_socLow, _socLast) = (bank.NewArray(), bank.NewArray());
         (_celsiusLow, _celsiusLast) = (bank.NewArray(), bank.NewArray());
         (_currentLow, _currentLast) = (bank.NewArray(), bank.NewArray());
-        _coefficients = Array.ConvertAll(shape, table => bank.Arena.Allocate(bank.Vectors * table.CoefficientCount));
+        _coefficients = new LaneArray<T>[shape.Length];
+        for (int table = 0; table < shape.Length; table++)
+        {
+            _coefficients[table] = bank.Arena.Allocate(bank.Vectors * shape[table].CoefficientCount);
+        }
+
         _dependsOnCelsius = shape.Any(table => table.Form != ParameterForm.OverSoc);
         DependsOnCurrent = shape[0].DependsOnCurrent;
         _values = bank.NewArrays(DependsOnCurrent ? shape.Length : 0);
-        Lookups = [.. shape.Select((table, index) =>
-            new Lookup<T>(table.Form, DependsOnCurrent ? _values[index] : _coefficients[index]))];
         _allTables = ulong.MaxValue >> (TableGroup.MostTables - shape.Length);
     }
 
     public bool DependsOnCurrent { get; }
 
-    /// <summary>One for each table.</summary>
-    public Lookup<T>[] Lookups { get; }
+    /// <summary>What a table's <see cref="Lookup{T}"/> reads.</summary>
+    public LaneArray<T> Numbers(int table) => DependsOnCurrent ? _values[table] : _coefficients[table];
 
     public void Load(int lane, TableGroup group)
     {

@@ -67,27 +67,15 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
     public override void Evaluate(CellState<T> at)
     {
         _diffusion?.Evaluate(at);
-        LaneArray<T> soc = _atSurface.Soc, celsius = at.Celsius, firstPair = at[CellState<T>.CommonRows];
-        LaneArray<T> ocv = Ocv, emf = Bank.Emf, ohm = Bank.Ohm, scale = Bank.OhmScale;
-        nint count = Bank.Vectors;
-        nint end = count * _pairs.Length;
-        for (nint i = 0; i < count; i++)
+
+        // The same loop is compiled for the simplest tables, where a branch would show, and for all others.
+        if (_surfaceOcv.Form == ParameterForm.OverSoc && _r0.Form == ParameterForm.OverSoc)
         {
-            T volts = _surfaceOcv.At(i, soc, celsius);
-            ocv[i] = _diffusion is null ? volts : _bulkOcv.At(i, at.Soc, celsius);
-            for (nint pair = i; pair < end; pair += count)
-            {
-                volts -= firstPair[pair];
-            }
-
-            if (_hysteresis is not null)
-            {
-                // Its row follows those of the pairs.
-                volts = T.MulAdd(_hysteresisV.At(i, at.Soc, celsius), firstPair[end + i], volts);
-            }
-
-            emf[i] = volts;
-            ohm[i] = SeriesOhm(_r0.At(i, soc, celsius), scale[i]);
+            Evaluate(at, ParameterForm.OverSoc, ParameterForm.OverSoc);
+        }
+        else
+        {
+            Evaluate(at, _surfaceOcv.Form, _r0.Form);
         }
     }
 
@@ -139,6 +127,33 @@ internal sealed class TheveninSource<T> : VoltageSource<T> where T : unmanaged, 
         }
 
         return sum;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void Evaluate(CellState<T> at, ParameterForm ocvForm, ParameterForm r0Form)
+    {
+        LaneArray<T> soc = _atSurface.Soc, celsius = at.Celsius, firstPair = at[CellState<T>.CommonRows];
+        LaneArray<T> ocv = Ocv, emf = Bank.Emf, ohm = Bank.Ohm, scale = Bank.OhmScale;
+        nint count = Bank.Vectors;
+        nint end = count * _pairs.Length;
+        for (nint i = 0; i < count; i++)
+        {
+            T volts = _surfaceOcv.At(ocvForm, i, soc, celsius);
+            ohm[i] = SeriesOhm(_r0.At(r0Form, i, soc, celsius), scale[i]);
+            ocv[i] = _diffusion is null ? volts : _bulkOcv.At(ocvForm, i, at.Soc, celsius);
+            for (nint pair = i; pair < end; pair += count)
+            {
+                volts -= firstPair[pair];
+            }
+
+            if (_hysteresis is not null)
+            {
+                // Its row follows those of the pairs.
+                volts = T.MulAdd(_hysteresisV.At(i, at.Soc, celsius), firstPair[end + i], volts);
+            }
+
+            emf[i] = volts;
+        }
     }
 
     /// <summary>A polynomial may turn negative outside the range that it was fitted on.</summary>

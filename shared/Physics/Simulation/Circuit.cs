@@ -42,7 +42,7 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
         _whole = Bank.NewStep(integrator == Integrator.Exact);
         _half = Bank.NewStep(integrator == Integrator.Exact);
         (_stage, _sum) = integrator == Integrator.Rk4 ? (Bank.NewRows(), Bank.NewRows()) : default;
-        bool hasSlowPairs = shape.Cell.Pairs.Concat(shape.Cell.Lags).Any(pair => pair.TauChangesSlowly);
+        bool hasSlowPairs = shape.Cell.Pairs.Concat(shape.Cell.Lags).Any(pair => pair.MayKeepGain);
         if (hasSlowPairs && integrator == Integrator.Exact && shape.Spread is null)
         {
             _whole.Refresh = new GainRefresh<T>(Bank);

@@ -27,7 +27,7 @@ internal static class Simulator
 
     /// <param name="experiments">They may differ in anything; those of one shape run side by side.</param>
     /// <param name="cancel">Polled at every step.</param>
-    /// <param name="bits">The vector width: 64, 128, 256 or 512. It has no effect on the results.</param>
+    /// <param name="bits">The vector width: 64, 128, 256, 512 or 1024. It has no effect on the results.</param>
     /// <param name="mostSteps">An experiment that needs more steps than this fails.</param>
     /// <returns>The steps that were taken, for each cell that is simulated on its own.</returns>
     public static long Run(
@@ -48,9 +48,10 @@ internal static class Simulator
         long steps = 0;
         foreach (List<Experiment> group in groups.Values)
         {
-            int width = bits ?? (group.Count == 1 ? 64 : WidestBits);
+            int width = bits ?? BitsFor(group);
             Func<List<Experiment>, long, CancellationToken, long> run = width switch
             {
+                1024 => RunGroup<Lanes1024>,
                 512 => RunGroup<Lanes512>,
                 256 => RunGroup<Lanes256>,
                 128 => RunGroup<Lanes128>,
@@ -60,6 +61,17 @@ internal static class Simulator
         }
 
         return steps;
+    }
+
+    /// <summary>Vectors go in twos where whole blocks can be filled.</summary>
+    private static int BitsFor(List<Experiment> group)
+    {
+        if (group.Count == 1)
+        {
+            return 64;
+        }
+
+        return WidestBits == 512 && group.Count >= BlockLanes && group[0].Battery.Spread is null ? 1024 : WidestBits;
     }
 
     private static long RunGroup<T>(List<Experiment> group, long mostSteps, CancellationToken cancel)
