@@ -14,7 +14,7 @@ namespace BatteryPlatform.Physics.Cells;
 internal sealed class GainRefresh<T>(CellBank<T> bank) where T : unmanaged, ILanes<T>
 {
     private const int MostSteps = 8;
-    private const double Tolerance = 0.01;
+    private const double Tolerance = 0.008;
 
     /// <summary>However flat its tables are, a lane drifts no farther, since the next box may be steep.</summary>
     private const double MostSoc = 0.004, MostKelvin = 0.25;
