@@ -29,17 +29,19 @@ internal sealed class EstimateLanes<T> : IDisposable where T : unmanaged, ILanes
     public void Run(IEnumerable<EstimateRun> runs, CancellationToken cancel)
     {
         using IEnumerator<EstimateRun> waiting = runs.GetEnumerator();
-        bool isBusy = false;
+        int busy = 0;
         for (int lane = 0; lane < T.Count; lane++)
         {
-            isBusy |= Refill(lane, waiting, cancel);
+            if (Refill(lane, waiting, cancel))
+            {
+                busy++;
+            }
         }
 
-        while (isBusy)
+        while (busy > 1)
         {
             cancel.ThrowIfCancellationRequested();
             StepTogether();
-            isBusy = false;
             for (int lane = 0; lane < T.Count; lane++)
             {
                 if (_runs[lane] is not { } run)
@@ -51,10 +53,21 @@ internal sealed class EstimateLanes<T> : IDisposable where T : unmanaged, ILanes
                 if (run.IsOver || !run.Estimator.IsRoutine(run.State, run.Next))
                 {
                     Leave(lane, run);
-                    Refill(lane, waiting, cancel);
+                    if (!Refill(lane, waiting, cancel))
+                    {
+                        busy--;
+                    }
                 }
+            }
+        }
 
-                isBusy |= _runs[lane] is not null;
+        // The last run is quicker alone than among idle lanes.
+        for (int lane = 0; lane < T.Count; lane++)
+        {
+            if (_runs[lane] is { } last)
+            {
+                Leave(lane, last);
+                last.FinishAlone(cancel);
             }
         }
     }

@@ -65,6 +65,18 @@ internal sealed class EstimateRun
         MoveOn();
     }
 
+    /// <summary>Takes in all samples that are left, and reports.</summary>
+    public void FinishAlone(CancellationToken cancel)
+    {
+        while (!IsOver)
+        {
+            cancel.ThrowIfCancellationRequested();
+            Step();
+        }
+
+        Report();
+    }
+
     /// <summary>Scores the estimate that the next sample has led to, and reads the one after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MoveOn()
@@ -99,8 +111,8 @@ internal sealed class EstimateRun
     {
         if (_misfitS is not null)
         {
-            _point.Warn(
-                $"The cell does not fit the voltage from {_misfitS:0} s on. Check the cell, and pack for a pack's log.");
+            _point.Warn($"The cell does not fit the voltage from {_misfitS:0} s on. "
+                + "Check the cell, and pack for a pack's log.");
         }
 
         (double biasA, double capacityAh) = Estimator.Tracked(State);

@@ -41,7 +41,7 @@ internal sealed class EstimateStage : IStageSolver
                 {
                     using var own = new Estimator(plan, lastCell);
                     lastCell = own.Cell;
-                    RunAlone(Open(point, own), cancel);
+                    Open(point, own).FinishAlone(cancel);
                     continue;
                 }
 
@@ -77,7 +77,7 @@ internal sealed class EstimateStage : IStageSolver
         IEnumerable<EstimateRun> runs = alike.Select(each => Open(each.Point, each.Estimator));
         if (alike.Length == 1)
         {
-            RunAlone(runs.Single(), cancel);
+            runs.Single().FinishAlone(cancel);
             return;
         }
 
@@ -95,17 +95,6 @@ internal sealed class EstimateStage : IStageSolver
     {
         using var lanes = new EstimateLanes<T>(shape);
         lanes.Run(runs, cancel);
-    }
-
-    private static void RunAlone(EstimateRun run, CancellationToken cancel)
-    {
-        while (!run.IsOver)
-        {
-            cancel.ThrowIfCancellationRequested();
-            run.Step();
-        }
-
-        run.Report();
     }
 
     private static EstimatorPlan PlanOf(StagePoint point)

@@ -9,7 +9,7 @@ namespace BatteryPlatform.Tests.Cells;
 /// <summary>On the rows of a load, a cell whose time constants vary keeps its gains for a few steps.</summary>
 public class GainRefreshTests
 {
-    /// <summary>The bound of docs/simulation.md, on pulses from full to empty, wherever the voltage is allowed.</summary>
+    /// <summary>The bound of docs/simulation.md, on pulses from full to empty, above the least voltage.</summary>
     [Theory]
     [InlineData("panasonic-18650pf", 1, -20)]
     [InlineData("panasonic-18650pf", 1, 0)]

@@ -71,6 +71,7 @@ internal readonly struct Lanes1024 : ILanes<Lanes1024>
         ((a._high.AsUInt64() >> 52) | Vector512.Create(0x4330UL << 48)).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
-    public static ulong LessBits(Lanes1024 a, Lanes1024 b) => Vector512.LessThan(a._low, b._low).ExtractMostSignificantBits()
+    public static ulong LessBits(Lanes1024 a, Lanes1024 b) =>
+        Vector512.LessThan(a._low, b._low).ExtractMostSignificantBits()
         | (Vector512.LessThan(a._high, b._high).ExtractMostSignificantBits() << 8);
 }
