@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BatteryPlatform.Physics;
 
 /// <summary>The integral of a series whose row holds until the next, from its start to any place.</summary>
@@ -25,13 +27,15 @@ internal sealed class RunningIntegral
     /// <summary>
     /// Linear between places that never fall, and constant beyond them. Of rows at one place, the last counts.
     /// </summary>
-    public static double Interpolate(double[] places, double[] values, double place)
-    {
-        int row = Before(places, place);
-        return row + 1 == places.Length || place <= places[row]
+    public static double Interpolate(double[] places, double[] values, double place) =>
+        Interpolate(places, values, place, Before(places, place));
+
+    /// <summary>The same, for a caller who knows the row <see cref="Before"/> the place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Interpolate(double[] places, double[] values, double place, int row) =>
+        row + 1 == places.Length || place <= places[row]
             ? values[row]
             : double.Lerp(values[row], values[row + 1], (place - places[row]) / (places[row + 1] - places[row]));
-    }
 
     /// <summary>The last row at or before a place, or the first.</summary>
     public static int Before(double[] places, double place)

@@ -4,6 +4,7 @@ using BatteryPlatform.Controllers.Driving;
 using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Tables;
+using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
 using BatteryPlatform.Physics.Vehicles;
@@ -38,7 +39,7 @@ public class TripPropertyTests
             {
                 double seconds = next.TimeS - row.TimeS;
                 double speedMS = (row.SpeedMS + next.SpeedMS) / 2;
-                double grade = run.Road.Grade(row.DistanceM, next.DistanceM);
+                double grade = run.Grade(row.DistanceM, next.DistanceM);
                 double forceN = road.InertiaKg * (next.SpeedMS - row.SpeedMS) / seconds
                     + (road.RollingN + 9.81 * road.Vehicle.MassKg * grade) / Math.Sqrt(1 + grade * grade)
                     + (road.ViscousNSM + road.DragNS2M2 * speedMS) * speedMS;
@@ -160,6 +161,13 @@ public class TripPropertyTests
         public Scenario Scenario { get; }
 
         public RoadProfile Road { get; }
+
+        /// <summary>Rise over run.</summary>
+        public double Grade(double fromM, double toM)
+        {
+            double HeightM(double atM) => RunningIntegral.Interpolate(Road.DistanceM, Road.HeightM, atM);
+            return toM - fromM > 1e-6 ? (HeightM(toM) - HeightM(fromM)) / (toM - fromM) : 0;
+        }
 
         public Trip NewTrip(ChargeStrategy strategy, ITripController? controller, List<TripRow>? rows)
         {

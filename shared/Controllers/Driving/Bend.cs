@@ -35,13 +35,15 @@ internal readonly record struct Bend(double AtM, double LengthM, double RadiusM)
 
         double HeadingOf(int from, int to) => Heading(lat[from], lon[from], lat[to], lon[to]);
         var bends = new Bend[Math.Max(kept.Count - 2, 0)];
+        double heading = bends.Length > 0 ? HeadingOf(kept[0], kept[1]) : 0;
         for (int bend = 0; bend < bends.Length; bend++)
         {
             int before = kept[bend];
             int corner = kept[bend + 1];
             int after = kept[bend + 2];
-            double turn = HeadingOf(corner, after) - HeadingOf(before, corner);
-            bends[bend] = AtCorner(distanceM[corner], distanceM[after] - distanceM[before], turn);
+            double onward = HeadingOf(corner, after);
+            bends[bend] = AtCorner(distanceM[corner], distanceM[after] - distanceM[before], onward - heading);
+            heading = onward;
         }
 
         return bends;

@@ -1,7 +1,6 @@
 using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Vehicles;
-using MathNet.Numerics.RootFinding;
 
 namespace BatteryPlatform.Controllers.Driving;
 
@@ -14,10 +13,8 @@ internal sealed class Drive
 {
     private const int SegmentRounds = 6;
 
-    /// <summary>A typical drive is planned several times over, so a long one gets a coarser grid.</summary>
-    private const int TypicalMostSteps = 100_000;
-
-    private readonly SpeedGrid _grid;
+    private readonly SpeedGrid _speeds;
+    private readonly RoadGrid _grid;
     private readonly RoadProfile _road;
     private readonly int[] _edges;
     private (int Point, double WaitS)[] _halts = [];
@@ -33,20 +30,21 @@ internal sealed class Drive
     {
         SeededRandom? noise = settings.Noise ? new SeededRandom(seed ?? 0, "noise") : null;
         _road = road;
-        _grid = new SpeedGrid(road, vehicle, settings.Driver, noise, seed is null ? TypicalMostSteps : null);
-        _edges = [.. Enumerable.Range(0, _grid.Segments + 1).Select(segment =>
-            _grid.PointAt(segment * SpeedGrid.SegmentM))];
         SeededRandom? luck = seed is { } own ? new SeededRandom(own, "stops") : null;
         Halts? chances = settings.RandomStops ? new Halts(road, luck) : null;
+        _speeds = new SpeedGrid(road, vehicle, settings.Driver, noise, chargersM.Concat(chances?.PlacesM ?? []));
+        _grid = _speeds.Road;
+        _edges = [.. Enumerable.Range(0, _grid.Segments + 1).Select(segment =>
+            _grid.PointAt(segment * RoadGrid.SegmentM))];
         double[] free = [.. Enumerable.Repeat(1.0, _grid.Segments)];
         Rest(chargersM, chances?.In(_ => 1));
         double[] freeS = Seconds(free);
         double[] traffic = Traffic(freeS, settings, measured);
         if (traffic.Any(factor => factor > 1))
         {
-            Rest(chargersM, chances?.In(atM => traffic[(int)(atM / SpeedGrid.SegmentM)]));
+            Rest(chargersM, chances?.In(atM => traffic[(int)(atM / RoadGrid.SegmentM)]));
             Slow(free, [.. freeS.Zip(traffic, (seconds, factor) => seconds * factor)],
-                isEven: traffic.All(factor => factor == traffic[0]));
+                evenTraffic: traffic.All(factor => factor == traffic[0]) ? traffic[0] : null);
         }
 
         (Trace, ChargingTimesS) = Sample(chargersM);
@@ -72,7 +70,8 @@ internal sealed class Drive
         double lateS = 0;
         for (int segment = 0; segment < factors.Length; segment++)
         {
-            (double fromM, double toM) = (_edges[segment] * _grid.StepM, _edges[segment + 1] * _grid.StepM);
+            double fromM = _edges[segment] * _grid.SpacingM;
+            double toM = _edges[segment + 1] * _grid.SpacingM;
             double own = toM <= fromM ? factors[Math.Max(segment - 1, 0)] / settings.Traffic
                 : measured is not null && fromM < measured.DistanceM[^1]
                     ? (RunningIntegral.Interpolate(measured.DistanceM, measured.TimeS, toM)
@@ -111,19 +110,19 @@ internal sealed class Drive
     /// average.</returns>
     private double[] Seconds(double[] shares)
     {
-        _grid.Drive([.. _halts.Select(halt => halt.Point)], shares);
-        double[] seconds = [.. _edges.Zip(_edges.Skip(1), (from, to) => _grid.TimeS(to) - _grid.TimeS(from))];
+        _speeds.Drive([.. _halts.Select(halt => halt.Point)], shares);
+        double[] seconds = [.. _edges.Zip(_edges.Skip(1), (from, to) => _speeds.TimeS(to) - _speeds.TimeS(from))];
         foreach ((int point, double waitS) in _halts.Skip(1).Where(halt => halt.Point > 0))
         {
-            seconds[(int)((point - 1) * _grid.StepM / SpeedGrid.SegmentM)] += waitS + 0.5;
+            seconds[(int)((point - 1) * _grid.SpacingM / RoadGrid.SegmentM)] += waitS + 0.5;
         }
 
         return seconds;
     }
 
-    private void Slow(double[] shares, double[] wantedS, bool isEven)
+    private void Slow(double[] shares, double[] wantedS, double? evenTraffic)
     {
-        for (int round = 0; round < (isEven ? 0 : SegmentRounds); round++)
+        for (int round = 0; evenTraffic is null && round < SegmentRounds; round++)
         {
             shares = [.. Seconds(shares).Select((seconds, segment) =>
                 seconds > 0 ? Math.Clamp(shares[segment] * seconds / wantedS[segment], 0.01, 1) : 1)];
@@ -131,52 +130,44 @@ internal sealed class Drive
 
         double Excess(double slowness) =>
             Seconds([.. shares.Select(share => Math.Min(share / slowness, 1))]).Sum() / wantedS.Sum() - 1;
-        double least = isEven ? 1 : shares.Min();
-        if (Excess(least) is >= 0 and var excess)
+        double excess = TrafficRoot.Find(Excess, guess: evenTraffic ?? 1, least: shares.Min());
+        if (excess > 0)
         {
             // The stops alone take longer than the traffic allows, so their waits are cut.
             double kept = Math.Max(1 - excess * wantedS.Sum() / Math.Max(_halts.Sum(halt => halt.WaitS), 1), 0.05);
             _halts = [.. _halts.Select(halt => (halt.Point, kept * halt.WaitS))];
-            return;
         }
-
-        double most = 2;
-        for (; Excess(most) < 0; most *= 2)
-        {
-            least = most;
-        }
-
-        // Noise sets in at 50 km/h, which makes small jumps, so the root is taken even if it is not exact.
-        Brent.TryFindRoot(Excess, least, most, 1e-4, 12, out double root);
-        Excess(root);
     }
 
     private (SpeedTrace, double[]) Sample(double[] chargersM)
     {
-        List<(double DistanceM, double SpeedMS)> rows = [(0, 0)];
-        List<(int Point, double TimeS)> arrivals = [(0, 0)];
+        // For each halt: the rows in which the vehicle comes to rest there, and in which it leaves.
+        int[] arrivals = new int[_halts.Length];
+        int[] departures = new int[_halts.Length];
         double owedS = 0;
-        foreach (((int from, _), (int to, double waitS)) in _halts.Zip(_halts.Skip(1)))
+        for (int halt = 1; halt < _halts.Length; halt++)
         {
-            int seconds = (int)Math.Ceiling(_grid.TimeS(to) - _grid.TimeS(from));
-            int waits = (int)Math.Round(owedS += waitS);
-            rows.AddRange(
-                Enumerable.Range(1, Math.Max(seconds - 1, 0)).Select(second => _grid.At(_grid.TimeS(from) + second)));
-            rows.AddRange(Enumerable.Repeat((to == _edges[^1] ? _road.LengthM : to * _grid.StepM, 0.0),
-                Math.Min(seconds, 1) + waits));
-            owedS -= waits;
-            arrivals.Add((to, rows.Count - 1));
+            double movingS = _speeds.TimeS(_halts[halt].Point) - _speeds.TimeS(_halts[halt - 1].Point);
+            owedS += _halts[halt].WaitS;
+            int waitS = (int)Math.Round(owedS);
+            owedS -= waitS;
+            arrivals[halt] = departures[halt - 1] + (int)Math.Ceiling(movingS);
+            departures[halt] = arrivals[halt] + waitS;
         }
 
-        double[] distance = [.. rows.Select(row => row.DistanceM)];
-        var trace = new SpeedTrace(
-            [.. rows.Select((_, second) => (double)second)], [.. rows.Select(row => row.SpeedMS)],
-                [.. distance.Zip(distance.Skip(1), _road.Grade), 0])
+        double[] distanceM = new double[departures[^1] + 1];
+        double[] speedMS = new double[distanceM.Length];
+        for (int halt = 1; halt < _halts.Length; halt++)
         {
-            DistanceM = distance,
-            HeightM = [.. distance.Select(_road.HeightAt)],
-        };
-        return (trace, [.. chargersM.Select(atM =>
-            arrivals.MinBy(arrival => Math.Abs(arrival.Point - _grid.PointAt(atM))).TimeS)]);
+            Range moving = Math.Min(departures[halt - 1] + 1, arrivals[halt])..arrivals[halt];
+            _speeds.Sample(_halts[halt - 1].Point, distanceM.AsSpan(moving), speedMS.AsSpan(moving));
+            int point = _halts[halt].Point;
+            double atM = point == _grid.LastPoint ? _road.LengthM : point * _grid.SpacingM;
+            distanceM.AsSpan(arrivals[halt]..(departures[halt] + 1)).Fill(atM);
+        }
+
+        double ChargingTimeS(double atM) => departures[
+            Enumerable.Range(0, _halts.Length).MinBy(halt => Math.Abs(_halts[halt].Point - _grid.PointAt(atM)))];
+        return (_road.Trace(distanceM, speedMS), [.. chargersM.Select(ChargingTimeS)]);
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace BatteryPlatform.Controllers.Driving;
 
 /// <summary>How everyday drivers change speed (Kalk et al., eqs. 4 to 6), in m/s² at a speed in m/s.</summary>
@@ -20,16 +22,20 @@ internal static class DriverLaws
     };
 
     /// <summary>The speed in a bend, from a = v²/r.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double BendMS(double radiusM, double vigour) =>
         Math.Max(Math.Sqrt(vigour * CorneringMS2 * radiusM), SlowestBendMS);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Accelerate(double speed) => 1.90 * Math.Exp(-0.04 * speed);
 
     /// <summary>Slowing down to a lower speed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Decelerate(double speed) =>
         speed < 27.7 ? 0.005 * speed * speed - 0.154 * speed - 0.493 : -1.686;
 
     /// <summary>Coming to a stop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Brake(double speed) => speed switch
     {
         < 1 => -0.628,

@@ -53,6 +53,9 @@ internal sealed class Halts
     /// <summary>Where the junctions with signals lie.</summary>
     public IEnumerable<double> SignalsM => _chances.Where(chance => chance.IsSignal).Select(chance => chance.AtM);
 
+    /// <summary>Every place at which some traffic could stop the drive.</summary>
+    public IEnumerable<double> PlacesM => _chances.Select(chance => chance.AtM);
+
     public static bool HasPriority(double limitMS) => limitMS >= PriorityAboveMS;
 
     public static double Chance(bool isSignal, double traffic) =>

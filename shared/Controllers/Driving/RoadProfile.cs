@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Sweeps;
@@ -77,9 +78,27 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
         };
     }
 
-    public double HeightAt(double atM) => RunningIntegral.Interpolate(DistanceM, HeightM, atM);
+    /// <summary>A drive along it, from its place and speed at each second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SpeedTrace Trace(double[] distanceM, double[] speedMS)
+    {
+        const double ShortestRunM = 1e-6;
+        double[] timeS = new double[distanceM.Length];
+        double[] heightM = new double[distanceM.Length];
+        double[] grade = new double[distanceM.Length];
+        var cursor = new RowCursor(DistanceM);
+        for (int row = 0; row < distanceM.Length; row++)
+        {
+            timeS[row] = row;
+            heightM[row] = cursor.Interpolate(HeightM, distanceM[row]);
+        }
 
-    /// <summary>Rise over run.</summary>
-    public double Grade(double fromM, double toM) =>
-        toM - fromM > 1e-6 ? (HeightAt(toM) - HeightAt(fromM)) / (toM - fromM) : 0;
+        for (int row = 0; row + 1 < distanceM.Length; row++)
+        {
+            double runM = distanceM[row + 1] - distanceM[row];
+            grade[row] = runM > ShortestRunM ? (heightM[row + 1] - heightM[row]) / runM : 0;
+        }
+
+        return new SpeedTrace(timeS, speedMS, grade) { DistanceM = distanceM, HeightM = heightM };
+    }
 }

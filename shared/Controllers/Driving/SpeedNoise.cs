@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.Controllers.Driving;
@@ -15,9 +16,24 @@ internal sealed class SpeedNoise(SeededRandom random)
     private readonly (double Height, double Rate, double Phase) _slow = Wave(random, 1.0, 0.125, 0.03),
         _fast = Wave(random, 0.1, 1.25, 0.25);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double timeS) =>
-        _slow.Height * Math.Sin(_slow.Rate * timeS + _slow.Phase)
-            + _fast.Height * Math.Sin(_fast.Rate * timeS + _fast.Phase);
+        _slow.Height * Sine(_slow.Rate * timeS + _slow.Phase) + _fast.Height * Sine(_fast.Rate * timeS + _fast.Phase);
+
+    /// <summary>
+    /// The sine to within 3e-5, from Taylor's series around the nearest crest or trough. The library's takes longer
+    /// than all the rest of a drive's step.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sine(double angle)
+    {
+        double halfTurns = angle * (1 / Math.PI);
+        double whole = Math.Floor(halfTurns);
+        double fromCrest = Math.PI * (halfTurns - whole - 0.5);
+        double square = fromCrest * fromCrest;
+        double size = 1 - square / 2 + square * square * (1.0 / 24 - square * (1.0 / 720 - square * (1.0 / 40_320)));
+        return (1 - 2 * (double.ConvertToIntegerNative<long>(whole) & 1)) * size;
+    }
 
     private static (double, double, double) Wave(
         SeededRandom random, double heightMS, double rate, double rateSpread) => (

@@ -130,5 +130,10 @@ internal sealed class RoadLoad
     public double SteadyW(double speedMS, double grade) => BatteryW(ResistanceN(speedMS, grade), speedMS);
 
     public double MaxAccelerationMS2(double speedMS, double grade) =>
-        (MaxTractionN(speedMS) - ResistanceN(speedMS, grade)) / InertiaKg;
+        SpareAccelerationMS2(speedMS, GroundN<Scalar>(grade).Value);
+
+    /// <summary>What the motor has left at a speed, against a force from <see cref="GroundN"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double SpareAccelerationMS2(double speedMS, double groundN) =>
+        (MaxTractionN(speedMS) - WheelN<Scalar>(speedMS, 0.0, groundN).Value) / InertiaKg;
 }
