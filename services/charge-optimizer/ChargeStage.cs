@@ -1,6 +1,8 @@
 using BatteryPlatform.ChargeOptimizer.Cells;
 using BatteryPlatform.ChargeOptimizer.Vehicles;
 using BatteryPlatform.Controllers.Charging;
+using BatteryPlatform.Controllers.Mpc;
+using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
@@ -45,14 +47,18 @@ internal sealed class ChargeStage() : PointSolver(
             return;
         }
 
-        var input = TripInput.Of(scenario, battery, point.Upstream("drive"));
+        StageOutputs? drive = point.Upstream("drive");
+        var input = TripInput.Of(scenario, battery, drive);
         if (scenario.Drive is null)
         {
             CheckStart(battery, input.Stops[0].TargetSoc);
         }
 
         var strategy = new Strategy(input.Model, scenario.Charge!, point.Files);
-        ChargeReport.Write(point, input, new TripCharging(input, strategy, cancel).Plan());
+        MpcDecision[]? planned = drive?.GetValueOrDefault(StageTables.MpcDecisions) is { } table
+            ? MpcDecision.FromTable(table)
+            : null;
+        ChargeReport.Write(point, input, new TripCharging(input, strategy, planned, cancel).Plan());
     }
 
     private static void CheckStart(Battery battery, double targetSoc)

@@ -72,12 +72,11 @@ internal sealed class DriveStage() : PointSolver(
 
     private static void DriveRoad(StagePoint point, RoadLoad vehicle, StageOutputs? route)
     {
-        DriveSettings settings = point.Scenario.Drive!;
-        RoadProfile road = route is not null ? RoadProfile.Of(route.Series) : RoadProfile.Of(
-            TrackReader.Read(point.Files, settings.Path!), [.. settings.Elevation.Select(tile =>
-                HeightTile.Read(point.Files, tile))], settings.SpeedLimitMS, point.Warn);
-        SegmentTimes? measured = settings.SegmentTimes is { } file ? SegmentTimes.Read(point.Files, file) : null;
-        var drive = new Drive(road, route?[Stops][DistanceM] ?? [], vehicle, settings, point.Scenario.Seed, measured);
+        Scenario scenario = point.Scenario;
+        Drive drive = route is null
+            ? DrivePath(point, vehicle)
+            : new RouteRoad(route.Series, route[Stops][DistanceM])
+                .Drive(point.Files, vehicle.Vehicle, scenario.AmbientC, scenario.Drive!, scenario.Seed);
         point.Set("free_flow_s", drive.FreeFlowS);
         point.Set("stops", drive.RandomStops);
         if (drive.IsOutrun)
@@ -92,6 +91,20 @@ internal sealed class DriveStage() : PointSolver(
             point.Outputs?.Add(
                 Stops, new Table(planned.Rows, [Column.Of(TimeS, drive.ChargingTimesS), .. planned.Columns]));
             point.Outputs?.Add(RouteTerms, route[RouteTerms]);
+            if (route.TryGetValue(MpcDecisions, out Table? decisions))
+            {
+                point.Outputs?.Add(MpcDecisions, decisions);
+            }
         }
+    }
+
+    private static Drive DrivePath(StagePoint point, RoadLoad vehicle)
+    {
+        DriveSettings settings = point.Scenario.Drive!;
+        Track track = TrackReader.Read(point.Files, settings.Path!);
+        HeightTile[] tiles = [.. settings.Elevation.Select(tile => HeightTile.Read(point.Files, tile))];
+        var road = RoadProfile.Of(track, tiles, settings.SpeedLimitMS, point.Warn);
+        SegmentTimes? measured = settings.SegmentTimes is { } file ? SegmentTimes.Read(point.Files, file) : null;
+        return new Drive(road, [], vehicle, settings, point.Scenario.Seed, measured);
     }
 }

@@ -1,3 +1,4 @@
+using BatteryPlatform.Controllers.Mpc;
 using BatteryPlatform.Formats.Graphs;
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Sweeps;
@@ -56,20 +57,54 @@ internal sealed class RouteStage() : PointSolver(
     private static void OnMap(StagePoint point, RouteSettings route, CancellationToken cancel)
     {
         var roads = RoadCourse.Load(point.Files, point.Scenario);
-        Course course = roads.Between(route, Battery.Of(point.Scenario).Start.Soc, point.Warn);
-        RouteReport.Write(point, TripPlanner.Plan(roads, course, point.Scenario, point.Files, cancel));
-        HeightTile[] tiles = [.. route.Elevation.Select(tile => HeightTile.Read(point.Files, tile))];
-        Table path = point.Outputs!.Series;
-        if (tiles.Length > 0 && path[StageTables.Lat].Zip(path[StageTables.Lon])
-            .Where(at => !Array.Exists(tiles, tile => tile.Covers(at.First, at.Second))).ToList() is [var bare, ..])
-        {
-            point.Warn($"The route leaves the height tiles, and its heights there are guessed. Add "
-                + $"{SrtmFile.NameFor(bare.First, bare.Second)}.");
-        }
-
+        Course course = roads.Between(route, roads.StartOf(point.Scenario).Soc, point.Warn);
+        Planned planned = TripPlanner.Plan(roads, course, point.Scenario, point.Files, cancel);
+        RouteReport.Write(point, planned);
+        HandOnDecisions(point, planned.Itinerary);
+        WarnOfMissingHeights(point, [.. route.Elevation.Select(tile => HeightTile.Read(point.Files, tile))]);
         if (roads.Graph.StrayChargers > 0)
         {
             point.Warn($"{roads.Graph.StrayChargers} of route.chargers lie off the map, and are left out.");
         }
+    }
+
+    /// <summary>Spares the charge stage the MPC's solves, if its trip is the one that was planned.</summary>
+    private static void HandOnDecisions(StagePoint point, Itinerary plan)
+    {
+        Scenario scenario = point.Scenario;
+        bool hasSurprises = (scenario.Charge?.Plant ?? new()) != RoadVehicle.AsPlanned(scenario).Charge?.Plant;
+        if (!hasSurprises && plan.Replay is DrivenReplay { Trip.Controller: MpcController controller })
+        {
+            point.Outputs![StageTables.MpcDecisions] = MpcDecision.ToTable(controller.Decisions);
+        }
+    }
+
+    private static void WarnOfMissingHeights(StagePoint point, HeightTile[] tiles)
+    {
+        Table path = point.Outputs!.Series;
+        double[] lat = path[StageTables.Lat];
+        double[] lon = path[StageTables.Lon];
+        for (int row = 0; tiles.Length > 0 && row < path.Rows; row++)
+        {
+            if (!Covers(tiles, lat[row], lon[row]))
+            {
+                point.Warn("The route leaves the height tiles, and its heights there are guessed. Add "
+                    + $"{SrtmFile.NameFor(lat[row], lon[row])}.");
+                return;
+            }
+        }
+    }
+
+    private static bool Covers(HeightTile[] tiles, double lat, double lon)
+    {
+        foreach (HeightTile tile in tiles)
+        {
+            if (tile.Covers(lat, lon))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

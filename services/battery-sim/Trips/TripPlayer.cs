@@ -1,6 +1,7 @@
 using BatteryPlatform.Controllers.Charging;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
 using BatteryPlatform.Physics.Vehicles;
@@ -22,7 +23,7 @@ internal sealed class TripPlayer(TripInput input, StageOutputs? charge, bool kee
 
     public TripTotals Totals => Last is null ? _earlier : _earlier.With(Last);
 
-    public List<TripRow>? Rows { get; } = keepsRows ? [] : null;
+    public RowList<TripRow>? Rows { get; } = keepsRows ? [] : null;
 
     /// <param name="run">The experiment that runs it.</param>
     /// <param name="repeats">The trip starts over at its end, until something else ends the segment.</param>
@@ -39,7 +40,7 @@ internal sealed class TripPlayer(TripInput input, StageOutputs? charge, bool kee
             _earlier = Totals;
             Last = new Trip(input.Model, input.Cycle, input.Stops, NewController(), cabin)
             {
-                OnRow = Rows is null ? null : Rows.Add,
+                OnRow = Rows is { } rows ? row => rows.Add(row) : null,
             };
             foreach (Order order in Last.Orders(run))
             {

@@ -68,11 +68,11 @@ internal static class TripResults
     /// <summary>The vehicle's columns at the times of the battery's series.</summary>
     public static IEnumerable<Column> Columns(TripPlayer player, double[] timeS)
     {
-        List<TripRow> rows = player.Rows!;
-        double[] ownTimeS = [.. rows.Select(row => row.TimeS)];
+        RowList<TripRow> rows = player.Rows!;
+        double[] ownTimeS = rows.Column(row => row.TimeS);
         Column Of(string name, Func<TripRow, double> pick)
         {
-            double[] own = [.. rows.Select(pick)];
+            double[] own = rows.Column(pick);
             return Column.Of(name, own.Length == timeS.Length
                 ? own
                 : [.. timeS.Select(time => RunningIntegral.Interpolate(ownTimeS, own, time))]);

@@ -1,8 +1,8 @@
 using BatteryPlatform.Controllers.Charging;
-using BatteryPlatform.Controllers.Mpc;
 using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
+using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Trips;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
@@ -27,7 +27,7 @@ internal static class ChargeReport
             ChargeStage.ReportEnd(point, last.End.Soc, isCutOff);
         }
 
-        WriteSolves(point, (trip.Controller as MpcController)?.Solutions ?? []);
+        WriteSolves(point, charged.Solutions);
         if (trip.Controller is CcCvController cccv)
         {
             WritePhases(point, trip.Sessions, cccv.Phases);
@@ -57,11 +57,13 @@ internal static class ChargeReport
             [.. trip.Sessions.Where((_, stop) => !trip.Model.IsOccupiedAt(trip.Stops[stop].ChargerKw))];
         double cabinKS = 0;
         double batteryKS = 0;
-        foreach ((TripRow row, TripRow next) in charged.Rows.Zip(charged.Rows.Skip(1)))
+        RowList<TripRow> rows = charged.Rows;
+        for (int step = 0; step + 1 < rows.Count; step++)
         {
-            double seconds = next.TimeS - row.TimeS;
+            ref readonly TripRow row = ref rows[step];
+            double seconds = rows[step + 1].TimeS - row.TimeS;
             double cabinC = row.State.Cabin.AirC;
-            if (!Array.Exists(empty, session => row.TimeS >= session.StartS && row.TimeS < session.EndS))
+            if (!IsDuring(empty, row.TimeS))
             {
                 cabinKS += seconds * Math.Abs(cabinC - Math.Clamp(cabinC, limits.MinCabinC, limits.MaxCabinC));
             }
@@ -75,6 +77,19 @@ internal static class ChargeReport
             point.Set("cabin_violation_k_s", cabinKS);
             point.Set("final_cabin_c", (trip.Sessions.LastOrDefault()?.End.Cabin ?? trip.Plant.Cabin).AirC);
         }
+    }
+
+    private static bool IsDuring(Session[] sessions, double timeS)
+    {
+        foreach (Session session in sessions)
+        {
+            if (timeS >= session.StartS && timeS < session.EndS)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static void WriteSolves(StagePoint point, List<Solution> solutions)
@@ -105,13 +120,13 @@ internal static class ChargeReport
 
     private static Table SeriesOf(ChargedTrip charged)
     {
-        double[] Column(Func<TripRow, double> pick) => [.. charged.Rows.Select(pick)];
+        double[] Column(Func<TripRow, double> pick) => charged.Rows.Column(pick);
         bool hasCabin = charged.Trip.Model.Heat.HasCabin;
         return new Table(
             (TimeS, Column(row => row.TimeS)),
             (PowerW, Column(row => row.PowerW)),
-            (CurrentA, [.. charged.Samples.Select(sample => sample.CurrentA)]),
-            (VoltageV, [.. charged.Samples.Select(sample => sample.VoltageV)]),
+            (CurrentA, charged.Samples.Column(sample => sample.CurrentA)),
+            (VoltageV, charged.Samples.Column(sample => sample.VoltageV)),
             (Soc, Column(row => row.State.Soc)),
             (TemperatureC, Column(row => row.State.BatteryC)),
             (CabinC, Column(row => hasCabin ? row.State.Cabin.AirC : double.NaN)),

@@ -1,5 +1,6 @@
 using BatteryPlatform.Controllers.Charging;
 using BatteryPlatform.Controllers.Mpc;
+using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
@@ -7,13 +8,17 @@ using BatteryPlatform.Physics.Trips;
 namespace BatteryPlatform.ChargeOptimizer.Vehicles;
 
 /// <summary>A trip that has been run, with the vehicle's and the battery's row for each of its steps.</summary>
-internal sealed record ChargedTrip(Trip Trip, List<TripRow> Rows, IReadOnlyList<Sample> Samples);
+internal sealed record ChargedTrip(Trip Trip, RowList<TripRow> Rows, SeriesRecorder Samples, List<Solution> Solutions);
 
 /// <summary>
 /// Runs a vehicle's trip under its strategy, with targets that keep the reserve, and with the fastest set point or a
 /// cabin weight that keeps the budget.
 /// </summary>
-internal sealed class TripCharging(TripInput input, Strategy strategy, CancellationToken cancel)
+/// <param name="input">The vehicle, its drive and its stops.</param>
+/// <param name="strategy">The strategy.</param>
+/// <param name="planned">What the MPC decided when the planner drove this trip, if it did.</param>
+/// <param name="cancel">Ends the simulation.</param>
+internal sealed class TripCharging(TripInput input, Strategy strategy, MpcDecision[]? planned, CancellationToken cancel)
 {
     private const int SpareRounds = 4, Halvings = 8;
     private const double LongestMpcChargeS = 3 * 86_400;
@@ -73,7 +78,7 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, Cancellat
     private ChargedTrip KeepingReserve()
     {
         Stop[] stops = [.. input.Stops.Select(stop => WithTarget(stop, stop.TargetSoc))];
-        ChargedTrip charged = Run(stops, strategy.NewController(cancel));
+        ChargedTrip charged = AsPlanned(stops) ?? Run(stops, strategy.NewController(cancel));
         bool mayRaise = input.ReserveSoc is not null && _settings.TargetSoc is null;
         for (int round = 0; mayRaise && round < stops.Length + SpareRounds; round++)
         {
@@ -88,6 +93,19 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, Cancellat
         }
 
         return charged;
+    }
+
+    /// <returns>Null unless this is the very trip that the planner drove.</returns>
+    private ChargedTrip? AsPlanned(Stop[] stops)
+    {
+        if (planned is null)
+        {
+            return null;
+        }
+
+        var playback = new MpcPlayback(planned);
+        ChargedTrip charged = Run(stops, playback);
+        return playback.IsFaithful ? charged with { Solutions = [.. planned.Select(each => each.Solution)] } : null;
     }
 
     private Stop Raised(Trip trip, int index)
@@ -108,10 +126,10 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, Cancellat
 
     private ChargedTrip Run(IReadOnlyList<Stop> stops, ITripController controller)
     {
-        List<TripRow> rows = [];
-        var trip = new Trip(input.Model, input.Cycle, stops, controller) { OnRow = rows.Add };
+        RowList<TripRow> rows = [];
+        var trip = new Trip(input.Model, input.Cycle, stops, controller) { OnRow = row => rows.Add(row) };
         Experiment run = Simulator.Run(trip.Alone(new SeriesRecorder(int.MaxValue)), cancel);
-        return new ChargedTrip(trip, rows, run.Recorder!.Rows);
+        return new ChargedTrip(trip, rows, run.Recorder!, (controller as MpcController)?.Solutions ?? []);
     }
 
     private CcCvController SwitchingAt(double soc) => new(input.Model, _settings) { SetPointSoc = soc };

@@ -8,17 +8,23 @@ namespace BatteryPlatform.RoutePlanner.Driven;
 /// <summary>A plan on a map as the vehicle drives it: the same trip that the later stages run.</summary>
 internal sealed class DrivenReplay : IReplay
 {
+    private const int UsualStopSteps = 1800;
+
     private readonly Itinerary _plan;
     private readonly PlannedDrive _drive;
-    private readonly List<double> _timeS = [];
-    private readonly List<double> _distanceM = [];
-    private readonly List<double> _soc = [];
+    private readonly List<double> _timeS;
+    private readonly List<double> _distanceM;
+    private readonly List<double> _soc;
 
     public DrivenReplay(
         Itinerary plan, PlannedDrive drive, Strategy strategy, double[] targetSoc, CancellationToken cancel)
     {
         _plan = plan;
         _drive = drive;
+        int likelySteps = drive.Cycle.TimeS.Length + UsualStopSteps * plan.Stops.Length;
+        _timeS = new List<double>(likelySteps);
+        _distanceM = new List<double>(likelySteps);
+        _soc = new List<double>(likelySteps);
         Stop[] stops = [.. plan.Stops.Select((stop, index) => new Stop(
             drive.StopRows[index],
             stop.Station.ChargerKw,
@@ -37,41 +43,54 @@ internal sealed class DrivenReplay : IReplay
 
     public Totals Totals { get; }
 
-    public IReadOnlyList<double> Soc => field ??= [.. Rows().Select(row => row.Soc)];
+    public double[] Soc => Schedule.Soc;
+
+    /// <summary>The times and the states of charge of this trip along the plan's path.</summary>
+    public Schedule Schedule => field ??= MakeSchedule();
 
     public IEnumerable<string> Warnings =>
         Trip.IsStranded ? [TripMessages.Stranded(Trip).Message] : TripMessages.Warnings(Trip);
 
-    /// <summary>The plan's rows, with the times and the states of charge of this trip.</summary>
-    public List<Itinerary.Row> Rows()
+    private Schedule MakeSchedule()
     {
-        List<Itinerary.Row> rows = _plan.Forecast().Rows;
+        PlanPath path = _plan.Path;
+        double[] timeS = new double[path.Rows];
+        double[] soc = new double[path.Rows];
+
+        // A stop that was never reached keeps the time that the search gave it.
+        bool madeAllStops = Trip.Sessions.Count == _plan.Stops.Length;
+        double[] chargingS = madeAllStops ? new double[_plan.Stops.Length] : _plan.Forecast().ChargingS;
         int leg = 0;
         int step = 0;
-        for (int index = 0; index < rows.Count; index++)
+        for (int row = 0; row < path.Rows; row++)
         {
-            Itinerary.Row row = rows[index];
-            (double timeS, double soc) = (double.NaN, double.NaN);
-            if (row.Station is not null && leg < Trip.Sessions.Count)
+            double atM = path.DistanceM[row];
+            bool isStop = leg < path.StopRows.Length && row == path.StopRows[leg];
+            if (isStop && leg < Trip.Sessions.Count)
             {
                 Session session = Trip.Sessions[leg];
-                double delayS = _drive.EarlyS(row.DistanceM);
-                double arrivalS = session.StartS - row.Station.IdleS - delayS;
-                rows[index - 1] = rows[index - 1] with { TimeS = arrivalS, Soc = session.Start.Soc };
-                row = row with { Piece = row.Piece with { Seconds = session.DurationS + row.Station.IdleS } };
-                (timeS, soc) = (session.EndS - delayS, session.End.Soc);
+                double earlyS = _drive.EarlyS(atM);
+                timeS[row - 1] = session.StartS - _plan.Stops[leg].Station.IdleS - earlyS;
+                soc[row - 1] = session.Start.Soc;
+                timeS[row] = session.EndS - earlyS;
+                soc[row] = session.End.Soc;
+                chargingS[leg] = session.DurationS;
                 step = _timeS.BinarySearch(session.EndS) is >= 0 and var found ? found : step;
             }
-            else if (leg <= Trip.Leg && (!Trip.IsStranded || row.DistanceM <= Trip.DistanceM))
+            else if (leg <= Trip.Leg && (!Trip.IsStranded || atM <= Trip.DistanceM))
             {
-                (timeS, soc) = Passing(row.DistanceM, ref step, isLast: index + 1 == rows.Count);
+                (timeS[row], soc[row]) = Passing(atM, ref step, isLast: row + 1 == path.Rows);
+            }
+            else
+            {
+                timeS[row] = double.NaN;
+                soc[row] = double.NaN;
             }
 
-            leg += row.Station is null ? 0 : 1;
-            rows[index] = row with { TimeS = timeS, Soc = soc };
+            leg += isStop ? 1 : 0;
         }
 
-        return rows;
+        return new Schedule(timeS, soc, chargingS, Totals);
     }
 
     /// <summary>When the vehicle first passes a place, from a step on.</summary>
@@ -104,7 +123,8 @@ internal sealed class DrivenReplay : IReplay
     /// <summary>A trip that starts at its first charger may start below the reserve.</summary>
     private double LackOn(int leg)
     {
-        bool startsThere = leg == 0 && _plan.Stretches[0].Sum(piece => piece.LengthM) == 0;
+        PlanPath path = _plan.Path;
+        bool startsThere = leg == 0 && path.DistanceM[path.StopRows.FirstOrDefault(path.Rows - 1)] == 0;
         return startsThere ? double.NegativeInfinity : Reserve.Lack(Trip, leg, _plan.ReserveSoc);
     }
 
@@ -115,7 +135,7 @@ internal sealed class DrivenReplay : IReplay
             * Trip.Sessions.Sum(session => model.Level(session.End.Soc) - model.Level(session.Start.Soc));
         var totals = new Totals
         {
-            DistanceM = _drive.LengthM,
+            DistanceM = _plan.Path.DistanceM[^1],
             DurationS = run.Now.TimeS,
             Cost = Trip.Sessions.Zip(_plan.Stops, (session, stop) => session.BoughtWh / 1000 * stop.Station.PricePerKwh)
                 .Sum(),

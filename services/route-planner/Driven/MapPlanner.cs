@@ -1,6 +1,5 @@
 using BatteryPlatform.Controllers.Charging;
 using BatteryPlatform.Formats;
-using BatteryPlatform.Formats.Drives;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
@@ -21,6 +20,7 @@ namespace BatteryPlatform.RoutePlanner.Driven;
 internal sealed class MapPlanner
 {
     private const int MaxSearches = 8;
+    private const long RecentPathBytes = 4 << 20;
 
     /// <summary>The search is run again if a leg's charge was this far out, or the pack's temperature.</summary>
     private const double NoticeableLevel = 0.03, NoticeableK = 7.5;
@@ -37,7 +37,7 @@ internal sealed class MapPlanner
     private readonly RouteSettings _route;
     private readonly long? _seed;
     private readonly Strategy _strategy;
-    private readonly SegmentTimes? _measured;
+    private readonly IInputFiles _files;
     private readonly CancellationToken _cancel;
     private readonly Dictionary<Network, JourneyBounds> _bounds = [];
 
@@ -55,10 +55,10 @@ internal sealed class MapPlanner
         _course = course;
         _scenario = RoadVehicle.AsPlanned(scenario);
         _route = scenario.Route!;
+        _files = files;
         _cancel = cancel;
-        Battery battery = course.Pricing.Battery.Battery with { Start = Battery.Of(scenario).Start };
+        Battery battery = course.Pricing.Battery.Battery with { Start = roads.StartOf(scenario) };
         _strategy = new Strategy(RoadVehicle.ModelOf(_scenario, battery), _scenario.Charge ?? new(), files);
-        _measured = scenario.Drive?.SegmentTimes is { } file ? SegmentTimes.Read(files, file) : null;
     }
 
     /// <summary>Makes the same trip's course for the objective distance.</summary>
@@ -99,7 +99,9 @@ internal sealed class MapPlanner
         IReplay Replay(Itinerary plan, bool adjusts, CancellationToken cancel) =>
             new StopTargets(plan, DriveOf(plan), cushionSoc: 0, cancel).Raised(_strategy);
 
-        var plan = new Itinerary(_course, outline.Moves, Replay, adjusts: true, _cancel);
+        PlanPath path = _files.Cached("paths", () => new RecentValues<Outline, PlanPath>(RecentPathBytes))
+            .GetOrAdd(outline, () => new PlanPath(_course, outline.Moves));
+        var plan = new Itinerary(_course, outline.Moves, path, Replay, adjusts: true, _cancel);
         return plan.Shortfall == 0 ? new Planned(plan, outline.IsProved, outline.Labels, outline.Replans) : null;
     }
 
@@ -330,7 +332,7 @@ internal sealed class MapPlanner
     private static int[] StopsOf(List<Move> moves) =>
         [.. Enumerable.Range(0, moves.Count).Where(move => moves[move].Site is not null)];
 
-    private PlannedDrive DriveOf(Itinerary plan) => new(plan, _scenario, _strategy.Model.Road, _seed, _measured);
+    private PlannedDrive DriveOf(Itinerary plan) => new(plan.Path.Road, _scenario, _seed, _files);
 
     private Replayer ReplayerFor(double searchFloor, double cushionSoc) => (plan, adjusts, cancel) =>
     {

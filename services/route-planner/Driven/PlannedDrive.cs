@@ -1,9 +1,7 @@
 using BatteryPlatform.Controllers.Driving;
+using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Drives;
-using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Physics.Trips;
-using BatteryPlatform.Physics.Vehicles;
-using BatteryPlatform.RoutePlanner.Plans;
 
 namespace BatteryPlatform.RoutePlanner.Driven;
 
@@ -13,11 +11,8 @@ internal sealed class PlannedDrive
     private readonly double[] _signalsM = [];
     private readonly double _signalDelayS;
 
-    public PlannedDrive(Itinerary plan, Scenario scenario, RoadLoad vehicle, long? seed, SegmentTimes? measured)
+    public PlannedDrive(RouteRoad road, Scenario scenario, long? seed, IInputFiles files)
     {
-        List<Itinerary.Row> rows = plan.Forecast().Rows;
-        var road = RoadProfile.Of(new Table(rows.Count, RouteTables.RoadColumns(rows)));
-        LengthM = road.LengthM;
         DriveSettings settings = scenario.Drive ?? new();
 
         // With no drive to say otherwise, signals cost what the route says. That time is spent standing at the start.
@@ -25,23 +20,29 @@ internal sealed class PlannedDrive
         {
             settings = settings with { RandomStops = false };
             _signalDelayS = delayS;
-            _signalsM = [.. new Halts(road, random: null).SignalsM];
+            _signalsM = [.. new Halts(road.Profile, random: null).SignalsM];
         }
 
-        double[] stopsM = [.. rows.Where(row => row.Station is not null).Select(row => row.DistanceM)];
-        var drive = new Drive(road, stopsM, vehicle, settings, seed, measured);
+        Drive drive = road.Drive(files, scenario.Vehicle!, scenario.AmbientC, settings, seed);
         Cycle = CycleOf(drive.Trace, EarlyS(0), settings.ClimateW);
         StopRows = [.. drive.ChargingTimesS.Select(timeS => Cycle.RowAt(timeS + EarlyS(0)))];
     }
-
-    public double LengthM { get; }
 
     public DriveCycle Cycle { get; }
 
     public int[] StopRows { get; }
 
     /// <summary>The time that the cycle has already spent on signals that lie beyond a place.</summary>
-    public double EarlyS(double atM) => _signalDelayS * _signalsM.Count(signalM => signalM >= atM);
+    public double EarlyS(double atM)
+    {
+        int beyond = 0;
+        foreach (double signalM in _signalsM)
+        {
+            beyond += signalM >= atM ? 1 : 0;
+        }
+
+        return _signalDelayS * beyond;
+    }
 
     private static DriveCycle CycleOf(SpeedTrace trace, double standingS, double? climateW)
     {

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using BatteryPlatform.Formats;
-using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.RoutePlanner.Plans;
 using BatteryPlatform.RoutePlanner.Roads;
 using BatteryPlatform.RoutePlanner.Search;
@@ -26,25 +25,33 @@ internal static class TripPlanner
         {
             RouteSettings byDistance = route with { Objective = RouteObjective.Distance };
             return RoadCourse.Load(files, scenario with { Route = byDistance })
-                .Between(byDistance, Battery.Of(scenario).Start.Soc, warn: _ => { });
+                .Between(byDistance, roads.StartOf(scenario).Soc, warn: _ => { });
         }
 
-        MapPlanner PlannerFor(long? seed) => new(roads, course, scenario, seed, files, cancel) { Shortest = Shortest };
+        MapPlanner PlannerFor(long? seed, Course on) => new(roads, on, scenario, seed, files, cancel)
+        {
+            Shortest = Shortest,
+        };
 
         if (scenario.Drive is null)
         {
-            return PlannerFor(seed: null).Plan();
+            return PlannerFor(seed: null, course).Plan();
         }
 
-        MapPlanner own = PlannerFor(scenario.Seed);
         if (route.Algorithm == RouteAlgorithm.Metropolis || !route.Replan)
         {
-            return own.Plan();
+            return PlannerFor(scenario.Seed, course).Plan();
         }
 
         string trip = JsonSerializer.Serialize(
             new { course.Journey.Start, route.From, route.Via, route.To, route.RoundTrip, route.Algorithm });
-        Outline? outline = roads.Outline(trip, () => PlannerFor(seed: null).Outline());
-        return (outline is null ? null : own.Follow(outline)) ?? own.Plan();
+        Outline? outline = roads.Outline(trip, () => PlannerFor(seed: null, course).Outline());
+        if (outline is not null && PlannerFor(scenario.Seed, course).Follow(outline) is { } followed)
+        {
+            return followed;
+        }
+
+        // A search sharpens its course's bounds. This one must not depend on whether this point made the outline.
+        return PlannerFor(scenario.Seed, course.WithFreshBounds()).Plan();
     }
 }

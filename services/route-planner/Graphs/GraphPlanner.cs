@@ -48,7 +48,7 @@ internal static class GraphPlanner
                 return new Planned(plan, Planner.IsProved(found, plan, route.Algorithm), labels, replans);
             }
 
-            double lowest = model.Level(plan.Forecast().Rows.Skip(1).Min(row => row.Soc));
+            double lowest = model.Level(plan.Forecast().Soc.Skip(1).Min());
             double error = lowest - model.Level(plan.ReserveSoc - plan.Shortfall);
             journey = journey with { Margin = Math.Max(error, journey.Margin) + 1e-4 * (1 << replans) };
         }

@@ -40,7 +40,7 @@ internal sealed class SteadyReplay : IReplay
             && run.Extremes.MinVoltageV <= battery.Series * battery.Cell.MinVoltageV + 1e-6;
     }
 
-    IReadOnlyList<double> IReplay.Soc => Soc;
+    double[] IReplay.Soc => [.. Soc];
 
     public IReadOnlyList<double> Lack => [.. LowestSoc.Select(soc => _plan.ReserveSoc - soc)];
 

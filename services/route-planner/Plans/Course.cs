@@ -22,4 +22,6 @@ internal sealed record Course(Journey Journey, Pricing Pricing, Place Start, Act
     public IReadOnlyList<string>? Names { get; init; }
 
     public JourneyBounds Bounds => field ??= new JourneyBounds(Journey);
+
+    public Course WithFreshBounds() => new(Journey, Pricing, Start, AddPieces) { Names = Names };
 }

@@ -3,8 +3,8 @@ namespace BatteryPlatform.RoutePlanner.Plans;
 /// <summary>What the full model makes of a plan.</summary>
 internal interface IReplay
 {
-    /// <summary>The state of charge for each row of the plan's forecast. It is NaN where the trip never came.</summary>
-    IReadOnlyList<double> Soc { get; }
+    /// <summary>The state of charge for each row of the plan's path. It is NaN where the trip never came.</summary>
+    double[] Soc { get; }
 
     /// <summary>For each stretch that was reached: how far it falls below the reserve, or the negative.</summary>
     IReadOnlyList<double> Lack { get; }

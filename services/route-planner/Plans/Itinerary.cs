@@ -17,20 +17,26 @@ internal sealed class Itinerary
     /// <param name="cancel">Ends the simulation.</param>
     public Itinerary(
         Course course, IReadOnlyList<Move> moves, Replayer replayer, bool adjusts, CancellationToken cancel)
+        : this(course, moves, new PlanPath(course, moves), replayer, adjusts, cancel)
+    {
+    }
+
+    /// <summary>The same, for moves whose path is known.</summary>
+    public Itinerary(Course course, IReadOnlyList<Move> moves, PlanPath path, Replayer replayer, bool adjusts,
+        CancellationToken cancel)
     {
         Course = course;
         Moves = moves;
+        Path = path;
         _pricing = course.Pricing;
         List<(Station, double)> stops = [];
         foreach (Move move in moves)
         {
-            course.AddPieces(move, Stretches[^1]);
             if (move.Site is Station station)
             {
                 // A vehicle on a map may charge beyond its curve, which is that of one temperature.
                 double mostLevel = course.Names is null ? 1 : station.MostLevel;
                 stops.Add((station, _pricing.Battery.Soc(Math.Min(move.ChargeTo, mostLevel))));
-                Stretches.Add([]);
             }
         }
 
@@ -42,8 +48,9 @@ internal sealed class Itinerary
 
     public IReadOnlyList<Move> Moves { get; }
 
-    /// <summary>The pieces before each stop, and after the last.</summary>
-    public List<List<Piece>> Stretches { get; } = [[]];
+    public PlanPath Path { get; }
+
+    public List<List<Piece>> Stretches => Path.Stretches;
 
     public (Station Station, double TargetSoc)[] Stops { get; }
 
@@ -63,7 +70,7 @@ internal sealed class Itinerary
         PlanningBattery battery = _pricing.Battery;
         double level = fromLevel;
         double lowest = fromLevel;
-        double atM = Stretches.Take(stretch).Sum(pieces => pieces.Sum(piece => piece.LengthM));
+        double atM = stretch == 0 ? 0 : Path.DistanceM[Path.StopRows[stretch - 1]];
         foreach (Piece piece in Stretches[stretch])
         {
             atM += piece.LengthM;
@@ -104,37 +111,54 @@ internal sealed class Itinerary
         return last;
     }
 
-    /// <summary>The search's model at the start, after each piece and after each stop.</summary>
-    public (List<Row> Rows, Totals Totals) Forecast()
+    /// <summary>The plan in the search's model.</summary>
+    public Schedule Forecast()
     {
         PlanningBattery battery = _pricing.Battery;
-        (double level, Totals totals, double boughtKwh) = (Course.Journey.Start, default, 0);
-        List<Row> rows = [new(0, 0, battery.Soc(level), new Piece(0, 0, 0, Course.Start), null)];
+        double[] timeS = new double[Path.Rows];
+        double[] soc = new double[Path.Rows];
+        double[] chargingS = new double[Stops.Length];
+        double level = Course.Journey.Start;
+        var totals = new Totals { DistanceM = Path.DistanceM[^1] };
+        double boughtKwh = 0;
+        int row = 0;
+        void AddRow()
+        {
+            timeS[row] = totals.DurationS;
+            soc[row] = battery.Soc(level);
+            row++;
+        }
+
+        AddRow();
         foreach ((int stretch, List<Piece> pieces) in Stretches.Index())
         {
             foreach (Piece piece in pieces)
             {
                 double cellA = battery.CellA(piece.PowerW);
                 level = battery.Step(piece.PowerW, piece.Seconds, cellA, 0).After(level);
-                totals = new(totals.DistanceM + piece.LengthM, totals.DurationS + piece.Seconds, 0,
-                    totals.Cost + piece.Fee, totals.Wear + _pricing.Wear(cellA, piece.Seconds));
-                rows.Add(new(totals.DistanceM, totals.DurationS, battery.Soc(level), piece, null));
+                totals.DurationS += piece.Seconds;
+                totals.Cost += piece.Fee;
+                totals.Wear += _pricing.Wear(cellA, piece.Seconds);
+                AddRow();
             }
 
-            if (Stops.ElementAtOrDefault(stretch) is ({ } station, var targetSoc))
+            if (stretch < Stops.Length)
             {
+                (Station station, double targetSoc) = Stops[stretch];
                 double target = Math.Max(battery.Level(targetSoc), level);
-                (double seconds, double kwh) = (station.IdleS + station.Exact.SecondsTo(target)
-                    - station.Exact.SecondsTo(level), (target - level) * battery.FullKwh);
-                (totals.DurationS, totals.Wear) = (totals.DurationS + seconds,
-                    totals.Wear + _pricing.WearPerS * seconds);
-                (totals.Cost, boughtKwh, level) = (totals.Cost + kwh * station.PricePerKwh, boughtKwh + kwh, target);
-                rows.Add(new(totals.DistanceM, totals.DurationS, battery.Soc(level),
-                    new Piece(0, seconds, 0, rows[^1].Piece.End), station));
+                double kwh = (target - level) * battery.FullKwh;
+                chargingS[stretch] = station.Exact.SecondsTo(target) - station.Exact.SecondsTo(level);
+                double seconds = station.IdleS + chargingS[stretch];
+                totals.DurationS += seconds;
+                totals.Wear += _pricing.WearPerS * seconds;
+                totals.Cost += kwh * station.PricePerKwh;
+                boughtKwh += kwh;
+                level = target;
+                AddRow();
             }
         }
 
-        return (rows, Close(totals, boughtKwh, level));
+        return new Schedule(timeS, soc, chargingS, Close(totals, boughtKwh, level));
     }
 
     /// <summary>Adds the energy, and the refill at home.</summary>
@@ -147,7 +171,4 @@ internal sealed class Itinerary
             Cost = totals.Cost + refillKwh * _pricing.HomePricePerKwh
         };
     }
-
-    /// <summary>The state after a piece, or after a stop at a station.</summary>
-    public readonly record struct Row(double DistanceM, double TimeS, double Soc, Piece Piece, Station? Station);
 }

@@ -16,25 +16,23 @@ internal static class RouteReport
     public static void Write(StagePoint point, Planned planned)
     {
         (Itinerary plan, Course course) = (planned.Itinerary, planned.Itinerary.Course);
-        (List<Itinerary.Row> rows, Totals totals) = Reported(planned, point.Scenario.Route!.Replan);
-        Table stops = RouteTables.Stops(plan, rows);
+        Schedule schedule = Reported(planned, point.Scenario.Route!.Replan);
+        Totals totals = schedule.Totals;
         point.Set("objective", totals[course.Pricing.Objective]);
         point.Set("distance_m", totals.DistanceM);
         point.Set("duration_s", totals.DurationS);
-        point.Set("ascent_m",
-            rows.Zip(rows.Skip(1), (from, to) => Math.Max(to.Piece.End.HeightM - from.Piece.End.HeightM, 0)).Sum());
-        point.Set("charge_stops", stops.Rows);
-        point.Set("charging_s", stops["duration_s"].Sum());
+        point.Set("ascent_m", plan.Path.AscentM);
+        point.Set("charge_stops", plan.Stops.Length);
+        point.Set("charging_s", schedule.ChargingS.Sum());
         point.Set("energy_wh", totals.EnergyWh);
         point.Set("cost", totals.Cost);
-        point.Set("final_soc", rows[^1].Soc);
+        point.Set("final_soc", schedule.Soc[^1]);
         point.Set("replayed_final_soc", plan.Replay.Soc[^1]);
         point.Set("replayed_min_soc", plan.Replay.Soc.Min());
         point.Set("replans", planned.Replans);
         point.Set("labels", planned.Labels > 0 ? planned.Labels : double.NaN);
         point.Set("optimality", Optimality(planned.IsProved));
-        point.Set("path", course.Names is { } names ? string.Join(' ',
-            rows.Where(row => row.Station is null).Select(row => names[row.Piece.End.Node])) : null);
+        point.Set("path", course.Names is null ? null : RouteTables.NodeList(plan));
         if (course.Pricing.Objective == RouteObjective.Life)
         {
             point.Set("repetitions",
@@ -58,8 +56,8 @@ internal static class RouteReport
 
         point.Outputs = new()
         {
-            [Series] = RouteTables.Path(plan, rows),
-            [Stops] = stops,
+            [Series] = RouteTables.Path(plan, schedule),
+            [Stops] = RouteTables.Stops(plan, schedule),
             [RouteTerms] = new Table((ReserveSoc, [plan.ReserveSoc])),
         };
         if (planned.Trials is { } trials)
@@ -72,15 +70,15 @@ internal static class RouteReport
     /// A plan on a map is reported as it was driven, unless the user has asked for the search's own. One on a graph is
     /// the search's, and the Metropolis search minimises what the simulation gives.
     /// </summary>
-    private static (List<Itinerary.Row> Rows, Totals Totals) Reported(Planned planned, bool replans)
+    private static Schedule Reported(Planned planned, bool replans)
     {
         Itinerary plan = planned.Itinerary;
         if (plan.Replay is DrivenReplay driven && (replans || planned.Trials is not null))
         {
-            return (driven.Rows(), driven.Totals);
+            return driven.Schedule;
         }
 
-        (List<Itinerary.Row> rows, Totals totals) = plan.Forecast();
-        return (rows, planned.Trials is null ? totals : plan.Replay.Totals);
+        Schedule forecast = plan.Forecast();
+        return planned.Trials is null ? forecast : forecast with { Totals = plan.Replay.Totals };
     }
 }

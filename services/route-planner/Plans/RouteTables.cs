@@ -4,62 +4,65 @@ using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.RoutePlanner.Plans;
 
-/// <summary>A plan's rows as tables.</summary>
+/// <summary>A plan as tables.</summary>
 internal static class RouteTables
 {
     /// <summary>The columns of a path on a map that describe the road, and from which a drive is made.</summary>
-    public static Column[] RoadColumns(List<Itinerary.Row> rows) =>
-    [
-        Of(rows, DistanceM, row => row.DistanceM),
-        Of(rows, Lat, row => row.Piece.End.Lat),
-        Of(rows, Lon, row => row.Piece.End.Lon),
-        Of(rows, HeightM, row => row.Piece.End.HeightM),
-        Onward(rows, LimitMS, piece => piece.LimitMS),
-        Of(rows, Junction, row => (int)row.Piece.End.Kind % (int)PointKind.Barrier),
-    ];
+    public static Table Road(PlanPath path) => new(
+        (DistanceM, path.DistanceM),
+        (Lat, path.Column(piece => piece.End.Lat)),
+        (Lon, path.Column(piece => piece.End.Lon)),
+        (HeightM, path.HeightM),
+        (LimitMS, path.Onward(piece => piece.LimitMS)),
+        (Junction, path.Column<double>(piece => (int)piece.End.Kind % (int)PointKind.Barrier)));
 
-    public static Table Path(Itinerary plan, List<Itinerary.Row> rows)
+    public static Table Path(Itinerary plan, Schedule schedule)
     {
-        Column time = Of(rows, TimeS, row => row.TimeS);
-        Column[] socs = [Of(rows, Soc, row => row.Soc), Column.Of("replayed_soc", [.. plan.Replay.Soc])];
+        PlanPath path = plan.Path;
+        var time = Column.Of(TimeS, schedule.TimeS);
+        Column[] socs = [Column.Of(Soc, schedule.Soc), Column.Of("replayed_soc", plan.Replay.Soc)];
         if (plan.Course.Names is null)
         {
-            Column[] road = RoadColumns(rows);
-            return new Table(rows.Count, [road[0], time, .. road[1..3], .. socs, .. road[3..]]);
+            Column[] road = [.. path.RoadTable.Columns];
+            return new Table(path.Rows, [road[0], time, .. road[1..3], .. socs, .. road[3..]]);
         }
 
-        return new Table(rows.Count,
+        return new Table(path.Rows,
         [
-            time, .. Where(plan.Course, rows), .. socs, Of(rows, HeightM, row => row.Piece.End.HeightM),
-            Onward(rows, PowerW, piece => piece.PowerW),
+            time,
+            Column.OfText("node", Nodes(plan)),
+            .. socs,
+            Column.Of(HeightM, path.HeightM),
+            Column.Of(PowerW, path.Onward(piece => piece.PowerW)),
         ]);
     }
 
-    public static Table Stops(Itinerary plan, List<Itinerary.Row> rows)
+    public static Table Stops(Itinerary plan, Schedule schedule)
     {
-        int[] stops = [.. Enumerable.Range(0, rows.Count).Where(row => rows[row].Station is not null)];
-        Column At(string name, Func<int, double> pick) => Column.Of(name, [.. stops.Select(pick)]);
-        return new Table(stops.Length,
+        PlanPath path = plan.Path;
+        Column At(string name, double[] column) => Column.Of(name, path.AtStops(column));
+        Column Terms(string name, Func<Station, double> pick) =>
+            Column.Of(name, Array.ConvertAll(plan.Stops, stop => pick(stop.Station)));
+        Column[] place = plan.Course.Names is null
+            ? [At(Lat, path.RoadTable[Lat]), At(Lon, path.RoadTable[Lon])]
+            : [Column.OfText("node", path.AtStops(Nodes(plan)))];
+        return new Table(plan.Stops.Length,
         [
-            At(DistanceM, row => rows[row].DistanceM),
-            .. Where(plan.Course, [.. stops.Select(row => rows[row])]),
-            At(ChargerKw, row => rows[row].Station!.ChargerKw),
-            At("arrival_soc", row => rows[row - 1].Soc),
-            At(TargetSoc, row => rows[row].Soc),
-            At(ReserveSoc, _ => plan.ReserveSoc),
-            At(OverheadS, row => rows[row].Station!.IdleS),
-            At(DurationS, row => rows[row].Piece.Seconds - rows[row].Station!.IdleS),
-            At("price_per_kwh", row => rows[row].Station!.PricePerKwh),
+            At(DistanceM, path.DistanceM),
+            .. place,
+            Terms(ChargerKw, station => station.ChargerKw),
+            Column.Of("arrival_soc", Array.ConvertAll(path.StopRows, row => schedule.Soc[row - 1])),
+            At(TargetSoc, schedule.Soc),
+            Terms(ReserveSoc, _ => plan.ReserveSoc),
+            Terms(OverheadS, station => station.IdleS),
+            Column.Of(DurationS, schedule.ChargingS),
+            Terms("price_per_kwh", station => station.PricePerKwh),
         ]);
     }
 
-    private static Column Of(List<Itinerary.Row> rows, string name, Func<Itinerary.Row, double> pick) =>
-        Column.Of(name, [.. rows.Select(pick)]);
+    /// <summary>On a graph: the nodes in the order in which they are passed.</summary>
+    public static string NodeList(Itinerary plan) =>
+        string.Join(' ', Nodes(plan).Where((_, row) => Array.BinarySearch(plan.Path.StopRows, row) < 0));
 
-    private static Column Onward(List<Itinerary.Row> rows, string name, Func<Piece, double> pick) =>
-        Column.Of(name, [.. rows.Skip(1).Select(row => pick(row.Piece)), 0]);
-
-    private static Column[] Where(Course course, List<Itinerary.Row> rows) => course.Names is { } names
-        ? [Column.OfText("node", [.. rows.Select(row => names[row.Piece.End.Node])])]
-        : [Of(rows, Lat, row => row.Piece.End.Lat), Of(rows, Lon, row => row.Piece.End.Lon)];
+    private static string[] Nodes(Itinerary plan) => plan.Path.Column(piece => plan.Course.Names![piece.End.Node]);
 }

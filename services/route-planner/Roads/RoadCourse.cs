@@ -3,6 +3,7 @@ using BatteryPlatform.Formats;
 using BatteryPlatform.Formats.Maps;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Vehicles;
 using BatteryPlatform.RoutePlanner.Driven;
@@ -19,7 +20,7 @@ internal sealed class RoadCourse : ISized
 
     /// <summary>Charging curves are made for pack temperatures this far apart.</summary>
     private const double CurveStepK = 5;
-    private const int MaxOutlines = 256;
+    private const int MaxTrips = 256;
 
     private readonly RouteSettings _route;
     private readonly RoadVehicle _vehicle;
@@ -27,6 +28,7 @@ internal sealed class RoadCourse : ISized
     private readonly Network _withoutChargers;
     private readonly ConcurrentDictionary<double, Lazy<Network>> _networks = [];
     private readonly ConcurrentDictionary<string, Outline?> _outlines = [];
+    private readonly ConcurrentDictionary<string, bool> _isConnected = [];
 
     public RoadCourse(RoadGraph graph, Scenario scenario)
     {
@@ -53,13 +55,16 @@ internal sealed class RoadCourse : ISized
     /// <summary>Plans a trip once for the points that differ only in their seed.</summary>
     public Outline? Outline(string trip, Func<Outline?> plan)
     {
-        if (_outlines.Count >= MaxOutlines)
+        if (_outlines.Count >= MaxTrips)
         {
             _outlines.Clear();
         }
 
         return _outlines.GetOrAdd(trip, _ => plan());
     }
+
+    /// <summary>How the battery of one of the scenarios that share this course starts.</summary>
+    public CellStart StartOf(Scenario scenario) => Battery.Of(scenario, Pricing.Battery.Battery.Cell).Start;
 
     /// <summary>A first guess at the pack's temperature at the chargers.</summary>
     public double ArrivalC(double startSoc) => _vehicle.PackAfterC(startSoc - _route.ReserveSoc);
@@ -78,8 +83,9 @@ internal sealed class RoadCourse : ISized
             Nearest: Graph.Map.OffMap(each.Place, route.MaxSnapM) is { } reason
             ? throw PointException.Failed($"{each.Key} {reason}")
             : Graph.Map.Index.Nearest(each.Place.Lat, each.Place.Lon))).ToList();
-        Course course = Through([.. places.Select(place => place.Nearest.Spot)], route.RoundTrip, startSoc);
-        return course.Bounds.IsConnected ? course : Through([.. places.Select(place =>
+        Spot[] nearest = [.. places.Select(place => place.Nearest.Spot)];
+        Course course = Through(nearest, route.RoundTrip, startSoc);
+        return IsConnected(course, nearest, route.RoundTrip) ? course : Through([.. places.Select(place =>
         {
             (Spot spot, double distanceM) = Graph.NearestConnected(place.Lat, place.Lon);
             if (distanceM > place.Nearest.DistanceM + IslandM || distanceM <= place.Nearest.DistanceM)
@@ -90,6 +96,18 @@ internal sealed class RoadCourse : ISized
             warn($"The road nearest to {place.Key} is cut off from the rest, so one {distanceM:0} m away is used.");
             return spot;
         })], route.RoundTrip, startSoc);
+    }
+
+    /// <summary>Finding out takes a search, and the answer is the same for any state of charge.</summary>
+    private bool IsConnected(Course course, Spot[] spots, bool returns)
+    {
+        if (_isConnected.Count >= MaxTrips)
+        {
+            _isConnected.Clear();
+        }
+
+        string trip = string.Join(' ', spots.Select(spot => $"{spot.Edge} {spot.At:R}").Append($"{returns}"));
+        return _isConnected.GetOrAdd(trip, _ => course.Bounds.IsConnected);
     }
 
     private Course Through(Spot[] spots, bool returns, double startSoc)

@@ -15,6 +15,8 @@ namespace BatteryPlatform.Controllers.Mpc;
 internal sealed class MpcController(
     VehicleModel model, PackModel pack, ChargeSettings settings, CancellationToken cancel) : ITripController
 {
+    public const double TimeRoundingS = 1e-6;
+
     /// <summary>The cabin's weight while no charge is in sight.</summary>
     private const double DrivingCabinWeight = 1e10;
 
@@ -23,7 +25,6 @@ internal sealed class MpcController(
 
     /// <summary>The charger's curve is smoothed over this much state of charge to either side.</summary>
     private const double SmoothingSoc = 0.02;
-    private const double TimeRoundingS = 1e-6, SocRounding = 1e-9;
 
     private static readonly SmoothMap NoCharger = new(_ => _ => 0, variesWithHeat: false);
 
@@ -42,7 +43,9 @@ internal sealed class MpcController(
     /// <summary>Is told of each solve, and the time that it took.</summary>
     public Action<ChargingProblem, VehicleState, Solution, TimeSpan>? OnSolve { get; init; }
 
-    public List<Solution> Solutions { get; } = [];
+    public List<MpcDecision> Decisions { get; } = [];
+
+    public List<Solution> Solutions => Decisions.ConvertAll(decision => decision.Solution);
 
     public Commands Approach(Trip trip, double cycleS)
     {
@@ -56,7 +59,8 @@ internal sealed class MpcController(
         double arrivalS = trip.Cycle.TimeS[stop?.Row ?? trip.Cycle.LastRow];
         int steps = Preview(trip, stop, cycleS, arrivalS);
         bool seesCharge = stop is not null && steps <= _mpc.DrivingSteps && (settings.Preview || cycleS >= arrivalS);
-        _held = Decide(trip, seesCharge ? _mpc.ChargingSteps : 0, progress: null).Commands;
+        Decisions.Add(Decide(trip, seesCharge ? _mpc.ChargingSteps : 0, progress: null));
+        _held = Decisions[^1].Commands;
         _heldUntilS = nowS + _mpc.StepS;
         return _held;
     }
@@ -67,7 +71,6 @@ internal sealed class MpcController(
         double startS = plant.Pack.TimeS;
         double arrivalSoc = plant.Pack.Soc;
         double targetSoc = trip.Stops[trip.Leg].TargetSoc;
-        bool IsDone() => plant.Pack.Soc >= targetSoc - SocRounding || plant.Pack.HighestSoc >= 1 - SocRounding;
         HorizonSolver solver = SolverFor(trip);
         solver.Problem.Drive.Clear();
         _heldUntilS = double.NegativeInfinity;
@@ -75,10 +78,11 @@ internal sealed class MpcController(
         // A horizon that recedes could put the charge off for ever, if limits cannot be kept. From here on it shrinks.
         double patienceS = 3600 + 4 * solver.LeastSeconds(plant.State, targetSoc, ChargerKw(trip));
         int steps = _mpc.ChargingSteps;
-        while (!IsDone())
+        while (!MpcDecision.IsCharged(plant, targetSoc))
         {
             double progress = Math.Clamp((plant.Pack.Soc - arrivalSoc) / (targetSoc - arrivalSoc), 0, 1);
-            (Commands commands, double? solvedStepS) = Decide(trip, steps, progress);
+            MpcDecision decision = Decide(trip, steps, progress);
+            double? solvedStepS = decision.Solution.Converged ? solver.ChargingStepS : null;
             double holdS = Math.Max(_mpc.StepS, (solvedStepS ?? 0) / 4);
             bool isLate = plant.Pack.TimeS - startS > patienceS;
             if (solvedStepS is { } stepS && (steps < _mpc.ChargingSteps || stepS <= _mpc.StepS || isLate))
@@ -87,10 +91,10 @@ internal sealed class MpcController(
                 steps = Math.Max(steps - 1, 1);
             }
 
-            int parts = (int)Math.Ceiling(holdS);
-            for (int part = 0; part < parts && !IsDone(); part++)
+            Decisions.Add(decision with { HoldS = holdS });
+            foreach (ChargeStep step in Decisions[^1].ChargeSteps(plant))
             {
-                yield return new ChargeStep(commands, holdS / parts, targetSoc);
+                yield return step;
             }
         }
     }
@@ -152,8 +156,8 @@ internal sealed class MpcController(
     /// <param name="trip">The trip.</param>
     /// <param name="steps">N₂, which is 0 while no charge is in sight.</param>
     /// <param name="progress">The share of the charge that is done, or null before it.</param>
-    /// <returns>The commands, and Δt₂ unless the solve failed and a thermostat has taken over.</returns>
-    private (Commands Commands, double? StepS) Decide(Trip trip, int steps, double? progress)
+    /// <returns>The commands for one step. They are a thermostat's if the solve failed.</returns>
+    private MpcDecision Decide(Trip trip, int steps, double? progress)
     {
         cancel.ThrowIfCancellationRequested();
         HorizonSolver solver = SolverFor(trip);
@@ -162,25 +166,26 @@ internal sealed class MpcController(
         solver.Problem.CabinWeight = steps == 0 ? DrivingCabinWeight : Math.Min(CabinWeight(progress), MostCabinWeight);
         double minSoc = _mpc.MinSoc ?? stop?.ReserveSoc + ReserveGuardSoc ?? 0;
         SmoothMap chargerKw = stop is null ? NoCharger : ChargerKw(trip);
+        double targetSoc = stop?.TargetSoc ?? 0;
         long started = Stopwatch.GetTimestamp();
-        Solution solution = solver.Solve(now, steps, stop?.TargetSoc ?? 0, chargerKw, minSoc);
+        Solution solution = solver.Solve(now, steps, targetSoc, chargerKw, minSoc);
         OnSolve?.Invoke(solver.Problem, now, solution, Stopwatch.GetElapsedTime(started));
-        Solutions.Add(solution);
-        if (solution.Converged)
-        {
-            return (solver.FirstCommands, solver.ChargingStepS);
-        }
+        Commands commands = solution.Converged ? solver.FirstCommands : Fallback(trip, progress is not null);
+        return new MpcDecision(trip.Plant.Pack.TimeS, now, targetSoc, commands, _mpc.StepS, solution);
+    }
 
+    private Commands Fallback(Trip trip, bool isCharging)
+    {
         Thermostat thermostat = model.Climate.Thermostat;
-        Commands safe = thermostat.At(now, isCharging: progress is not null, _mpc.StepS);
-        if (progress is null)
+        VehicleState now = trip.Plant.State;
+        Commands safe = thermostat.At(now, isCharging, _mpc.StepS);
+        if (!isCharging)
         {
-            return (safe, null);
+            return safe;
         }
 
-        PackReading reading = trip.Plant.Pack;
-        double packW = -reading.PowerW(-thermostat.ChargeShare(now.BatteryC) * pack.MaxChargeA);
-        return (safe with { ChargerKw = solver.Problem.BaseKw + model.Heat.ElectricKw(safe) + packW / 1000 }, null);
+        double packW = -trip.Plant.Pack.PowerW(-thermostat.ChargeShare(now.BatteryC) * pack.MaxChargeA);
+        return safe with { ChargerKw = SolverFor(trip).Problem.BaseKw + model.Heat.ElectricKw(safe) + packW / 1000 };
     }
 
     /// <summary>β₂ while a charge is in sight. By SOC it rises from 10 to 1e11 over the charge (eq. 8).</summary>

@@ -23,6 +23,9 @@ internal static class StageTables
     /// <summary>Of a route, and of its drive: one row with the reserve, which a route with no stop has too.</summary>
     public const string RouteTerms = "_route";
 
+    /// <summary>Of a route, and of its drive: what the MPC decided when the planner drove the trip.</summary>
+    public const string MpcDecisions = "_mpc";
+
     /// <summary>Of a data set: for each row of its series, the power of the charger it is parked at, or NaN.</summary>
     public const string Parking = "_parking";
 

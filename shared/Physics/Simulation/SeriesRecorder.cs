@@ -16,7 +16,7 @@ internal readonly record struct Sample(
 internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows)
 {
     public const int DefaultMaxRows = 2_000_000;
-    private readonly List<Sample> _rows = [];
+    private readonly RowList<Sample> _rows = [];
     private long _offered;
     private bool _lastIsExtra;
 
@@ -29,13 +29,18 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
     {
         if (_lastIsExtra)
         {
-            _rows.RemoveAt(_rows.Count - 1);
+            _rows.Truncate(_rows.Count - 1);
         }
 
         if (_rows.Count >= maxRows)
         {
-            int index = 0;
-            _rows.RemoveAll(_ => index++ % 2 == 1);
+            int kept = (_rows.Count + 1) / 2;
+            for (int row = 1; row < kept; row++)
+            {
+                _rows[row] = _rows[2 * row];
+            }
+
+            _rows.Truncate(kept);
             Stride *= 2;
         }
 
@@ -43,5 +48,5 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
         _rows.Add(sample);
     }
 
-    public double[] Column(Func<Sample, double> pick) => [.. _rows.Select(pick)];
+    public double[] Column(Func<Sample, double> pick) => _rows.Column(pick);
 }
