@@ -12,8 +12,9 @@ public class InteriorPointTests
         (Solution solution, InteriorPoint solver) = Solve(new Scalar(40, (x, u, _, stage) =>
         {
             (stage.Cost, stage.Gradient[0], stage.Gradient[1]) = (x * x + u * u, 2 * x, 2 * u);
-            (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1], stage.Hessian[0], stage.Hessian[3]) = (x + u, 1, 1, 2,
-                2);
+            (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1]) = (x + u, 1, 1);
+            stage.Curve(0, 0, 2);
+            stage.Curve(1, 1, 2);
         }, _ => { }));
 
         Assert.Equal((1 + Math.Sqrt(5)) / 2, solution.Objective, 1e-9);
@@ -29,7 +30,8 @@ public class InteriorPointTests
         // Ten equal steps u towards a limit 3 away cost 10·u² + β·(3 − 10·u)².
         (Solution solution, InteriorPoint solver) = Solve(new Scalar(10, (x, u, _, stage) =>
         {
-            (stage.Cost, stage.Gradient[1], stage.Hessian[3]) = (u * u, 2 * u, 2);
+            (stage.Cost, stage.Gradient[1]) = (u * u, 2 * u);
+            stage.Curve(1, 1, 2);
             (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1]) = (x + u, 1, 1);
         }, end => end.Bound(0, 0, 4, double.PositiveInfinity, weight)));
 
@@ -45,7 +47,9 @@ public class InteriorPointTests
         // With x′ = x·(1 + u), the least Σu² that takes 1 to 8 in six steps has u = √2 − 1 throughout.
         (Solution solution, InteriorPoint solver) = Solve(new Scalar(6, (x, u, costate, stage) =>
         {
-            (stage.Cost, stage.Gradient[1], stage.Hessian[3], stage.Hessian[2]) = (u * u, 2 * u, 2, costate);
+            (stage.Cost, stage.Gradient[1]) = (u * u, 2 * u);
+            stage.Curve(1, 1, 2);
+            stage.Curve(1, 0, costate);
             (stage.Next[0], stage.Jacobian[0], stage.Jacobian[1]) = (x * (1 + u), 1 + u, x);
             stage.Bound(0, 1, 0, most);
         }, end => end.Bound(0, 0, 8, double.PositiveInfinity)));

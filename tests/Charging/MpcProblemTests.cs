@@ -90,7 +90,7 @@ public class MpcProblemTests
             Array.Fill(stage.Rows, new Row { Multiplier = 1e6 });
             problem.Evaluate(1, costate, stage);
             double[] slopes = [.. stage.Gradient.Select((slope, variable) =>
-                slope + costate.Select((weight, i) => weight * stage.Jacobian[i * at.Length + variable]).Sum())];
+                slope + costate.Select((weight, i) => weight * stage.Jacobian[i * stage.Width + variable]).Sum())];
             Array.ForEach(stage.Rows, row => Enumerable.Range(0, row.Terms).ToList().ForEach(term =>
                 slopes[row.Variables[term]] -= 1e6 * row.Slopes[term]));
             return (stage.Cost + costate.Zip(stage.Next, (weight, next) => weight * next).Sum()
@@ -104,7 +104,7 @@ public class MpcProblemTests
             Assert.Equal(exact[one], (above.Value - below.Value) / 2e-5, 1 + 1e-6 * Math.Abs(exact[one]));
             for (int other = 0; other <= one; other++)
             {
-                double curvature = middle.Hessian[one * at.Length + other];
+                double curvature = middle.Hessian[one * middle.Width + other];
                 Assert.Equal(curvature, (above.Slopes[other] - below.Slopes[other]) / 2e-5,
                     1 + 1e-5 * Math.Abs(curvature));
             }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Physics.Vehicles;
 
@@ -22,6 +23,7 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     public const int Soc = 0, BatteryC = 1, CabinC = 2, Length = 3, States = 4, MaxRows = 21;
 
     private const int BatteryCooling = 4, CabinCooling = 5, BatteryHeating = 6, CabinHeating = 7;
+    private const int ChillerRow = 16, ChargerOnRow = 17, ChargerPowerRow = 18, CurrentRow = 19, VoltageRow = 20;
     private const double ReserveWeight = 1e15;
 
     /// <summary>Prices are weighed against what a second more costs in a charge of steps this long.</summary>
@@ -32,6 +34,14 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
 
     private readonly double _perMoney = 2 * settings.TimeWeight * PricedStepS * 3600 / settings.TimePricePerH;
     private readonly int _charging = heats ? 8 : 6;
+
+    /// <summary>What each variable adds to the battery's power. The charger's is the last.</summary>
+    private readonly double[] _power = heats
+        ? [0, 0, 0, 0, 1 / heat.CoolingCop, 1 / heat.CoolingCop, 1 / heat.HeatingCop, 1 / heat.HeatingCop, -1]
+        : [0, 0, 0, 0, 1 / heat.CoolingCop, 1 / heat.CoolingCop, -1];
+
+    /// <summary>Room for the slopes of one rate or row.</summary>
+    private readonly double[] _slopes = new double[CabinHeating + 2];
 
     /// <summary>A limit that the vehicle has no means to keep is left out.</summary>
     private readonly double _minCabinC = heat.Most.CabinHeatingKw > 0 ? settings.MinCabinC : double.NegativeInfinity;
@@ -72,6 +82,7 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
 
     public int Controls(int step) => MaxControls - (step < Drive.Count ? 1 : 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Commands CommandsOf(int step, double[] z) =>
         new(z[BatteryCooling], z[CabinCooling], heats ? z[BatteryHeating] : 0, heats ? z[CabinHeating] : 0,
             step < Drive.Count ? 0 : z[_charging]);
@@ -124,159 +135,220 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
     /// Forward Euler, as in the paper, up to a step of 0.9 time constants. A longer step would swing, so its effect
     /// levels off at 1.4 of them, which keeps the right steady state.
     /// </summary>
-    private static (double Seconds, double First, double Second) Effective(double seconds, double perS)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static StepLength Effective(in StepLength step, double perS)
     {
-        double fade = seconds * perS <= 0.9 ? 1 : Math.Exp(1.8 - 2 * seconds * perS);
-        return fade == 1 ? (seconds, 1, 0) : ((1.4 - 0.5 * fade) / perS, fade, -2 * perS * fade);
+        if (step.Seconds * perS <= 0.9)
+        {
+            return step;
+        }
+
+        double fade = Math.Exp(1.8 - 2 * step.Seconds * perS);
+        return new StepLength((1.4 - 0.5 * fade) / perS, fade * step.First, -2 * perS * fade * step.First * step.First);
+    }
+
+    /// <summary>Moves a state by a length of time times a rate, of which the slopes are given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Move(
+        Stage stage, int state, double rate, ReadOnlySpan<double> slopes, double costate, StepLength length)
+    {
+        Span<double> jacobian = stage.Jacobian.AsSpan(state * stage.Width, slopes.Length);
+        stage.Next[state] = stage.Z[state] + length.Seconds * rate;
+        for (int variable = 0; variable < slopes.Length; variable++)
+        {
+            jacobian[variable] = length.Seconds * slopes[variable];
+        }
+
+        jacobian[state] += 1;
+        if (length.First != 0)
+        {
+            jacobian[Length] = length.First * rate;
+            CurveWithLength(stage, slopes, costate * length.First);
+            stage.Curve(Length, Length, costate * length.Second * rate);
+        }
+    }
+
+    private static void CurveWithLength(Stage stage, ReadOnlySpan<double> slopes, double factor)
+    {
+        for (int variable = 0; variable < slopes.Length; variable++)
+        {
+            stage.Curve(variable, Length, factor * slopes[variable]);
+        }
     }
 
     private void Advance(int step, ReadOnlySpan<double> costate, Stage stage)
     {
-        (double[] z, bool charges, int width) = (stage.Z, step >= Drive.Count, stage.Width);
-        (double seconds, double loadKw, double unitS) = charges
-            ? (z[Length] * Charge.UnitS, BaseKw, Charge.UnitS)
-            : (Drive[step].Seconds, Drive[step].LoadKw, 0);
+        double[] z = stage.Z;
+        bool charges = step >= Drive.Count;
+        StepLength length = charges ? new(z[Length] * Charge.UnitS, Charge.UnitS, 0) : new(Drive[step].Seconds, 0, 0);
+        double loadKw = charges ? BaseKw : Drive[step].LoadKw;
         Commands inputs = CommandsOf(step, z);
-        (Jet restV, Jet ohm) = pack.At(z[Soc], z[BatteryC]);
-        Jet amps = PackModel.CurrentA(restV, ohm, loadKw + heat.ElectricKw(inputs) - inputs.ChargerKw);
-        Jet dropV = ohm * amps;
-        Jet socRate = -1 / pack.Coulombs * amps;
-        Jet lossKw = 1e-3 * (dropV * amps);
+        PackResponse response = pack.Under(z[Soc], z[BatteryC], loadKw + heat.ElectricKw(inputs) - inputs.ChargerKw);
 
-        // What each control adds to the battery's power.
-        Span<double> power = [0, 0, 0, 0, 1 / heat.CoolingCop, 1 / heat.CoolingCop, 1 / heat.HeatingCop,
-            1 / heat.HeatingCop, 0];
-        power[_charging] = -1;
-        power = power[..stage.Size];
-
-        // Each state moves by a span of time times a rate.
-        Span<double> slopes = stackalloc double[stage.Size];
-        void Move(int state, double rate, Span<double> slopes, double multiplier,
-            (double Seconds, double First, double Second) span)
+        // This gathers the parts of the Lagrangian that are curved in state of charge, temperature and power.
+        Jet curved = MoveStates(stage, costate, inputs, response, length);
+        Span<double> slopes = _slopes.AsSpan(0, stage.Size);
+        if (settings.WearPrice > 0)
         {
-            stage.Next[state] = z[state] + span.Seconds * rate;
-            for (int variable = 0; variable < slopes.Length; variable++)
-            {
-                stage.Jacobian[state * width + variable] = span.Seconds * slopes[variable];
-                stage.Curve(variable, Length, multiplier * span.First * unitS * slopes[variable]);
-            }
-
-            (stage.Jacobian[state * width + state], stage.Jacobian[state * width + Length]) = (
-                1 + span.Seconds * slopes[state], span.First * unitS * rate);
-            stage.Curve(Length, Length, multiplier * span.Second * unitS * unitS * rate);
+            curved = Wear(stage, response, length, curved);
+        }
+        else
+        {
+            slopes.Clear();
+            Spend(stage, rate: 0, slopes, length);
         }
 
-        Spread(socRate, power, slopes);
-        Move(Soc, socRate.Value, slopes, costate[Soc], (seconds, 1, 0));
-
-        var batterySpan = Effective(seconds, heat.BatteryKwK / heat.BatteryKjK);
-        Spread(1 / heat.BatteryKjK * lossKw, power, slopes);
-        Exchange(slopes, BatteryC, BatteryCooling, BatteryHeating, heat.BatteryKwK, heat.BatteryKjK);
-        Move(BatteryC, heat.BatteryGainKw(z[BatteryC], lossKw.Value, inputs) / heat.BatteryKjK, slopes,
-            costate[BatteryC], batterySpan);
-
-        slopes.Clear();
-        Exchange(slopes, CabinC, CabinCooling, CabinHeating, heat.CabinKwK, heat.CabinKjK);
-        Move(CabinC, heat.CabinGainKw(new CabinState(z[CabinC], TrimC), inputs) / heat.CabinKjK, slopes,
-            costate[CabinC], Effective(seconds, heat.CabinKwK / heat.CabinKjK));
-        (stage.Next[Length], stage.Jacobian[Length * width + Length]) = (z[Length], 1);
-
-        Jet curved = costate[Soc] * seconds * socRate
-            + costate[BatteryC] * batterySpan.Seconds / heat.BatteryKjK * lossKw;
-        Jet wear = settings.WearPrice > 0
-            ? _perMoney * settings.WearPrice * pack.WearPerS(z[Soc], z[BatteryC], amps)
-            : default;
-        Spread(wear, power, slopes);
-        Spend(stage, wear.Value, slopes, seconds, unitS);
-        curved += seconds * wear;
         Limit(stage);
         if (charges)
         {
-            Jet chargerKw = Charge.LimitKw.At(z[Soc], 25);
-            stage.Bound(17, _charging, 0, double.PositiveInfinity);
-            ref Row charger = ref stage.Keep(18, chargerKw.Value - inputs.ChargerKw);
-            charger.Add(Soc, chargerKw.S);
-            charger.Add(_charging, -1);
-            curved += -charger.Multiplier * chargerKw
-                + Keep(stage, 19, new Jet(10) + 10 / pack.MaxChargeA * amps, power, slopes);
-            curved += double.IsFinite(pack.MaxV)
-                ? Keep(stage, 20, new Jet(100) + 100 / pack.MaxV * (dropV + -1 * restV), power, slopes)
-                : default;
+            curved = LimitCharge(stage, response, curved);
         }
 
-        Curve(stage, curved, power);
+        Curve(stage, curved);
     }
 
-    private static void Spread(in Jet jet, Span<double> power, Span<double> slopes)
+    /// <returns>The dynamics' part of the Lagrangian.</returns>
+    private Jet MoveStates(
+        Stage stage, ReadOnlySpan<double> costate, in Commands inputs, in PackResponse response, StepLength length)
     {
-        for (int variable = 0; variable < slopes.Length; variable++)
+        double[] z = stage.Z;
+        Span<double> slopes = _slopes.AsSpan(0, stage.Size);
+        double socPerCoulomb = -1 / pack.Coulombs;
+        Spread(response.CurrentA, socPerCoulomb, slopes);
+        Move(stage, Soc, socPerCoulomb * response.CurrentA.Value, slopes, costate[Soc], length);
+
+        double batteryKPerKj = 1 / heat.BatteryKjK;
+        StepLength battery = Effective(length, heat.BatteryKwK * batteryKPerKj);
+        double batteryKw = heat.BatteryGainKw(z[BatteryC], response.LossKw.Value, inputs);
+        Spread(response.LossKw, batteryKPerKj, slopes);
+        Exchange(slopes, BatteryC, BatteryCooling, BatteryHeating, heat.BatteryKwK, batteryKPerKj);
+        Move(stage, BatteryC, batteryKw * batteryKPerKj, slopes, costate[BatteryC], battery);
+
+        double cabinKPerKj = 1 / heat.CabinKjK;
+        StepLength cabin = Effective(length, heat.CabinKwK * cabinKPerKj);
+        double cabinKw = heat.CabinGainKw(new CabinState(z[CabinC], TrimC), inputs);
+        slopes.Clear();
+        Exchange(slopes, CabinC, CabinCooling, CabinHeating, heat.CabinKwK, cabinKPerKj);
+        Move(stage, CabinC, cabinKw * cabinKPerKj, slopes, costate[CabinC], cabin);
+
+        stage.Next[Length] = z[Length];
+        stage.Jacobian[Length * stage.Width + Length] = 1;
+        return costate[Soc] * length.Seconds * socPerCoulomb * response.CurrentA
+            + costate[BatteryC] * battery.Seconds * batteryKPerKj * response.LossKw;
+    }
+
+    /// <summary>The step's cost, with the price of wear.</summary>
+    private Jet Wear(Stage stage, in PackResponse response, StepLength length, in Jet curved)
+    {
+        Span<double> slopes = _slopes.AsSpan(0, stage.Size);
+        Jet wear = _perMoney * settings.WearPrice * pack.WearPerS(stage.Z[Soc], stage.Z[BatteryC], response.CurrentA);
+        Spread(wear, 1, slopes);
+        Spend(stage, wear.Value, slopes, length);
+        return curved + length.Seconds * wear;
+    }
+
+    /// <summary>The limits of the charger's power, and of the pack's current and voltage.</summary>
+    private Jet LimitCharge(Stage stage, in PackResponse response, Jet curved)
+    {
+        Jet chargerKw = Charge.LimitKw.At(stage.Z[Soc], 25);
+        stage.Bound(ChargerOnRow, _charging, 0, double.PositiveInfinity);
+        ref Row charger = ref stage.Keep(ChargerPowerRow, chargerKw.Value - stage.Z[_charging]);
+        charger.Add(Soc, chargerKw.S);
+        charger.Add(_charging, -1);
+        curved += -charger.Multiplier * chargerKw;
+        curved = Keep(stage, CurrentRow, 10, 10 / pack.MaxChargeA, response.CurrentA, curved);
+        return double.IsFinite(pack.MaxV)
+            ? Keep(stage, VoltageRow, 100, -100 / pack.MaxV, response.VoltageV, curved)
+            : curved;
+    }
+
+    /// <summary>The slopes of a multiple of a jet by each of the stage's variables.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Spread(in Jet jet, double factor, Span<double> slopes)
+    {
+        double[] power = _power;
+        double byPower = factor * jet.P;
+        for (int variable = CabinC; variable < slopes.Length; variable++)
         {
-            slopes[variable] = jet.P * power[variable];
+            slopes[variable] = byPower * power[variable];
         }
 
-        (slopes[Soc], slopes[BatteryC]) = (jet.S, jet.T);
+        slopes[Soc] = factor * jet.S;
+        slopes[BatteryC] = factor * jet.T;
     }
 
-    private static void Curve(Stage stage, in Jet jet, Span<double> power)
+    private void Curve(Stage stage, in Jet jet)
     {
+        double[] power = _power;
         stage.Curve(Soc, Soc, jet.SS);
         stage.Curve(BatteryC, Soc, jet.ST);
         stage.Curve(BatteryC, BatteryC, jet.TT);
-        for (int control = States; control < power.Length; control++)
+        for (int control = States; control < stage.Size; control++)
         {
-            stage.Curve(control, Soc, jet.SP * power[control]);
-            stage.Curve(control, BatteryC, jet.TP * power[control]);
-            for (int other = States; other <= control; other++)
+            Span<double> hessian = stage.Hessian.AsSpan(control * stage.Width, control + 1);
+            hessian[Soc] += jet.SP * power[control];
+            hessian[BatteryC] += jet.TP * power[control];
+            double byPower = jet.PP * power[control];
+            for (int other = States; other < hessian.Length; other++)
             {
-                stage.Curve(control, other, jet.PP * power[control] * power[other]);
+                hessian[other] += byPower * power[other];
             }
         }
     }
 
-    /// <returns>The row's part of the Lagrangian.</returns>
-    private static Jet Keep(Stage stage, int place, in Jet room, Span<double> power, Span<double> slopes)
+    /// <summary>Keeps offset + factor·jet ≥ 0.</summary>
+    /// <returns>What is curved, with the row's part of the Lagrangian.</returns>
+    private Jet Keep(Stage stage, int place, double offset, double factor, in Jet jet, in Jet curved)
     {
-        ref Row row = ref stage.Keep(place, room.Value);
-        Spread(room, power, slopes);
-        for (int variable = 0; variable < slopes.Length; variable++)
+        ref Row row = ref stage.Keep(place, offset + factor * jet.Value);
+        row.Add(Soc, factor * jet.S);
+        row.Add(BatteryC, factor * jet.T);
+        for (int control = States; control < stage.Size; control++)
         {
-            if (variable is not (CabinC or Length))
-            {
-                row.Add(variable, slopes[variable]);
-            }
+            row.Add(control, factor * jet.P * _power[control]);
         }
 
-        return -row.Multiplier * room;
+        return curved + -row.Multiplier * factor * jet;
     }
 
-    private void Exchange(Span<double> slopes, int state, int cooling, int heating, double kwK, double kjK)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Exchange(Span<double> slopes, int state, int cooling, int heating, double kwK, double kPerKj)
     {
-        slopes[state] -= kwK / kjK;
-        slopes[cooling] -= 1 / kjK;
-        slopes[heats ? heating : cooling] += heats ? 1 / kjK : 0;
+        slopes[state] -= kwK * kPerKj;
+        slopes[cooling] -= kPerKj;
+        if (heats)
+        {
+            slopes[heating] += kPerKj;
+        }
     }
 
     /// <summary>The cost of a step: its time, times the squared heat flows, the electricity and a given rate.</summary>
-    private void Spend(Stage stage, double rate, Span<double> slopes, double seconds, double unitS)
+    private void Spend(Stage stage, double rate, Span<double> slopes, StepLength length)
     {
-        for (int control = States; control < stage.Size; control++)
+        for (int control = States; control < _charging; control++)
         {
-            double weight = control == _charging
-                ? 0
-                : 1 / (control < BatteryHeating ? heat.CoolingCop : heat.HeatingCop);
-            double price = control == _charging ? _perMoney * settings.PricePerKwh / 3600 : 0;
-            rate += (weight * stage.Z[control] + price) * stage.Z[control];
-            slopes[control] += 2 * weight * stage.Z[control] + price;
-            stage.Curve(control, control, 2 * weight * seconds);
+            double weight = _power[control];
+            double kilowatts = stage.Z[control];
+            rate += weight * kilowatts * kilowatts;
+            slopes[control] += 2 * weight * kilowatts;
+            stage.Curve(control, control, 2 * weight * length.Seconds);
         }
 
-        for (int variable = 0; variable < stage.Size; variable++)
+        if (_charging < slopes.Length)
         {
-            stage.Gradient[variable] = seconds * slopes[variable];
-            stage.Curve(variable, Length, unitS * slopes[variable]);
+            double price = _perMoney * settings.PricePerKwh / 3600;
+            rate += price * stage.Z[_charging];
+            slopes[_charging] += price;
+            CurveWithLength(stage, slopes, length.First);
         }
 
-        (stage.Cost, stage.Gradient[Length]) = (seconds * rate, unitS * rate);
+        for (int variable = 0; variable < slopes.Length; variable++)
+        {
+            stage.Gradient[variable] = length.Seconds * slopes[variable];
+        }
+
+        stage.Cost = length.Seconds * rate;
+        stage.Gradient[Length] = length.First * rate;
     }
 
     private void Limit(Stage stage)
@@ -289,8 +361,11 @@ internal sealed class ChargingProblem(PackModel pack, HeatModel heat, MpcSetting
         }
 
         double chillerKw = Math.Max(heat.CoolingKw, 2 * LeastRoomKw);
-        ref Row shared = ref stage.Keep(16, chillerKw - stage.Z[BatteryCooling] - stage.Z[CabinCooling]);
+        ref Row shared = ref stage.Keep(ChillerRow, chillerKw - stage.Z[BatteryCooling] - stage.Z[CabinCooling]);
         shared.Add(BatteryCooling, -1);
         shared.Add(CabinCooling, -1);
     }
+
+    /// <summary>A step's time, and its first and second derivatives by the free length.</summary>
+    private readonly record struct StepLength(double Seconds, double First, double Second);
 }

@@ -76,7 +76,7 @@ internal sealed class HorizonSolver
         Solution solution = default;
         if (StartsWarm && Resume(now))
         {
-            solution = _solver.Solve(Problem, complementarity, warmth: 1e-6, maxIterations: 25);
+            solution = _solver.Solve(Problem, complementarity, isWarm: true, maxIterations: 25);
         }
 
         for (int attempt = 0; attempt < 3 && !solution.Converged; attempt++)

@@ -1,9 +1,13 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.Physics.Simulation;
 
 namespace BatteryPlatform.Controllers.Mpc;
+
+/// <summary>A pack's current, the voltage at its terminals and its loss, with their derivatives.</summary>
+internal readonly record struct PackResponse(Jet CurrentA, Jet VoltageV, Jet LossKw);
 
 /// <summary>
 /// The battery as the controller sees it: a voltage behind a resistance, both smooth in charge and temperature.
@@ -64,7 +68,7 @@ internal sealed class PackModel : ISized
 
     public double MaxV { get; }
 
-    public long Bytes => 20_000;
+    public long Bytes => 2 * (_restV.Bytes + _logOhm.Bytes);
 
     public (Jet RestV, Jet Ohm) At(double soc, double celsius)
     {
@@ -73,20 +77,25 @@ internal sealed class PackModel : ISized
         return (_restV.At(soc, celsius), logOhm.Through(ohm, ohm, ohm));
     }
 
+    /// <summary>The pack while it gives a power.</summary>
+    public PackResponse Under(double soc, double celsius, double powerKw)
+    {
+        (Jet restV, Jet ohm) = At(soc, celsius);
+        Jet currentA = CurrentA(restV, ohm, powerKw);
+        Jet dropV = ohm * currentA;
+        return new PackResponse(currentA, restV + -1 * dropV, 1e-3 * (dropV * currentA));
+    }
+
     /// <summary>
     /// The root of P = (U − R·I)·I, with derivatives. It goes on smoothly where the battery cannot give P.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Jet CurrentA(in Jet restV, in Jet ohm, double powerKw)
     {
         var watts = new Jet(1000 * powerKw, P: 1000);
         Jet headroom = restV * restV + -4 * (ohm * watts);
-        double least = 0.04 * restV.Value * restV.Value;
-        double root = headroom.Value > least
-            ? Math.Sqrt(headroom.Value)
-            : Math.Sqrt(least) * Math.Exp((headroom.Value / least - 1) / 2);
-        Jet sum = restV + (headroom.Value > least
-            ? headroom.Through(root, 0.5 / root, -0.25 / (root * headroom.Value))
-            : headroom.Through(root, root / (2 * least), root / (4 * least * least)));
+        (double root, double first, double second) = SmoothRoot(headroom.Value, 0.04 * restV.Value * restV.Value);
+        Jet sum = restV + headroom.Through(root, first, second);
         double inverse = 1 / sum.Value;
         return 2 * (watts * sum.Through(inverse, -inverse * inverse, 2 * inverse * inverse * inverse));
     }
@@ -104,5 +113,19 @@ internal sealed class PackModel : ISized
     {
         (Jet restV, Jet ohm) = At(soc, celsius);
         return Math.Min(Math.Min(MaxChargeA, (MaxV - restV.Value) / ohm.Value), -CurrentA(restV, ohm, -powerKw).Value);
+    }
+
+    /// <summary>√x and two derivatives. Below a least x it fades exponentially, and so stays positive.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (double Root, double First, double Second) SmoothRoot(double x, double least)
+    {
+        if (x > least)
+        {
+            double root = Math.Sqrt(x);
+            return (root, 0.5 / root, -0.25 / (root * x));
+        }
+
+        double faded = Math.Sqrt(least) * Math.Exp((x / least - 1) / 2);
+        return (faded, faded / (2 * least), faded / (4 * least * least));
     }
 }

@@ -16,12 +16,27 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
     private const double LeastSlack = 1e-9;
     private const double Tolerance = 1e-6;
 
-    private readonly Riccati _riccati = new(states, controls);
-    private readonly double[] _costate = new double[states], _slope = new double[states + controls],
-        _size = new double[states + controls];
+    /// <summary>The central path ends at this share of the complementarity that is allowed.</summary>
+    private const double FinalShare = 0.1;
+
+    /// <summary>A cold start gives each row's slack × multiplier this share of a stage's cost.</summary>
+    private const double ColdShare = 0.01;
+
+    /// <summary>A step stops short of the boundary, at this share of the way.</summary>
+    private const double BoundaryShare = 0.999, CautiousBoundaryShare = 0.95;
+
+    /// <summary>A plain Newton step that gets no farther than this is replaced by Mehrotra's.</summary>
+    private const double LeastNewtonLength = 0.5;
+
+    private readonly Riccati _riccati = new(states);
+    private readonly double[] _costate = new double[states];
+    private readonly double[] _slope = new double[states + controls];
+    private readonly double[] _size = new double[states + controls];
     private readonly Stage[] _stages =
         [.. Enumerable.Range(0, maxSteps + 1).Select(_ => new Stage(states, controls, rows))];
     private int _steps;
+
+    private ReadOnlySpan<Stage> Stages => _stages.AsSpan(0, _steps + 1);
 
     /// <summary>The caller puts its guess here, and finds the answer here.</summary>
     public Stage this[int step] => _stages[step];
@@ -36,116 +51,103 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
         _stages[_steps] = first;
         if (steps == _steps)
         {
-            _stages[steps - 1].Z.CopyTo(first.Z, 0);
-            _stages[steps - 1].Rows.CopyTo(first.Rows, 0);
+            first.CopyFrom(_stages[steps - 1]);
             _stages[Math.Max(steps - 2, 0)].Z.AsSpan(states).CopyTo(_stages[steps - 1].Z.AsSpan(states));
         }
     }
 
     /// <param name="problem">The problem.</param>
     /// <param name="complementarity">What slack × multiplier may be in the end, in the unit of the cost.</param>
-    /// <param name="warmth">For a warm start, the least that this is at the start, as a share of the cost.</param>
+    /// <param name="isWarm">Go on from the last answer's slacks and multipliers, at the central path's end.</param>
     /// <param name="maxIterations">When to give up.</param>
     /// <param name="caution">The least share of the complementarity that each iteration aims to keep.</param>
-    public Solution Solve(IControlProblem problem, double complementarity, double? warmth = null,
+    public Solution Solve(IControlProblem problem, double complementarity, bool isWarm = false,
         int maxIterations = 80, double caution = 0)
     {
         _steps = problem.Steps;
-        ReadOnlySpan<Stage> stages = _stages.AsSpan(0, _steps + 1);
-        (double objective, double residual) = Evaluate(problem);
-        Start(stages, Math.Max((warmth ?? 0.01) * Math.Abs(objective) / stages.Length, complementarity),
-            isWarm: warmth is not null);
+        double finalProduct = FinalShare * complementarity;
+        if (!isWarm)
+        {
+            double product = ColdShare * Math.Abs(Evaluate(problem).Objective) / Stages.Length;
+            foreach (Stage stage in Stages)
+            {
+                Start(stage, Math.Max(product, complementarity), isWarm: false);
+            }
+        }
+
         for (int iteration = 0; ; iteration++)
         {
-            (objective, residual) = Evaluate(problem);
-            (double mean, double worst, int count) = Stiffen(stages);
-            residual = Math.Max(residual, Tolerance * worst / complementarity);
-            if (residual <= Tolerance || iteration == maxIterations || double.IsNaN(residual + objective))
+            Iterate now = Evaluate(problem, warmProduct: isWarm && iteration == 0 ? finalProduct : null);
+            double residual = Math.Max(now.Residual, Tolerance * now.WorstProduct / complementarity);
+            if (residual <= Tolerance || iteration == maxIterations || double.IsNaN(residual + now.Objective))
             {
-                return new Solution(residual <= Tolerance, iteration, objective, residual);
+                return new Solution(residual <= Tolerance, iteration, now.Objective, residual);
             }
 
             // Where the problem is not convex, the curvature of the dynamics is weakened, and then left out.
             double curvature = 1;
-            while (!_riccati.Factorise(stages, problem.LastStateIsFree, insists: curvature == 0))
+            while (!_riccati.Factorise(Stages, problem.LastStateIsFree, insists: curvature == 0))
             {
-                Evaluate(problem, curvature = curvature == 1 ? 0.3 : 0);
-                Stiffen(stages);
+                curvature = curvature == 1 ? 0.3 : 0;
+                Evaluate(problem, curvature);
             }
 
-            double length = Direction(stages, problem.LastStateIsFree, 0, 0);
-            double ratio = count == 0 || mean == 0 ? 0 : Predicted(stages, Math.Min(length, 1)) / count / mean;
-            double aim = Math.Max(mean * Math.Clamp(ratio * ratio * ratio, curvature < 1
-                ? Math.Max(caution, 0.1)
-                : caution, 1), complementarity / 10);
-            length = Direction(stages, problem.LastStateIsFree, aim, caution > 0 ? 0 : length < 0.3 ? length : 1);
-            Move(stages, Math.Min((caution > 0 ? 0.95 : 0.999) * length, 1));
+            // At the end of the central path there is nothing to predict, and one direction does for two.
+            bool isAtEnd = now.MeanProduct <= complementarity && curvature == 1 && caution == 0;
+            double length = isAtEnd ? Direction(problem.LastStateIsFree, finalProduct, correction: 0) : 0;
+            if (!(length > LeastNewtonLength))
+            {
+                length = Mehrotra(problem.LastStateIsFree, now, finalProduct, caution, isConvex: curvature == 1);
+            }
+
+            Move(Math.Min((caution > 0 ? CautiousBoundaryShare : BoundaryShare) * length, 1));
         }
     }
 
     /// <summary>Puts each row on the central path, or a warm one no nearer to its boundary than that.</summary>
-    private static void Start(ReadOnlySpan<Stage> stages, double product, bool isWarm)
+    private static void Start(Stage stage, double product, bool isWarm)
     {
-        foreach (Stage stage in stages)
+        foreach (ref Row row in stage.Rows.AsSpan())
         {
-            foreach (ref Row row in stage.Rows.AsSpan())
+            if (row.Terms == 0)
             {
-                if (row.Terms == 0)
-                {
-                    row.Multiplier = 0;
-                }
-                else if (isWarm && row.Multiplier > 0)
-                {
-                    row.Slack = Math.Max(row.Slack, Math.Min(product / row.Multiplier, 0.01));
-                    row.Multiplier = Math.Max(row.Multiplier, product / row.Slack);
-                }
-                else
-                {
-                    row.Slack = Math.Max(row.Value, 0.1);
-                    row.Multiplier = product / row.Slack
-                        + (row.Softness > 0 ? Math.Max(-row.Value, 0) / row.Softness : 0);
-                    row.Slack = Math.Max(product / row.Multiplier, row.Softness > 0 && row.Value < 0 ? 1e-3 : 0);
-                }
+                row.Multiplier = 0;
+            }
+            else if (isWarm && row.Multiplier > 0)
+            {
+                row.Slack = Math.Max(row.Slack, Math.Min(product / row.Multiplier, 0.01));
+                row.Multiplier = Math.Max(row.Multiplier, product / row.Slack);
+            }
+            else
+            {
+                row.Slack = Math.Max(row.Value, 0.1);
+                row.Multiplier = product / row.Slack + (row.Softness > 0 ? Math.Max(-row.Value, 0) / row.Softness : 0);
+                row.Slack = Math.Max(product / row.Multiplier, row.Softness > 0 && row.Value < 0 ? 1e-3 : 0);
             }
         }
     }
 
-    /// <summary>Adds the rows to the Hessians.</summary>
-    private static (double Mean, double Worst, int Count) Stiffen(ReadOnlySpan<Stage> stages)
+    /// <summary>Predicts how far the complementarity could fall, and takes a corrected direction by that.</summary>
+    /// <returns>The longest step in that direction.</returns>
+    private double Mehrotra(bool lastIsFree, in Iterate now, double finalProduct, double caution, bool isConvex)
     {
-        (double sum, double worst, int count) = (0, 0, 0);
-        foreach (Stage stage in stages)
-        {
-            foreach (ref Row row in stage.Rows.AsSpan())
-            {
-                if (row.Terms > 0)
-                {
-                    double product = double.MaxNative(row.Slack - 2 * LeastSlack, 0) * row.Multiplier;
-                    (sum, worst, count) = (sum + product, double.MaxNative(worst, product), count + 1);
-                    row.Stiffness = row.Multiplier / (row.Slack + row.Softness * row.Multiplier);
-                    for (int one = 0; one < row.Terms; one++)
-                    {
-                        for (int other = 0; other <= one; other++)
-                        {
-                            stage.Curve(row.Variables[one], row.Variables[other],
-                                row.Stiffness * row.Slopes[one] * row.Slopes[other]);
-                        }
-                    }
-                }
-            }
-        }
-
-        return (count == 0 ? 0 : sum / count, worst, count);
+        double length = Direction(lastIsFree, aim: 0, correction: 0);
+        double ratio = now.MeanProduct == 0 ? 0 : Predicted(Math.Min(length, 1)) / now.SumOfProducts;
+        double leastShare = isConvex ? caution : Math.Max(caution, 0.1);
+        double aim = Math.Max(now.MeanProduct * Math.Clamp(ratio * ratio * ratio, leastShare, 1), finalProduct);
+        double correction = length < 0.3 ? length : 1;
+        return Direction(lastIsFree, aim, caution > 0 ? 0 : correction);
     }
 
-    private static double Predicted(ReadOnlySpan<Stage> stages, double length)
+    private double Predicted(double length)
     {
         double sum = 0;
-        foreach (Stage stage in stages)
+        foreach (Stage stage in Stages)
         {
-            foreach (ref Row row in stage.Rows.AsSpan())
+            foreach (int place in stage.Places)
             {
-                sum += row.Terms == 0 ? 0 : double.MaxNative(row.Slack + length * row.SlackStep - 2 * LeastSlack, 0)
+                ref Row row = ref stage.Rows[place];
+                sum += double.MaxNative(row.Slack + length * row.SlackStep - 2 * LeastSlack, 0)
                     * (row.Multiplier + length * row.MultiplierStep);
             }
         }
@@ -153,30 +155,32 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
         return sum;
     }
 
-    private static void Move(ReadOnlySpan<Stage> stages, double length)
+    private void Move(double length)
     {
-        foreach (Stage stage in stages)
+        foreach (Stage stage in Stages)
         {
             for (int variable = 0; variable < stage.Size; variable++)
             {
                 stage.Z[variable] += length * stage.Step[variable];
             }
 
-            foreach (ref Row row in stage.Rows.AsSpan())
+            foreach (int place in stage.Places)
             {
-                if (row.Terms > 0)
-                {
-                    (row.Slack, row.Multiplier) = (row.Slack + length * row.SlackStep,
-                        row.Multiplier + length * row.MultiplierStep);
-                }
+                ref Row row = ref stage.Rows[place];
+                row.Slack += length * row.SlackStep;
+                row.Multiplier += length * row.MultiplierStep;
             }
         }
     }
 
     /// <summary>Goes backwards, so that each stage has the costate that makes the states after it stationary.</summary>
-    private (double Objective, double Residual) Evaluate(IControlProblem problem, double curvature = 1)
+    /// <param name="problem">The problem.</param>
+    /// <param name="curvature">The share of the dynamics' curvature that enters the Hessians.</param>
+    /// <param name="warmProduct">If given, the rows get their warm start on the way.</param>
+    private Iterate Evaluate(IControlProblem problem, double curvature = 1, double? warmProduct = null)
     {
-        (double[] slope, double[] size, double objective, double residual) = (_slope, _size, 0, 0);
+        var iterate = default(Iterate);
+        double[] slope = _slope;
         Array.Clear(_costate);
         for (int k = _steps; k >= 0; k--)
         {
@@ -189,97 +193,144 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
             }
 
             problem.Evaluate(k, slope.AsSpan(0, states), stage);
-            for (int variable = 0; variable < stage.Size; variable++)
+            if (warmProduct is { } product)
             {
-                (double sum, double terms) = (stage.Gradient[variable], Math.Abs(stage.Gradient[variable]));
-                for (int i = 0; i < states && k < _steps; i++)
-                {
-                    double slopeOfNext = stage.Jacobian[i * stage.Width + variable];
-                    (sum, terms) = (sum + slopeOfNext * _costate[i], terms + Math.Abs(slopeOfNext * _costate[i]));
-                }
-
-                (slope[variable], size[variable]) = (sum, terms);
+                Start(stage, product, isWarm: true);
             }
 
-            objective += stage.Cost;
-            foreach (ref Row row in stage.Rows.AsSpan())
-            {
-                for (int term = 0; term < row.Terms; term++)
-                {
-                    slope[row.Variables[term]] -= row.Multiplier * row.Slopes[term];
-                    size[row.Variables[term]] += Math.Abs(row.Multiplier * row.Slopes[term]);
-                }
-
-                objective += row is { Terms: > 0, Softness: > 0, Value: < 0 }
-                    ? row.Value * row.Value / (2 * row.Softness)
-                    : 0;
-                residual = row.Terms > 0 ? double.MaxNative(residual, Math.Abs(row.Residual)) : residual;
-            }
-
+            iterate.Objective += stage.Cost;
+            SetSlopes(stage);
+            AddRows(stage, ref iterate);
+            double residual = iterate.Residual;
             for (int i = 0; i < states; i++)
             {
                 stage.Defect[i] = k < _steps ? stage.Next[i] - _stages[k + 1].Z[i] : 0;
-                (residual, _costate[i]) = (double.MaxNative(residual, 10 * Math.Abs(stage.Defect[i])), slope[i]);
+                residual = double.MaxNative(residual, 10 * Math.Abs(stage.Defect[i]));
+                _costate[i] = slope[i];
             }
 
             for (int variable = states - (k == 0 && problem.LastStateIsFree ? 1 : 0); variable < stage.Size; variable++)
             {
-                residual = Math.Max(residual,
-                    Math.Abs(slope[variable]) / (100 * (size[variable] + 1e-3) + 1e-8 * Math.Abs(objective)));
+                double scale = 100 * (_size[variable] + 1e-3) + 1e-8 * Math.Abs(iterate.Objective);
+                residual = Math.Max(residual, Math.Abs(slope[variable]) / scale);
             }
+
+            iterate.Residual = residual;
         }
 
-        return (objective, residual);
+        return iterate;
     }
 
-    /// <param name="stages">The factorised stages.</param>
+    /// <summary>The Lagrangian's slopes without the rows, and the sizes of the terms that they add up.</summary>
+    private void SetSlopes(Stage stage)
+    {
+        double[] costate = _costate;
+        double[] jacobian = stage.Jacobian;
+        int width = stage.Width;
+        for (int variable = 0; variable < stage.Size; variable++)
+        {
+            double sum = stage.Gradient[variable];
+            double size = Math.Abs(sum);
+            for (int i = 0; i < costate.Length; i++)
+            {
+                double term = jacobian[i * width + variable] * costate[i];
+                sum += term;
+                size += Math.Abs(term);
+            }
+
+            _slope[variable] = sum;
+            _size[variable] = size;
+        }
+    }
+
+    /// <summary>Adds a stage's rows to the Lagrangian's slopes, to the Hessian and to the iterate's measures.</summary>
+    private void AddRows(Stage stage, ref Iterate iterate)
+    {
+        double[] slope = _slope;
+        double[] size = _size;
+        Iterate sums = iterate;
+        foreach (int place in stage.Places)
+        {
+            ref Row row = ref stage.Rows[place];
+            double multiplier = row.Multiplier;
+            double stiffness = multiplier / (row.Slack + row.Softness * multiplier);
+            row.Stiffness = stiffness;
+            for (int one = 0; one < row.Terms; one++)
+            {
+                int variable = row.Variables[one];
+                double rowSlope = row.Slopes[one];
+                slope[variable] -= multiplier * rowSlope;
+                size[variable] += Math.Abs(multiplier * rowSlope);
+                stage.Curve(variable, variable, stiffness * rowSlope * rowSlope);
+                for (int other = 0; other < one; other++)
+                {
+                    stage.Curve(variable, row.Variables[other], stiffness * rowSlope * row.Slopes[other]);
+                }
+            }
+
+            if (row is { Softness: > 0, Value: < 0 })
+            {
+                sums.Objective += row.Value * row.Value / (2 * row.Softness);
+            }
+
+            double product = double.MaxNative(row.Slack - 2 * LeastSlack, 0) * multiplier;
+            sums.Residual = double.MaxNative(sums.Residual, Math.Abs(row.Residual));
+            sums.SumOfProducts += product;
+            sums.WorstProduct = double.MaxNative(sums.WorstProduct, product);
+        }
+
+        sums.Rows += stage.Places.Length;
+        iterate = sums;
+    }
+
     /// <param name="lastIsFree">See <see cref="IControlProblem.LastStateIsFree"/>.</param>
     /// <param name="aim">The complementarity to aim at.</param>
     /// <param name="correction">The share of the last direction's second-order error to make up for.</param>
     /// <returns>The longest step that keeps slacks and multipliers positive.</returns>
-    private double Direction(ReadOnlySpan<Stage> stages, bool lastIsFree, double aim, double correction)
+    private double Direction(bool lastIsFree, double aim, double correction)
     {
-        foreach (Stage stage in stages)
+        foreach (Stage stage in Stages)
         {
-            stage.Gradient.CopyTo(stage.Reduced, 0);
-            foreach (ref Row row in stage.Rows.AsSpan())
+            stage.Gradient.AsSpan().CopyTo(stage.Reduced);
+            foreach (int place in stage.Places)
             {
-                if (row.Terms > 0)
-                {
-                    row.Aim = LeastSlack - row.Slack + (
-                        aim - (correction > 0 ? correction * row.SlackStep * row.MultiplierStep : 0)) / row.Multiplier;
-                    double pull = row.Multiplier + row.Stiffness * (row.Aim - row.Residual);
-                    for (int term = 0; term < row.Terms; term++)
-                    {
-                        stage.Reduced[row.Variables[term]] -= pull * row.Slopes[term];
-                    }
-                }
+                ref Row row = ref stage.Rows[place];
+                double error = correction > 0 ? correction * row.SlackStep * row.MultiplierStep : 0;
+                row.Aim = LeastSlack - row.Slack + (aim - error) / row.Multiplier;
+                row.SubtractFrom(stage.Reduced, row.Multiplier + row.Stiffness * (row.Aim - row.Residual));
             }
         }
 
-        _riccati.Solve(stages, lastIsFree);
+        _riccati.Solve(Stages, lastIsFree);
         double shrink = 1e-9;
-        foreach (Stage stage in stages)
+        foreach (Stage stage in Stages)
         {
-            foreach (ref Row row in stage.Rows.AsSpan())
+            foreach (int place in stage.Places)
             {
-                if (row.Terms > 0)
+                ref Row row = ref stage.Rows[place];
+                row.MultiplierStep = row.Stiffness * (row.Aim - row.Residual - row.Change(stage.Step));
+                double share = row.MultiplierStep / row.Multiplier;
+                row.SlackStep = row.Aim - row.Slack * share;
+                shrink = double.MaxNative(shrink, -share);
+                if (-row.SlackStep > shrink * row.Slack)
                 {
-                    double change = row.Residual;
-                    for (int term = 0; term < row.Terms; term++)
-                    {
-                        change += row.Slopes[term] * stage.Step[row.Variables[term]];
-                    }
-
-                    row.MultiplierStep = row.Stiffness * (row.Aim - change);
-                    double share = row.MultiplierStep / row.Multiplier;
-                    row.SlackStep = row.Aim - row.Slack * share;
-                    shrink = double.MaxNative(shrink, -share);
-                    shrink = -row.SlackStep > shrink * row.Slack ? -row.SlackStep / row.Slack : shrink;
+                    shrink = -row.SlackStep / row.Slack;
                 }
             }
         }
 
         return 1 / shrink;
+    }
+
+    /// <summary>How near the present point is to the answer. A product is a row's slack × multiplier.</summary>
+    private struct Iterate
+    {
+        public double Objective;
+        public double Residual;
+        public double SumOfProducts;
+        public double WorstProduct;
+        public int Rows;
+
+        public readonly double MeanProduct => Rows == 0 ? 0 : SumOfProducts / Rows;
     }
 }

@@ -17,6 +17,11 @@ internal sealed class HeatModel
     private readonly Thermal _spec;
     private readonly double _cabinToAirKwK;
     private readonly double _sunAndPeopleKw;
+    private readonly double _trimKwK;
+    private readonly double _trimKjK;
+
+    /// <summary>Most steps take one second, so its exponentials are worked out once.</summary>
+    private readonly (double Air, double Trim) _kelvinPerKwInASecond;
 
     /// <param name="vehicle">The vehicle.</param>
     /// <param name="ambientC">The air's temperature.</param>
@@ -26,6 +31,11 @@ internal sealed class HeatModel
         _spec = vehicle.Thermal ?? new();
         AmbientC = ambientC;
         HasCabin = hasCabin;
+        BatteryKwK = _spec.BatteryWK / 1000;
+        CabinKjK = _spec.CabinJK / 1000;
+        CoolingKw = _spec.CoolingW / 1000;
+        CoolingCop = _spec.CoolingCop;
+        HeatingCop = _spec.HeatingCop;
         BatteryKjK = (_spec.BatteryJK ?? PackJKPerKwh * vehicle.BatteryKwh) / 1000;
 
         double branchKw = _spec.BranchShare * CoolingKw;
@@ -41,6 +51,9 @@ internal sealed class HeatModel
             : ImpliedCabin(vehicle);
         _cabinToAirKwK = transferWK / 1000;
         _sunAndPeopleKw = (_spec.StatedCabinGainW ?? gainW) / 1000;
+        _trimKwK = _spec.TrimWK / 1000;
+        _trimKjK = _spec.TrimJK / 1000;
+        _kelvinPerKwInASecond = KelvinPerKw(seconds: 1);
     }
 
     /// <summary>The limits of temperature of a scenario that states none.</summary>
@@ -53,52 +66,54 @@ internal sealed class HeatModel
     public double BatteryKjK { get; }
 
     /// <summary>How much less heat the battery gains for each kelvin that it is warmer.</summary>
-    public double BatteryKwK => _spec.BatteryWK / 1000;
+    public double BatteryKwK { get; }
 
-    public double CabinKjK => _spec.CabinJK / 1000;
+    public double CabinKjK { get; }
 
     /// <summary>How much less heat the cabin's air gains for each kelvin that it is warmer.</summary>
-    public double CabinKwK => _cabinToAirKwK + TrimKwK;
+    public double CabinKwK => _cabinToAirKwK + _trimKwK;
 
     /// <summary>What the chiller can take from pack and cabin together.</summary>
-    public double CoolingKw => _spec.CoolingW / 1000;
+    public double CoolingKw { get; }
 
     /// <summary>The most of each flow of heat on its own. It is 0 for a part that the vehicle lacks.</summary>
     public Commands Most { get; }
 
-    public double CoolingCop => _spec.CoolingCop;
+    public double CoolingCop { get; }
 
-    public double HeatingCop => _spec.HeatingCop;
+    public double HeatingCop { get; }
 
     /// <summary>Where the cabin settles with neither heating nor cooling.</summary>
     public double FreeCabinC => AmbientC + _sunAndPeopleKw / Math.Max(_cabinToAirKwK, 1e-6);
 
     public double PreheatedTrimC => _spec.TrimC;
 
-    private double TrimKwK => _spec.TrimWK / 1000;
-
     /// <summary>The pack's balance, for a controller's prediction.</summary>
+    [MethodImpl(AggressiveInlining)]
     public double BatteryGainKw(double batteryC, double lossKw, in Commands commands) =>
         lossKw + BatteryKwK * (AmbientC - batteryC) + commands.BatteryHeatingKw - commands.BatteryCoolingKw;
 
+    [MethodImpl(AggressiveInlining)]
     public double CabinGainKw(in CabinState cabin, in Commands commands) =>
-        _sunAndPeopleKw + _cabinToAirKwK * (AmbientC - cabin.AirC) + TrimKwK * (cabin.TrimC - cabin.AirC)
+        _sunAndPeopleKw + _cabinToAirKwK * (AmbientC - cabin.AirC) + _trimKwK * (cabin.TrimC - cabin.AirC)
             + commands.CabinHeatingKw - commands.CabinCoolingKw;
 
     /// <summary>Each body moves exactly as it would if the other stood still, so any step is stable.</summary>
+    [MethodImpl(AggressiveInlining)]
     public CabinState Advance(in CabinState cabin, in Commands commands, double seconds)
     {
-        double trimGainKw = TrimKwK * (cabin.AirC - cabin.TrimC);
-        return new CabinState(
-            cabin.AirC + CabinGainKw(cabin, commands) * KelvinPerKw(CabinKwK, CabinKjK, seconds),
-            cabin.TrimC + trimGainKw * KelvinPerKw(TrimKwK, _spec.TrimJK / 1000, seconds));
+        (double air, double trim) = seconds == 1 ? _kelvinPerKwInASecond : KelvinPerKw(seconds);
+        double trimGainKw = _trimKwK * (cabin.AirC - cabin.TrimC);
+        return new CabinState(cabin.AirC + CabinGainKw(cabin, commands) * air, cabin.TrimC + trimGainKw * trim);
     }
 
+    [MethodImpl(AggressiveInlining)]
     public double ElectricKw(in Commands commands) =>
         (commands.BatteryCoolingKw + commands.CabinCoolingKw) / CoolingCop
             + (commands.BatteryHeatingKw + commands.CabinHeatingKw) / HeatingCop;
 
     /// <summary>The nearest commands that the chiller and the heaters can obey. The cabin comes first.</summary>
+    [MethodImpl(AggressiveInlining)]
     public Commands Clip(in Commands wanted)
     {
         double cabinCoolingKw = Math.Clamp(wanted.CabinCoolingKw, 0, Most.CabinCoolingKw);
@@ -137,6 +152,9 @@ internal sealed class HeatModel
         double floorKwK = Math.Max(transferKwK, 1e-30);
         return LaneMath.Settled<Scalar>(floorKwK * seconds / capacityKjK).Value / floorKwK;
     }
+
+    private (double Air, double Trim) KelvinPerKw(double seconds) =>
+        (KelvinPerKw(CabinKwK, CabinKjK, seconds), KelvinPerKw(_trimKwK, _trimKjK, seconds));
 
     /// <summary>
     /// The cabin that takes heating_w_k and cooling_w_k on a long run. Its gain of heat lets it settle by itself at
