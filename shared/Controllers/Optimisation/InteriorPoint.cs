@@ -51,8 +51,13 @@ internal sealed class InteriorPoint(int states, int controls, int rows, int maxS
         _stages[_steps] = first;
         if (steps == _steps)
         {
-            first.CopyFrom(_stages[steps - 1]);
-            _stages[Math.Max(steps - 2, 0)].Z.AsSpan(states).CopyTo(_stages[steps - 1].Z.AsSpan(states));
+            // The new last step is guessed to be like the one before it, with the same rows at their limits.
+            Stage lastStep = _stages[steps - 1];
+            Stage before = _stages[Math.Max(steps - 2, 0)];
+            lastStep.Z.CopyTo(first.Z, 0);
+            first.CopyRowsFrom(lastStep);
+            before.Z.AsSpan(states).CopyTo(lastStep.Z.AsSpan(states));
+            lastStep.CopyRowsFrom(before);
         }
     }
 

@@ -137,10 +137,9 @@ internal sealed class Stage
         _rowsInUse = 0;
     }
 
-    /// <summary>Takes over another stage's variables, slacks and multipliers, as a guess.</summary>
-    public void CopyFrom(Stage other)
+    /// <summary>Takes over another stage's slacks and multipliers, as a guess.</summary>
+    public void CopyRowsFrom(Stage other)
     {
-        other.Z.CopyTo(Z, 0);
         other.Rows.CopyTo(Rows, 0);
         other._places.CopyTo(_places, 0);
         _rowsInUse = other._rowsInUse;
