@@ -5,20 +5,30 @@ using BatteryPlatform.Controllers.Mpc;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
 
 namespace BatteryPlatform.ChargeOptimizer;
 
 /// <summary>The charge stage: the drive with a charge at each of its stops, or a lone charge.</summary>
-internal sealed class ChargeStage() : PointSolver(
-    "charge", "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "switch_soc",
-    "switch_voltage_v", "final_current_a", "energy_wh", "climate_wh", "arrival_battery_c", "cabin_violation_k_s",
-    "battery_violation_k_s", "failed_solves", "iterations", "max_residual")
+/// <remarks>The trips of several points run side by side, one in each SIMD lane.</remarks>
+internal sealed class ChargeStage : IStageSolver
 {
     private const double FullSoc = 1 - 1e-9;
 
-    public override IReadOnlyList<string> TextColumns => ["stop_reason"];
+    public string Stage => "charge";
+
+    public IReadOnlyList<string> NumberColumns { get; } =
+    [
+        "duration_s", "final_soc", "final_cabin_c", "max_battery_c", "solves", "cc_s", "cv_s", "switch_soc",
+        "switch_voltage_v", "final_current_a", "energy_wh", "climate_wh", "arrival_battery_c", "cabin_violation_k_s",
+        "battery_violation_k_s", "failed_solves", "iterations", "max_residual",
+    ];
+
+    public IReadOnlyList<string> TextColumns => ["stop_reason"];
+
+    public int PointsAtOnce => 8;
 
     /// <summary>Says why the last charge ended, and warns if that was short of the scenario's own target.</summary>
     public static void ReportEnd(StagePoint point, double finalSoc, bool isCutOff)
@@ -31,10 +41,39 @@ internal sealed class ChargeStage() : PointSolver(
         }
     }
 
-    protected override void Solve(StagePoint point, CancellationToken cancel)
+    public void Solve(IReadOnlyList<StagePoint> points, CancellationToken cancel)
+    {
+        List<Begun> together = [];
+        CellModel? cell = null;
+        foreach (StagePoint point in points)
+        {
+            try
+            {
+                var battery = Battery.Of(point.Scenario, cell);
+                cell = battery.Cell;
+                Begun? begun = Begin(point, battery, cancel);
+                if (begun is { Charging.SuitsLanes: true })
+                {
+                    together.Add(begun);
+                }
+                else if (begun is not null)
+                {
+                    Finish([begun], cancel);
+                }
+            }
+            catch (PointException failure)
+            {
+                point.Fail(failure);
+            }
+        }
+
+        Finish(together, cancel);
+    }
+
+    /// <returns>Null for a charge without a vehicle, which is solved at once.</returns>
+    private static Begun? Begin(StagePoint point, Battery battery, CancellationToken cancel)
     {
         Scenario scenario = point.Scenario;
-        var battery = Battery.Of(scenario);
         if (scenario.Vehicle is null)
         {
             if (scenario.Charge!.Strategy != ChargeStrategy.CcCv)
@@ -44,7 +83,7 @@ internal sealed class ChargeStage() : PointSolver(
 
             CheckStart(battery, scenario.Charge.TargetSoc ?? 1);
             CellCharge.Solve(point, battery, cancel);
-            return;
+            return null;
         }
 
         StageOutputs? drive = point.Upstream("drive");
@@ -58,7 +97,24 @@ internal sealed class ChargeStage() : PointSolver(
         MpcDecision[]? planned = drive?.GetValueOrDefault(StageTables.MpcDecisions) is { } table
             ? MpcDecision.FromTable(table)
             : null;
-        ChargeReport.Write(point, input, new TripCharging(input, strategy, planned, cancel).Plan());
+        var charging = new TripCharging(input, strategy, planned, cancel);
+        return new Begun(point, input, charging, charging.First());
+    }
+
+    private static void Finish(List<Begun> trips, CancellationToken cancel)
+    {
+        Simulator.Run(trips.ConvertAll(trip => trip.First.Run), cancel);
+        foreach (Begun trip in trips)
+        {
+            try
+            {
+                ChargeReport.Write(trip.Point, trip.Input, trip.Charging.Finish(trip.First));
+            }
+            catch (PointException failure)
+            {
+                trip.Point.Fail(failure);
+            }
+        }
     }
 
     private static void CheckStart(Battery battery, double targetSoc)
@@ -70,4 +126,7 @@ internal sealed class ChargeStage() : PointSolver(
                 + $"{battery.Start.Soc:0.###}. Set initial_soc.");
         }
     }
+
+    /// <summary>A point whose first trip is ready to run.</summary>
+    private sealed record Begun(StagePoint Point, TripInput Input, TripCharging Charging, ChargedTrip First);
 }

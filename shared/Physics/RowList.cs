@@ -2,6 +2,9 @@ using System.Collections;
 
 namespace BatteryPlatform.Physics;
 
+/// <summary>Takes one value from a row, without a copy of the row.</summary>
+internal delegate double RowValue<T>(in T row);
+
 /// <summary>The rows of a series as it grows, in pages that are never copied.</summary>
 /// <remarks>
 /// A plain list of an hour's rows doubles its way into the large object heap, and collecting that costs more than
@@ -28,26 +31,32 @@ internal sealed class RowList<T> : IReadOnlyList<T> where T : unmanaged
 
     T IReadOnlyList<T>.this[int index] => this[index];
 
+    /// <summary>Adds a row, all of which the caller must set.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Add(in T row)
+    public ref T Append()
     {
         if (Count == _pages.Count * PageRows)
         {
             _pages.Add(GC.AllocateUninitializedArray<T>(PageRows));
         }
 
-        this[Count++] = row;
+        return ref this[Count++];
     }
 
     /// <summary>Drops all rows after the first <paramref name="count"/>.</summary>
     public void Truncate(int count) => Count = Math.Min(count, Count);
 
-    public double[] Column(Func<T, double> pick)
+    public double[] Column(RowValue<T> pick)
     {
         double[] column = GC.AllocateUninitializedArray<double>(Count);
-        for (int row = 0; row < column.Length; row++)
+        for (int first = 0; first < column.Length; first += PageRows)
         {
-            column[row] = pick(this[row]);
+            T[] page = _pages[first >> PageBits];
+            Span<double> values = column.AsSpan(first, Math.Min(PageRows, column.Length - first));
+            for (int row = 0; row < values.Length; row++)
+            {
+                values[row] = pick(in page[row]);
+            }
         }
 
         return column;

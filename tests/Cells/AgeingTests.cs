@@ -107,7 +107,8 @@ public sealed class AgeingTests : IDisposable
         }
 
         Assert.Equal(
-            [.. Enumerable.Range(0, 79).Select(row => 128.0 * row), 10_000], recorder.Column(row => row.TimeS));
+            [.. Enumerable.Range(0, 79).Select(row => 128.0 * row), 10_000],
+            recorder.Column((in row) => row.TimeS));
     }
 
     private Task<Outcome> RunAsync(string ageing, string simulate, string more = "") => _box.RunAsync(

@@ -153,8 +153,8 @@ public class MpcProblemTests
             scenario = scenario with { Drive = new() { Preheated = seed % 2 == 0 } };
             var model = new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true);
             var loop = new MpcController(model, pack, scenario.Charge, default);
-            List<TripRow> rows = [];
-            var trip = new Trip(model, cycle, [new Stop(cycle.LastRow, null, target, 0, 0)], loop) { OnRow = rows.Add };
+            var rows = new Physics.RowList<TripRow>();
+            var trip = new Trip(model, cycle, [new Stop(cycle.LastRow, null, target, 0, 0)], loop) { Rows = rows };
             IReadOnlyList<Sample> samples = Simulator.Run(trip.Alone(new SeriesRecorder())).Recorder!.Rows;
 
             bool IsKept(TripRow row, Sample sample) => row.Commands.ChargerKw <= chargerKw + 1e-9

@@ -169,22 +169,22 @@ public class TripPropertyTests
             return toM - fromM > 1e-6 ? (HeightM(toM) - HeightM(fromM)) / (toM - fromM) : 0;
         }
 
-        public Trip NewTrip(ChargeStrategy strategy, ITripController? controller, List<TripRow>? rows)
+        public Trip NewTrip(ChargeStrategy strategy, ITripController? controller, RowList<TripRow>? rows)
         {
             Scenario scenario = Scenario with { Charge = new() { Strategy = strategy } };
             var model = new VehicleModel(scenario, Battery.Of(scenario), hasCabin: true);
             controller ??= new Strategy(model, scenario.Charge, new DiskFiles()).NewController(default);
-            return new Trip(model, _cycle, [_stop], controller) { OnRow = rows is null ? null : rows.Add };
+            return new Trip(model, _cycle, [_stop], controller) { Rows = rows };
         }
 
         public (Trip Trip, List<TripRow> Rows, Experiment Battery) Under(
             ChargeStrategy strategy, ITripController? controller = null)
         {
-            List<TripRow> rows = [];
+            var rows = new RowList<TripRow>();
             Trip trip = NewTrip(strategy, controller, rows);
             Experiment battery = Simulator.Run(trip.Alone());
             Assert.False(trip.IsStranded);
-            return (trip, rows, battery);
+            return (trip, [.. rows], battery);
         }
     }
 }

@@ -144,17 +144,17 @@ internal static class SimulationResults
         double[]? times = usage.Life is null ? usage.Played?.Load.TimeS : null;
         double[] timeS = times?.Length == rows.Rows.Count && run.Ending == Ending.Time
             ? times
-            : rows.Column(row => row.TimeS + (times?[0] ?? 0));
-        (string Name, Func<Sample, double> Pick, bool Wanted)[] columns =
+            : rows.Column((in row) => row.TimeS + (times?[0] ?? 0));
+        (string Name, RowValue<Sample> Pick, bool Wanted)[] columns =
         [
-            (CurrentA, row => row.CurrentA, true),
-            (VoltageV, row => row.VoltageV, true),
-            (Soc, row => row.Soc, true),
-            (TemperatureC, row => row.TemperatureC, true),
-            ("step", row => row.Step, usage.StepEnds is not null),
-            ("health", row => row.Health, run.Battery.Cell.Spec.Ageing is not null),
-            ("lowest_cell_v", row => row.LowestCellV, run.Cells is not null),
-            ("highest_cell_v", row => row.HighestCellV, run.Cells is not null),
+            (CurrentA, (in row) => row.CurrentA, true),
+            (VoltageV, (in row) => row.VoltageV, true),
+            (Soc, (in row) => row.Soc, true),
+            (TemperatureC, (in row) => row.TemperatureC, true),
+            ("step", (in row) => row.Step, usage.StepEnds is not null),
+            ("health", (in row) => row.Health, run.Battery.Cell.Spec.Ageing is not null),
+            ("lowest_cell_v", (in row) => row.LowestCellV, run.Cells is not null),
+            ("highest_cell_v", (in row) => row.HighestCellV, run.Cells is not null),
         ];
         List<Column> series =
         [

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Trips;
@@ -63,6 +64,7 @@ internal sealed class RecordedController(Table series, Table stops) : ITripContr
         RunningIntegral.Before(_timeS, stops[TimeS][stop] + stops[DurationS][stop] + RoundingS);
 
     /// <summary>The series has cooling net of heating.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Commands CommandsAt(int row) => new(
         BatteryCoolingKw: (_batteryCoolingW[row] + _batteryHeatingW[row]) / 1000,
         CabinCoolingKw: (_cabinCoolingW[row] + _cabinHeatingW[row]) / 1000,

@@ -23,7 +23,7 @@ internal sealed class TripPlayer(TripInput input, StageOutputs? charge, bool kee
 
     public TripTotals Totals => Last is null ? _earlier : _earlier.With(Last);
 
-    public RowList<TripRow>? Rows { get; } = keepsRows ? [] : null;
+    public RowList<TripRow>? Rows { get; } = keepsRows ? new() : null;
 
     /// <param name="run">The experiment that runs it.</param>
     /// <param name="repeats">The trip starts over at its end, until something else ends the segment.</param>
@@ -38,10 +38,7 @@ internal sealed class TripPlayer(TripInput input, StageOutputs? charge, bool kee
         {
             startS = run.Pack.TimeS;
             _earlier = Totals;
-            Last = new Trip(input.Model, input.Cycle, input.Stops, NewController(), cabin)
-            {
-                OnRow = Rows is { } rows ? row => rows.Add(row) : null,
-            };
+            Last = new Trip(input.Model, input.Cycle, input.Stops, NewController(), cabin) { Rows = Rows };
             foreach (Order order in Last.Orders(run))
             {
                 yield return order;

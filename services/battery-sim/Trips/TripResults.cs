@@ -69,8 +69,8 @@ internal static class TripResults
     public static IEnumerable<Column> Columns(TripPlayer player, double[] timeS)
     {
         RowList<TripRow> rows = player.Rows!;
-        double[] ownTimeS = rows.Column(row => row.TimeS);
-        Column Of(string name, Func<TripRow, double> pick)
+        double[] ownTimeS = rows.Column((in row) => row.TimeS);
+        Column Of(string name, RowValue<TripRow> pick)
         {
             double[] own = rows.Column(pick);
             return Column.Of(name, own.Length == timeS.Length
@@ -78,11 +78,11 @@ internal static class TripResults
                 : [.. timeS.Select(time => RunningIntegral.Interpolate(ownTimeS, own, time))]);
         }
 
-        yield return Of(SpeedMS, row => row.SpeedMS);
-        yield return Of(DistanceM, row => row.DistanceM);
+        yield return Of(SpeedMS, (in row) => row.SpeedMS);
+        yield return Of(DistanceM, (in row) => row.DistanceM);
         if (player.Input.Model.Heat.HasCabin)
         {
-            yield return Of(CabinC, row => row.State.Cabin.AirC);
+            yield return Of(CabinC, (in row) => row.State.Cabin.AirC);
         }
     }
 }

@@ -3,6 +3,7 @@ using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 using BatteryPlatform.Physics;
+using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
 using static BatteryPlatform.Formats.Sweeps.StageTables;
 
@@ -120,21 +121,24 @@ internal static class ChargeReport
 
     private static Table SeriesOf(ChargedTrip charged)
     {
-        double[] Column(Func<TripRow, double> pick) => charged.Rows.Column(pick);
+        double[] Column(RowValue<TripRow> pick) => charged.Rows.Column(pick);
+        SeriesRecorder samples = charged.Run.Recorder!;
         bool hasCabin = charged.Trip.Model.Heat.HasCabin;
         return new Table(
-            (TimeS, Column(row => row.TimeS)),
-            (PowerW, Column(row => row.PowerW)),
-            (CurrentA, charged.Samples.Column(sample => sample.CurrentA)),
-            (VoltageV, charged.Samples.Column(sample => sample.VoltageV)),
-            (Soc, Column(row => row.State.Soc)),
-            (TemperatureC, Column(row => row.State.BatteryC)),
-            (CabinC, Column(row => hasCabin ? row.State.Cabin.AirC : double.NaN)),
-            (ChargerW, Column(row => 1000 * row.Commands.ChargerKw)),
-            (BatteryCoolingW, Column(row => 1000 * (row.Commands.BatteryCoolingKw - row.Commands.BatteryHeatingKw))),
-            (CabinCoolingW, Column(row => 1000 * (row.Commands.CabinCoolingKw - row.Commands.CabinHeatingKw))),
-            (BatteryHeatingW, Column(row => 1000 * row.Commands.BatteryHeatingKw)),
-            (CabinHeatingW, Column(row => 1000 * row.Commands.CabinHeatingKw)));
+            (TimeS, Column((in row) => row.TimeS)),
+            (PowerW, Column((in row) => row.PowerW)),
+            (CurrentA, samples.Column((in sample) => sample.CurrentA)),
+            (VoltageV, samples.Column((in sample) => sample.VoltageV)),
+            (Soc, Column((in row) => row.State.Soc)),
+            (TemperatureC, Column((in row) => row.State.BatteryC)),
+            (CabinC, Column((in row) => hasCabin ? row.State.Cabin.AirC : double.NaN)),
+            (ChargerW, Column((in row) => 1000 * row.Commands.ChargerKw)),
+            (BatteryCoolingW,
+                Column((in row) => 1000 * (row.Commands.BatteryCoolingKw - row.Commands.BatteryHeatingKw))),
+            (CabinCoolingW,
+                Column((in row) => 1000 * (row.Commands.CabinCoolingKw - row.Commands.CabinHeatingKw))),
+            (BatteryHeatingW, Column((in row) => 1000 * row.Commands.BatteryHeatingKw)),
+            (CabinHeatingW, Column((in row) => 1000 * row.Commands.CabinHeatingKw)));
     }
 
     private static Table StopsOf(List<Session> sessions)

@@ -7,8 +7,18 @@ using BatteryPlatform.Physics.Trips;
 
 namespace BatteryPlatform.ChargeOptimizer.Vehicles;
 
-/// <summary>A trip that has been run, with the vehicle's and the battery's row for each of its steps.</summary>
-internal sealed record ChargedTrip(Trip Trip, RowList<TripRow> Rows, SeriesRecorder Samples, List<Solution> Solutions);
+/// <summary>A trip, with the run of its battery.</summary>
+internal sealed record ChargedTrip(Trip Trip, Experiment Run)
+{
+    public RowList<TripRow> Rows => Trip.Rows!;
+
+    public List<Solution> Solutions => Trip.Controller switch
+    {
+        MpcController mpc => mpc.Solutions,
+        MpcPlayback playback => playback.Solutions,
+        _ => [],
+    };
+}
 
 /// <summary>
 /// Runs a vehicle's trip under its strategy, with targets that keep the reserve, and with the fastest set point or a
@@ -27,12 +37,36 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, MpcDecisi
     /// <summary>A target that is raised gets this much more than its leg lacked, so that once is enough.</summary>
     private const double SpareSoc = 5e-4;
 
+    /// <summary>The rows of trips that run side by side are all in memory at once.</summary>
+    private const int MostRowsInLanes = 20_000;
+
     private readonly ChargeSettings _settings = strategy.Settings;
 
-    public ChargedTrip Plan()
+    /// <summary>Says whether the first run is worth making beside those of other points.</summary>
+    public bool SuitsLanes => (planned is not null || !strategy.IsMpc) && input.Cycle.LastRow <= MostRowsInLanes;
+
+    /// <summary>The trip as it was planned, for the caller to run. It is mostly the only run that is needed.</summary>
+    public ChargedTrip First()
     {
         Check();
-        ChargedTrip charged = KeepingReserve();
+        Stop[] stops = [.. input.Stops.Select(stop => WithTarget(stop, stop.TargetSoc))];
+        return Prepare(stops, planned is null ? strategy.NewController(cancel) : new MpcPlayback(planned));
+    }
+
+    /// <param name="first">The trip from <see cref="First"/>, which has been run.</param>
+    public ChargedTrip Finish(ChargedTrip first)
+    {
+        if (first.Trip.Controller is MpcPlayback { IsFaithful: false })
+        {
+            first = Run(first.Trip.Stops, strategy.NewController(cancel));
+        }
+
+        if (first.Run.Failure is { } failure)
+        {
+            throw failure;
+        }
+
+        ChargedTrip charged = KeepingReserve(first);
         if (charged.Trip.IsStranded)
         {
             throw TripMessages.Stranded(charged.Trip);
@@ -75,10 +109,9 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, MpcDecisi
     }
 
     /// <summary>A route is planned for a drive with average luck. A target rises by what this drive lacks.</summary>
-    private ChargedTrip KeepingReserve()
+    private ChargedTrip KeepingReserve(ChargedTrip charged)
     {
-        Stop[] stops = [.. input.Stops.Select(stop => WithTarget(stop, stop.TargetSoc))];
-        ChargedTrip charged = AsPlanned(stops) ?? Run(stops, strategy.NewController(cancel));
+        Stop[] stops = [.. charged.Trip.Stops];
         bool mayRaise = input.ReserveSoc is not null && _settings.TargetSoc is null;
         for (int round = 0; mayRaise && round < stops.Length + SpareRounds; round++)
         {
@@ -93,19 +126,6 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, MpcDecisi
         }
 
         return charged;
-    }
-
-    /// <returns>Null unless this is the very trip that the planner drove.</returns>
-    private ChargedTrip? AsPlanned(Stop[] stops)
-    {
-        if (planned is null)
-        {
-            return null;
-        }
-
-        var playback = new MpcPlayback(planned);
-        ChargedTrip charged = Run(stops, playback);
-        return playback.IsFaithful ? charged with { Solutions = [.. planned.Select(each => each.Solution)] } : null;
     }
 
     private Stop Raised(Trip trip, int index)
@@ -124,12 +144,17 @@ internal sealed class TripCharging(TripInput input, Strategy strategy, MpcDecisi
 
     private Stop WithTarget(Stop stop, double soc) => stop with { TargetSoc = Math.Min(soc, strategy.HighestSoc) };
 
+    private ChargedTrip Prepare(IReadOnlyList<Stop> stops, ITripController controller)
+    {
+        var trip = new Trip(input.Model, input.Cycle, stops, controller) { Rows = new() };
+        return new ChargedTrip(trip, trip.Alone(new SeriesRecorder(int.MaxValue)));
+    }
+
     private ChargedTrip Run(IReadOnlyList<Stop> stops, ITripController controller)
     {
-        RowList<TripRow> rows = [];
-        var trip = new Trip(input.Model, input.Cycle, stops, controller) { OnRow = row => rows.Add(row) };
-        Experiment run = Simulator.Run(trip.Alone(new SeriesRecorder(int.MaxValue)), cancel);
-        return new ChargedTrip(trip, rows, run.Recorder!, (controller as MpcController)?.Solutions ?? []);
+        ChargedTrip charged = Prepare(stops, controller);
+        Simulator.Run(charged.Run, cancel);
+        return charged;
     }
 
     private CcCvController SwitchingAt(double soc) => new(input.Model, _settings) { SetPointSoc = soc };

@@ -1,4 +1,5 @@
 using BatteryPlatform.Controllers.Charging;
+using BatteryPlatform.Physics;
 using BatteryPlatform.Physics.Simulation;
 using BatteryPlatform.Physics.Trips;
 using BatteryPlatform.RoutePlanner.Plans;
@@ -8,30 +9,22 @@ namespace BatteryPlatform.RoutePlanner.Driven;
 /// <summary>A plan on a map as the vehicle drives it: the same trip that the later stages run.</summary>
 internal sealed class DrivenReplay : IReplay
 {
-    private const int UsualStopSteps = 1800;
-
     private readonly Itinerary _plan;
     private readonly PlannedDrive _drive;
-    private readonly List<double> _timeS;
-    private readonly List<double> _distanceM;
-    private readonly List<double> _soc;
+    private readonly RowList<TripRow> _steps = new();
 
     public DrivenReplay(
         Itinerary plan, PlannedDrive drive, Strategy strategy, double[] targetSoc, CancellationToken cancel)
     {
         _plan = plan;
         _drive = drive;
-        int likelySteps = drive.Cycle.TimeS.Length + UsualStopSteps * plan.Stops.Length;
-        _timeS = new List<double>(likelySteps);
-        _distanceM = new List<double>(likelySteps);
-        _soc = new List<double>(likelySteps);
         Stop[] stops = [.. plan.Stops.Select((stop, index) => new Stop(
             drive.StopRows[index],
             stop.Station.ChargerKw,
             Math.Min(targetSoc[index], strategy.HighestSoc),
             plan.ReserveSoc,
             stop.Station.IdleS))];
-        Trip = new Trip(strategy.Model, drive.Cycle, stops, strategy.NewController(cancel)) { OnRow = Note };
+        Trip = new Trip(strategy.Model, drive.Cycle, stops, strategy.NewController(cancel)) { Rows = _steps };
         Experiment run = Simulator.Run(Trip.Alone(), cancel);
         Lack = [.. Enumerable.Range(0, Trip.LowestSoc.Count).Select(LackOn)];
         Totals = TotalsOf(run);
@@ -75,7 +68,7 @@ internal sealed class DrivenReplay : IReplay
                 timeS[row] = session.EndS - earlyS;
                 soc[row] = session.End.Soc;
                 chargingS[leg] = session.DurationS;
-                step = _timeS.BinarySearch(session.EndS) is >= 0 and var found ? found : step;
+                step = StepAt(session.EndS, step);
             }
             else if (leg <= Trip.Leg && (!Trip.IsStranded || atM <= Trip.DistanceM))
             {
@@ -98,26 +91,31 @@ internal sealed class DrivenReplay : IReplay
     {
         if (isLast)
         {
-            return (_timeS[^1], _soc[^1]);
+            return (_steps[^1].TimeS, _steps[^1].State.Soc);
         }
 
-        while (step + 2 < _timeS.Count && _distanceM[step + 1] < atM)
+        while (step + 2 < _steps.Count && _steps[step + 1].DistanceM < atM)
         {
             step++;
         }
 
-        int next = Math.Min(step + 1, _timeS.Count - 1);
-        double stepM = _distanceM[next] - _distanceM[step];
-        double share = stepM > 0 ? Math.Clamp((atM - _distanceM[step]) / stepM, 0, 1) : 0;
-        double timeS = double.Lerp(_timeS[step], _timeS[next], share) - _drive.EarlyS(atM);
-        return (Math.Max(timeS, 0), double.Lerp(_soc[step], _soc[next], share));
+        ref readonly TripRow from = ref _steps[step];
+        ref readonly TripRow to = ref _steps[Math.Min(step + 1, _steps.Count - 1)];
+        double stepM = to.DistanceM - from.DistanceM;
+        double share = stepM > 0 ? Math.Clamp((atM - from.DistanceM) / stepM, 0, 1) : 0;
+        double timeS = double.Lerp(from.TimeS, to.TimeS, share) - _drive.EarlyS(atM);
+        return (Math.Max(timeS, 0), double.Lerp(from.State.Soc, to.State.Soc, share));
     }
 
-    private void Note(TripRow row)
+    /// <summary>The first step, from one on, that begins at a time or after it.</summary>
+    private int StepAt(double timeS, int step)
     {
-        _timeS.Add(row.TimeS);
-        _distanceM.Add(row.DistanceM);
-        _soc.Add(row.State.Soc);
+        while (step + 1 < _steps.Count && _steps[step].TimeS < timeS)
+        {
+            step++;
+        }
+
+        return step;
     }
 
     /// <summary>A trip that starts at its first charger may start below the reserve.</summary>

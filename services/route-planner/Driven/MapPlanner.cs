@@ -20,7 +20,6 @@ namespace BatteryPlatform.RoutePlanner.Driven;
 internal sealed class MapPlanner
 {
     private const int MaxSearches = 8;
-    private const long RecentPathBytes = 4 << 20;
 
     /// <summary>The search is run again if a leg's charge was this far out, or the pack's temperature.</summary>
     private const double NoticeableLevel = 0.03, NoticeableK = 7.5;
@@ -99,9 +98,7 @@ internal sealed class MapPlanner
         IReplay Replay(Itinerary plan, bool adjusts, CancellationToken cancel) =>
             new StopTargets(plan, DriveOf(plan), cushionSoc: 0, cancel).Raised(_strategy);
 
-        PlanPath path = _files.Cached("paths", () => new RecentValues<Outline, PlanPath>(RecentPathBytes))
-            .GetOrAdd(outline, () => new PlanPath(_course, outline.Moves));
-        var plan = new Itinerary(_course, outline.Moves, path, Replay, adjusts: true, _cancel);
+        Itinerary plan = Driven(outline.Moves, Replay, adjusts: true);
         return plan.Shortfall == 0 ? new Planned(plan, outline.IsProved, outline.Labels, outline.Replans) : null;
     }
 
@@ -211,7 +208,7 @@ internal sealed class MapPlanner
             return best;
         }
 
-        var plan = new Itinerary(_course, found.Moves, ReplayerFor(Journey.Floor, 0), adjusts: true, _cancel);
+        Itinerary plan = Driven(found.Moves, ReplayerFor(Journey.Floor, 0), adjusts: true);
         var candidate = new Candidate(plan, found with { IsProved = false }, best.Correction);
         return plan.Shortfall == 0 ? Better(best, candidate) : best;
     }
@@ -272,14 +269,13 @@ internal sealed class MapPlanner
         }
 
         Replayer replayer = ReplayerFor(journey.Floor + journey.Margin, correction.CushionSoc);
-        var candidate = new Candidate(
-            new Itinerary(_course, found.Moves, replayer, _route.Replan, _cancel), found, correction);
+        var candidate = new Candidate(Driven(found.Moves, replayer, _route.Replan), found, correction);
         if (!_route.Replan || WithoutIdleStops(candidate) is not { } fewer)
         {
             return candidate;
         }
 
-        var shorter = new Itinerary(_course, fewer, replayer, adjusts: true, _cancel);
+        Itinerary shorter = Driven(fewer, replayer, adjusts: true);
         return shorter.Shortfall == 0 ? candidate with { Plan = shorter, DroppedStop = true } : candidate;
     }
 
@@ -331,6 +327,9 @@ internal sealed class MapPlanner
 
     private static int[] StopsOf(List<Move> moves) =>
         [.. Enumerable.Range(0, moves.Count).Where(move => moves[move].Site is not null)];
+
+    private Itinerary Driven(IReadOnlyList<Move> moves, Replayer replayer, bool adjusts) =>
+        new(_course, moves, RecentPaths.Of(_files, _course, moves), replayer, adjusts, _cancel);
 
     private PlannedDrive DriveOf(Itinerary plan) => new(plan.Path.Road, _scenario, _seed, _files);
 

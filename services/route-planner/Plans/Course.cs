@@ -21,7 +21,10 @@ internal sealed record Course(Journey Journey, Pricing Pricing, Place Start, Act
     /// <summary>The names of a graph's nodes.</summary>
     public IReadOnlyList<string>? Names { get; init; }
 
+    /// <summary>On a map: names the places that it joins. With the pricing, it says what a move's link is.</summary>
+    public string? Places { get; init; }
+
     public JourneyBounds Bounds => field ??= new JourneyBounds(Journey);
 
-    public Course WithFreshBounds() => new(Journey, Pricing, Start, AddPieces) { Names = Names };
+    public Course WithFreshBounds() => new(Journey, Pricing, Start, AddPieces) { Names = Names, Places = Places };
 }

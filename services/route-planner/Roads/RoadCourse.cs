@@ -83,9 +83,8 @@ internal sealed class RoadCourse : ISized
             Nearest: Graph.Map.OffMap(each.Place, route.MaxSnapM) is { } reason
             ? throw PointException.Failed($"{each.Key} {reason}")
             : Graph.Map.Index.Nearest(each.Place.Lat, each.Place.Lon))).ToList();
-        Spot[] nearest = [.. places.Select(place => place.Nearest.Spot)];
-        Course course = Through(nearest, route.RoundTrip, startSoc);
-        return IsConnected(course, nearest, route.RoundTrip) ? course : Through([.. places.Select(place =>
+        Course course = Through([.. places.Select(place => place.Nearest.Spot)], route.RoundTrip, startSoc);
+        return IsConnected(course) ? course : Through([.. places.Select(place =>
         {
             (Spot spot, double distanceM) = Graph.NearestConnected(place.Lat, place.Lon);
             if (distanceM > place.Nearest.DistanceM + IslandM || distanceM <= place.Nearest.DistanceM)
@@ -99,15 +98,14 @@ internal sealed class RoadCourse : ISized
     }
 
     /// <summary>Finding out takes a search, and the answer is the same for any state of charge.</summary>
-    private bool IsConnected(Course course, Spot[] spots, bool returns)
+    private bool IsConnected(Course course)
     {
         if (_isConnected.Count >= MaxTrips)
         {
             _isConnected.Clear();
         }
 
-        string trip = string.Join(' ', spots.Select(spot => $"{spot.Edge} {spot.At:R}").Append($"{returns}"));
-        return _isConnected.GetOrAdd(trip, _ => course.Bounds.IsConnected);
+        return _isConnected.GetOrAdd(course.Places!, _ => course.Bounds.IsConnected);
     }
 
     private Course Through(Spot[] spots, bool returns, double startSoc)
@@ -118,7 +116,10 @@ internal sealed class RoadCourse : ISized
             Pricing.Journey(NetworkAt(ArrivalC(startSoc)), Array.ConvertAll(legs, Price), startSoc),
             Pricing,
             Graph.PlaceAt(spots[0].At),
-            (move, pieces) => AddPieces(move.Link >= 0 ? Graph.Arcs[move.Link] : legs[move.Leg][~move.Link], pieces));
+            (move, pieces) => AddPieces(move.Link >= 0 ? Graph.Arcs[move.Link] : legs[move.Leg][~move.Link], pieces))
+        {
+            Places = string.Join(' ', spots.Select(spot => $"{spot.Edge} {spot.At:R}")),
+        };
     }
 
     private Dictionary<int, Site[]> SitesAt(double arrivalC)

@@ -30,11 +30,11 @@ internal sealed class RoadVehicle
     {
         Model = ModelOf(planned, battery);
         _charge = planned.Charge ?? new();
-        List<TripRow> rows = [];
-        var cruise = new Trip(Model, Cruise(planned), [], new CcCvController(Model, _charge)) { OnRow = rows.Add };
+        var rows = new RowList<TripRow>();
+        var cruise = new Trip(Model, Cruise(planned), [], new CcCvController(Model, _charge)) { Rows = rows };
         Simulator.Run([cruise.Alone(battery: StartingAt(CruiseSoc, Model.Battery.Start.Celsius))], default);
-        _usedSoc = [.. rows.Select(row => CruiseSoc - row.State.Soc)];
-        _packC = [.. rows.Select(row => row.State.BatteryC)];
+        _usedSoc = rows.Column((in row) => CruiseSoc - row.State.Soc);
+        _packC = rows.Column((in row) => row.State.BatteryC);
     }
 
     public VehicleModel Model { get; }

@@ -43,13 +43,20 @@ internal sealed class CcCvController(VehicleModel model, ChargeSettings settings
         double limitV = model.Limits.MaxVoltageV;
         double switchV = SetPointSoc is null ? Math.Min(settings.VoltageV ?? limitV, limitV) : limitV;
         double switchSoc = Math.Min(SetPointSoc ?? 1, stop.TargetSoc);
-        while (!Reached(switchSoc) && plant.Pack.VoltageV(-WantedA(trip)) < switchV)
+        while (!Reached(switchSoc))
         {
-            yield return Step(trip, switchV, switchSoc);
+            PowerBudget budget = Budget(trip);
+            double wantedA = WantedA(trip, budget);
+            if (!(plant.Pack.VoltageV(-wantedA) < switchV))
+            {
+                break;
+            }
+
+            yield return Step(plant, budget, wantedA, switchV, switchSoc);
         }
 
         PackReading atSwitch = plant.Pack;
-        double atSwitchV = Math.Min(atSwitch.VoltageV(-WantedA(trip)), switchV);
+        double atSwitchV = Math.Min(atSwitch.VoltageV(-WantedA(trip, Budget(trip))), switchV);
         double ceilingV = Math.Min(settings.VoltageV ?? atSwitchV, limitV);
         double byChargerA = model.PowerAt(stop.ChargerKw)?.PeakW / atSwitchV ?? ConstantA;
         double cutoffA = settings.CutoffA ?? CcCv.DefaultCutoffShare * Math.Min(ConstantA, byChargerA);
@@ -58,7 +65,8 @@ internal sealed class CcCvController(VehicleModel model, ChargeSettings settings
         bool IsCutOff() => plant.Pack.VoltageV(-cutoffA) >= ceilingV && !IsWarmingUp(trip);
         while (!Reached(stop.TargetSoc) && !IsCutOff())
         {
-            yield return Step(trip, ceilingV, stop.TargetSoc);
+            PowerBudget budget = Budget(trip);
+            yield return Step(plant, budget, WantedA(trip, budget), ceilingV, stop.TargetSoc);
         }
 
         Phases.Add(new CcCvPhases(
@@ -80,12 +88,10 @@ internal sealed class CcCvController(VehicleModel model, ChargeSettings settings
             && trip.Plant.Pack.Celsius < model.Climate.Limits.MinBatteryC;
     }
 
-    private double WantedA(Trip trip) => WantedA(trip, Budget(trip));
-
     /// <summary>The size of the current, if the voltage had no limit.</summary>
     private double WantedA(Trip trip, in PowerBudget budget)
     {
-        PackReading pack = trip.Plant.Pack;
+        ref readonly PackReading pack = ref trip.Plant.Pack;
         double amps = Math.Min(ConstantA, model.Limits.MaxChargeA * model.Limits.Derating(pack.Celsius));
         double spareW = trip.ChargerW(StepS) - budget.HotelW;
         if (double.IsFinite(spareW))
@@ -96,12 +102,9 @@ internal sealed class CcCvController(VehicleModel model, ChargeSettings settings
         return TendsPack ? amps * _thermostat.ChargeShare(pack.Celsius) : amps;
     }
 
-    private ChargeStep Step(Trip trip, double ceilingV, double untilSoc)
+    private ChargeStep Step(VehiclePlant plant, in PowerBudget budget, double wantedA, double ceilingV, double untilSoc)
     {
-        VehiclePlant plant = trip.Plant;
-        PowerBudget budget = Budget(trip);
-        double amps = Math.Min(
-            WantedA(trip, budget), model.Limits.ChargeA(plant.Pack, plant.CurrentA, StepS, ceilingV));
+        double amps = Math.Min(wantedA, model.Limits.ChargeA(plant.Pack, plant.CurrentA, StepS, ceilingV));
         double chargerW = budget.HotelW - plant.Pack.PowerW(-amps);
         return new ChargeStep(budget.Commands with { ChargerKw = chargerW / 1000 }, StepS, untilSoc);
     }

@@ -1,3 +1,4 @@
+using BatteryPlatform.Controllers.Optimisation;
 using BatteryPlatform.Physics.Trips;
 using BatteryPlatform.Physics.Vehicles;
 
@@ -17,6 +18,8 @@ internal sealed class MpcPlayback(MpcDecision[] decisions) : ITripController
 
     /// <summary>The trip has come to each recorded decision, and has needed no other.</summary>
     public bool IsFaithful => !_hasDiverged && _next == decisions.Length;
+
+    public List<Solution> Solutions => [.. decisions.Select(decision => decision.Solution)];
 
     public Commands Approach(Trip trip, double cycleS)
     {

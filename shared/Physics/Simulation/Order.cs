@@ -39,6 +39,7 @@ internal readonly record struct PackReading
 
     public double PowerW(double currentA) => currentA * VoltageV(currentA);
 
+    [MethodImpl(AggressiveInlining)]
     public double CurrentA(double powerW) =>
         CellEquations.CurrentA(powerW, EmfV, CellEquations.Headroom<Scalar>(powerW, EmfV, Ohm)).Value;
 }

@@ -16,7 +16,7 @@ internal readonly record struct Sample(
 internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows)
 {
     public const int DefaultMaxRows = 2_000_000;
-    private readonly RowList<Sample> _rows = [];
+    private readonly RowList<Sample> _rows = new();
     private long _offered;
     private bool _lastIsExtra;
 
@@ -45,8 +45,8 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
         }
 
         _lastIsExtra = _offered++ % Stride != 0;
-        _rows.Add(sample);
+        _rows.Append() = sample;
     }
 
-    public double[] Column(Func<Sample, double> pick) => _rows.Column(pick);
+    public double[] Column(RowValue<Sample> pick) => _rows.Column(pick);
 }

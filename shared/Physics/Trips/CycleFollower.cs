@@ -55,12 +55,13 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
         return Row < end;
     }
 
-    /// <returns>Null if the vehicle can go no farther.</returns>
-    public Order? Step(in Commands commands)
+    /// <returns>False if the vehicle can go no farther.</returns>
+    public bool TryStep(in Commands commands, out Order order)
     {
         if (cycle.IsParked(Row))
         {
-            return Park();
+            order = Park();
+            return true;
         }
 
         double givenClimateW = cycle.ClimateW?[Row] ?? 0;
@@ -68,31 +69,42 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
         if (budget.MostW < _road.Vehicle.AuxiliaryW && SpeedMS == 0)
         {
             Bottleneck = budget.Bottleneck;
-            return null;
+            order = default;
+            return false;
         }
 
-        Order? order = OnSchedule(budget);
-
-        // A pack at the end of its voltage or its charge gives up the cabin before it gives up speed.
-        if (order is null && budget.Bottleneck is Bottleneck.Voltage or Bottleneck.Empty && !CanKeepUp(budget))
+        if (!TryWholeRow(budget, out order) && !TryHeldBack(commands, ref budget, out order))
         {
-            budget = plant.Budget(commands with { CabinCoolingKw = 0, CabinHeatingKw = 0 }, givenClimateW: 0, StepS);
-            order = OnSchedule(budget);
+            return false;
         }
 
-        order ??= Behind(budget);
         double wantedKw = commands.CabinCoolingKw + commands.CabinHeatingKw;
         double obeyedKw = plant.Obeyed.CabinCoolingKw + plant.Obeyed.CabinHeatingKw;
         if (obeyedKw < wantedKw / 2 || budget.ClimateW < givenClimateW / 2)
         {
-            CabinOffS += order?.Seconds ?? 0;
+            CabinOffS += order.Seconds;
         }
 
-        return order;
+        return true;
     }
 
-    private Order? OnSchedule(in PowerBudget budget) =>
-        _share == 0 && SpeedMS == cycle.SpeedMS[Row] ? WholeRow(budget) : null;
+    /// <summary>A step that cannot be made as the cycle and the commands ask.</summary>
+    private bool TryHeldBack(in Commands commands, ref PowerBudget budget, out Order order)
+    {
+        // A pack at the end of its voltage or its charge gives up the cabin before it gives up speed.
+        if (budget.Bottleneck is Bottleneck.Voltage or Bottleneck.Empty && !CanKeepUp(budget))
+        {
+            budget = plant.Budget(commands with { CabinCoolingKw = 0, CabinHeatingKw = 0 }, givenClimateW: 0, StepS);
+            if (TryWholeRow(budget, out order))
+            {
+                return true;
+            }
+        }
+
+        Order? slower = Behind(budget);
+        order = slower.GetValueOrDefault();
+        return slower is not null;
+    }
 
     /// <summary>Sooner than be stranded, it switches all heating and cooling off.</summary>
     private Order? Behind(in PowerBudget budget) =>
@@ -102,6 +114,7 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
     private bool CanKeepUp(in PowerBudget budget) =>
         _road.BatteryW(cycle.ForceN(_road, Row), cycle.MeanSpeedMS(Row), budget.HotelW) <= budget.MostW;
 
+    [MethodImpl(AggressiveInlining)]
     private double Along(double[] column) =>
         _share == 0 ? column[Row] : double.Lerp(column[Row], column[Row + 1], _share);
 
@@ -114,9 +127,15 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
         return order;
     }
 
-    /// <returns>Null if the row asks for more than there is.</returns>
-    private Order? WholeRow(in PowerBudget budget)
+    /// <returns>False if the vehicle is not on schedule, or the row asks for more than there is.</returns>
+    private bool TryWholeRow(in PowerBudget budget, out Order order)
     {
+        order = default;
+        if (_share != 0 || SpeedMS != cycle.SpeedMS[Row])
+        {
+            return false;
+        }
+
         double speedMS = cycle.MeanSpeedMS(Row);
         double askedN = cycle.ForceN(_road, Row);
         double mostN = _road.MaxTractionN(speedMS);
@@ -128,12 +147,12 @@ internal sealed class CycleFollower(DriveCycle cycle, VehiclePlant plant)
             || speedMS > _road.MaxSpeedMS + RoadLoad.SpeedSlackMS;
         if (isTooMuch && speedMS > 0)
         {
-            return null;
+            return false;
         }
 
-        Order order = plant.Drive(budget, Math.Min(powerW, budget.MostW), forceN * speedMS, cycle.Seconds(Row));
+        order = plant.Drive(budget, Math.Min(powerW, budget.MostW), forceN * speedMS, cycle.Seconds(Row));
         SpeedMS = cycle.SpeedMS[++Row];
-        return order;
+        return true;
     }
 
     /// <summary>About a second's worth of the row's distance, at the greatest steady acceleration there is.</summary>

@@ -25,13 +25,17 @@ internal sealed record DriveCycle(double[] TimeS, double[] SpeedMS, double[] Gra
 
     public int RowAt(double timeS) => RunningIntegral.Before(TimeS, timeS);
 
+    [MethodImpl(AggressiveInlining)]
     public double Seconds(int row) => TimeS[row + 1] - TimeS[row];
 
+    [MethodImpl(AggressiveInlining)]
     public double MeanSpeedMS(int row) => 0.5 * (SpeedMS[row] + SpeedMS[row + 1]);
 
+    [MethodImpl(AggressiveInlining)]
     public bool IsParked(int row) => ParkedChargerW is { } chargerW && !double.IsNaN(chargerW[row]);
 
     /// <summary>The force at the wheels that a row of some length asks for.</summary>
+    [MethodImpl(AggressiveInlining)]
     public double ForceN(RoadLoad road, int row) =>
         road.ForceN(MeanSpeedMS(row), (SpeedMS[row + 1] - SpeedMS[row]) / Seconds(row), Grade[row]);
 
@@ -58,8 +62,7 @@ internal sealed record DriveCycle(double[] TimeS, double[] SpeedMS, double[] Gra
     /// <summary>The same drive, with any long row split into rows of at most a second.</summary>
     public DriveCycle EverySecond()
     {
-        const double LongestS = 1.5;
-        if (!Enumerable.Range(0, LastRow).Any(row => Seconds(row) > LongestS))
+        if (!HasLongRow())
         {
             return this;
         }
@@ -105,5 +108,19 @@ internal sealed record DriveCycle(double[] TimeS, double[] SpeedMS, double[] Gra
         }
 
         return this with { HeldLoadW = heldW };
+    }
+
+    private bool HasLongRow()
+    {
+        const double LongestS = 1.5;
+        for (int row = 0; row < LastRow; row++)
+        {
+            if (Seconds(row) > LongestS)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

@@ -4,8 +4,15 @@ using BatteryPlatform.Physics.Vehicles;
 namespace BatteryPlatform.Physics.Trips;
 
 /// <summary>A trip at the start of one step, and the commands that the vehicle obeys during it.</summary>
-internal readonly record struct TripRow(
-    double TimeS, VehicleState State, Commands Commands, double PowerW, double SpeedMS, double DistanceM);
+internal struct TripRow
+{
+    public double TimeS;
+    public VehicleState State;
+    public Commands Commands;
+    public double PowerW;
+    public double SpeedMS;
+    public double DistanceM;
+}
 
 /// <summary>One run of a vehicle along a drive and through its charging stops, under one controller.</summary>
 /// <remarks>The planner, the charge stage and the simulator all run this, and so agree.</remarks>
@@ -47,8 +54,8 @@ internal sealed class Trip
 
     public ITripController Controller { get; }
 
-    /// <summary>Is told of each step, and of the end.</summary>
-    public Action<TripRow>? OnRow { get; init; }
+    /// <summary>If given, gets a row for each step and one for the end.</summary>
+    public RowList<TripRow>? Rows { get; init; }
 
     /// <summary>The charges that are over.</summary>
     public List<Session> Sessions { get; } = [];
@@ -99,18 +106,49 @@ internal sealed class Trip
     public IEnumerable<Order> Orders(Experiment run)
     {
         Measure(run);
-        foreach (Order order in Legs(run))
+        while (true)
         {
-            yield return order;
-            Measure(run);
+            Stop? stop = Stops.ElementAtOrDefault(Leg);
+            int endRow = stop?.Row ?? Cycle.LastRow;
+            _stands = Cycle.LastRow == 0;
+            while (_follower.HasRowBefore(endRow) && TryDrive(out Order order))
+            {
+                yield return order;
+                MeasureOnLeg(run);
+            }
+
+            if (IsStranded || stop is null)
+            {
+                break;
+            }
+
+            _stands = true;
+            double waitS = stop.OverheadS + Model.Errors.QueueS;
+            int steps = (int)Math.Ceiling(waitS / WaitingStepS);
+            for (int step = 0; step < steps; step++)
+            {
+                yield return Wait(waitS * step / steps, waitS / steps);
+                MeasureOnLeg(run);
+            }
+
+            Arrival arrival = PlugIn(stop);
+            foreach (ChargeStep step in Controller.Charge(this))
+            {
+                if (Plant.Pack.TimeS - arrival.TimeS > LongestChargeS)
+                {
+                    run.Failure = TripMessages.EndlessCharge(this);
+                    End(run);
+                    yield break;
+                }
+
+                yield return Charge(step);
+                Measure(run);
+            }
+
+            Unplug(arrival);
         }
 
-        if (IsStranded)
-        {
-            run.Interruption = TripMessages.RanEmpty(this) ? Ending.Empty : Ending.Power;
-        }
-
-        OnRow?.Invoke(Row());
+        End(run);
     }
 
     /// <summary>The most that a stop's charger gives over the next step.</summary>
@@ -125,96 +163,105 @@ internal sealed class Trip
         ? Plant.Budget(commands, GivenClimateW, seconds, ChargerW(seconds))
         : Plant.Budget(commands with { CabinCoolingKw = 0, CabinHeatingKw = 0 }, 0, seconds, ChargerW(seconds));
 
-    private IEnumerable<Order> Legs(Experiment run)
+    /// <returns>False if the vehicle is stranded.</returns>
+    private bool TryDrive(out Order order)
     {
-        while (true)
+        BeginRow();
+        IsStranded = !_follower.TryStep(Controller.Approach(this, CycleS), out order);
+        if (IsStranded)
         {
-            Stop? stop = Stops.ElementAtOrDefault(Leg);
-            _stands = Cycle.LastRow == 0;
-            while (_follower.HasRowBefore(stop?.Row ?? Cycle.LastRow))
-            {
-                TripRow row = Row();
-                if (_follower.Step(Controller.Approach(this, CycleS)) is not { } order)
-                {
-                    IsStranded = true;
-                    yield break;
-                }
-
-                yield return Noted(row, order);
-                _lowestSoc[^1] = Math.Min(_lowestSoc[^1], Plant.Pack.LowestSoc);
-            }
-
-            if (stop is null)
-            {
-                yield break;
-            }
-
-            _stands = true;
-            foreach (Order order in Wait(stop).Concat(Charge(run)))
-            {
-                yield return order;
-            }
-
-            if (run.Failure is not null)
-            {
-                yield break;
-            }
-
-            _lowestSoc.Add(double.PositiveInfinity);
+            Rows?.Truncate(Rows.Count - 1);
+            return false;
         }
+
+        EndRow(order.PowerW);
+        return true;
     }
 
-    private IEnumerable<Order> Wait(Stop stop)
+    private Order Wait(double waitedS, double seconds)
     {
-        double waitS = stop.OverheadS + Model.Errors.QueueS;
-        int steps = (int)Math.Ceiling(waitS / WaitingStepS);
-        for (int step = 0; step < steps; step++)
-        {
-            TripRow row = Row();
-            Commands commands = Controller.Approach(this, CycleS + waitS * step / steps);
-            PowerBudget budget = Plant.Budget(commands, GivenClimateW, WaitingStepS);
-            yield return Noted(row, Plant.Drive(budget, budget.HotelW, wheelW: 0, waitS / steps));
-            _lowestSoc[^1] = Math.Min(_lowestSoc[^1], Plant.Pack.LowestSoc);
-        }
+        BeginRow();
+        Commands commands = Controller.Approach(this, CycleS + waitedS);
+        PowerBudget budget = Plant.Budget(commands, GivenClimateW, WaitingStepS);
+        Order order = Plant.Drive(budget, budget.HotelW, wheelW: 0, seconds);
+        EndRow(order.PowerW);
+        return order;
     }
 
-    private IEnumerable<Order> Charge(Experiment run)
+    private Arrival PlugIn(Stop stop)
     {
-        _charger = Model.PowerAt(Stops[Leg].ChargerKw);
-        _isOccupied = Model.IsOccupiedAt(Stops[Leg].ChargerKw);
-        VehicleState start = Plant.State;
-        double startS = Plant.Pack.TimeS;
-        double boughtBeforeJ = Plant.Energy.ChargerJ;
-        foreach (ChargeStep step in Controller.Charge(this))
-        {
-            if (Plant.Pack.TimeS - startS > LongestChargeS)
-            {
-                run.Failure = TripMessages.EndlessCharge(this);
-                yield break;
-            }
+        _charger = Model.PowerAt(stop.ChargerKw);
+        _isOccupied = Model.IsOccupiedAt(stop.ChargerKw);
+        return new Arrival(Plant.Pack.TimeS, Plant.State, Plant.Energy.ChargerJ);
+    }
 
-            TripRow row = Row();
-            PowerBudget budget = ChargingBudget(step.Commands, step.Seconds);
-            yield return Noted(row, Plant.Charge(budget, ChargerW(step.Seconds), step.Seconds, step.UntilSoc));
+    private Order Charge(in ChargeStep step)
+    {
+        BeginRow();
+        PowerBudget budget = ChargingBudget(step.Commands, step.Seconds);
+        Order order = Plant.Charge(budget, ChargerW(step.Seconds), step.Seconds, step.UntilSoc);
+        EndRow(order.PowerW);
+        return order;
+    }
+
+    private void Unplug(Arrival arrival)
+    {
+        double boughtWh = (Plant.Energy.ChargerJ - arrival.BoughtJ) / 3600;
+        Sessions.Add(new Session(arrival.TimeS, Plant.Pack.TimeS, arrival.State, Plant.State, boughtWh));
+        _lowestSoc.Add(double.PositiveInfinity);
+    }
+
+    private void End(Experiment run)
+    {
+        if (IsStranded)
+        {
+            run.Interruption = TripMessages.RanEmpty(this) ? Ending.Empty : Ending.Power;
         }
 
-        double boughtWh = (Plant.Energy.ChargerJ - boughtBeforeJ) / 3600;
-        Sessions.Add(new Session(startS, Plant.Pack.TimeS, start, Plant.State, boughtWh));
+        BeginRow();
     }
 
     private void Measure(Experiment run)
     {
         Plant.Pack = run.Pack;
-        ColdestC = Math.Min(ColdestC, run.Pack.Celsius);
-        HottestC = Math.Max(HottestC, run.Pack.Celsius);
+        ColdestC = Math.Min(ColdestC, Plant.Pack.Celsius);
+        HottestC = Math.Max(HottestC, Plant.Pack.Celsius);
     }
 
-    private TripRow Row() =>
-        new(Plant.Pack.TimeS, Plant.State, default, 0, _stands ? 0 : _follower.SpeedMS, DistanceM);
-
-    private Order Noted(in TripRow before, in Order order)
+    private void MeasureOnLeg(Experiment run)
     {
-        OnRow?.Invoke(before with { Commands = Plant.Obeyed, PowerW = order.PowerW });
-        return order;
+        Measure(run);
+        _lowestSoc[^1] = Math.Min(_lowestSoc[^1], Plant.Pack.LowestSoc);
     }
+
+    private void BeginRow()
+    {
+        if (Rows is null)
+        {
+            return;
+        }
+
+        ref TripRow row = ref Rows.Append();
+        row.TimeS = Plant.Pack.TimeS;
+        row.State = Plant.State;
+        row.Commands = default;
+        row.PowerW = 0;
+        row.SpeedMS = _stands ? 0 : _follower.SpeedMS;
+        row.DistanceM = DistanceM;
+    }
+
+    private void EndRow(double powerW)
+    {
+        if (Rows is null)
+        {
+            return;
+        }
+
+        ref TripRow row = ref Rows[^1];
+        row.Commands = Plant.Obeyed;
+        row.PowerW = powerW;
+    }
+
+    /// <summary>The vehicle as it is plugged in, and what chargers have given it before.</summary>
+    private sealed record Arrival(double TimeS, VehicleState State, double BoughtJ);
 }

@@ -116,25 +116,20 @@ internal sealed class HeatModel
     [MethodImpl(AggressiveInlining)]
     public Commands Clip(in Commands wanted)
     {
-        double cabinCoolingKw = Math.Clamp(wanted.CabinCoolingKw, 0, Most.CabinCoolingKw);
+        double cabinCoolingKw = UpTo(wanted.CabinCoolingKw, Most.CabinCoolingKw);
         double leftKw = Math.Min(Most.BatteryCoolingKw, CoolingKw - cabinCoolingKw);
         return new Commands(
-            Math.Clamp(wanted.BatteryCoolingKw, 0, leftKw),
+            UpTo(wanted.BatteryCoolingKw, leftKw),
             cabinCoolingKw,
-            Math.Clamp(wanted.BatteryHeatingKw, 0, Most.BatteryHeatingKw),
-            Math.Clamp(wanted.CabinHeatingKw, 0, Most.CabinHeatingKw),
+            UpTo(wanted.BatteryHeatingKw, Most.BatteryHeatingKw),
+            UpTo(wanted.CabinHeatingKw, Most.CabinHeatingKw),
             Math.Max(wanted.ChargerKw, 0));
     }
 
-    /// <summary>Lowers heating and cooling to an electric power. The cabin comes first.</summary>
-    public Commands Shed(in Commands commands, double mostKw)
+    /// <summary>Lowers heating and cooling that take more than an electric power. The cabin comes first.</summary>
+    public Commands Shed(Commands commands, double mostKw)
     {
         double allKw = ElectricKw(commands);
-        if (allKw <= mostKw)
-        {
-            return commands;
-        }
-
         double cabinKw = ElectricKw(commands with { BatteryCoolingKw = 0, BatteryHeatingKw = 0 });
         double cabinShare = cabinKw > mostKw ? mostKw / cabinKw : 1;
         double batteryShare = cabinKw >= mostKw ? 0 : (mostKw - cabinKw) / (allKw - cabinKw);
@@ -145,6 +140,11 @@ internal sealed class HeatModel
             cabinShare * commands.CabinHeatingKw,
             commands.ChargerKw);
     }
+
+    /// <summary>As <see cref="Math.Clamp(double, double, double)"/> from 0, without its check of the limits.</summary>
+    [MethodImpl(AggressiveInlining)]
+    private static double UpTo(double kilowatts, double mostKw) =>
+        kilowatts < 0 ? 0 : double.MinNative(mostKw, kilowatts);
 
     /// <summary>(1 − exp(−h·Δt/C)) / h, which tends to Δt/C as h → 0.</summary>
     private static double KelvinPerKw(double transferKwK, double capacityKjK, double seconds)

@@ -49,6 +49,7 @@ internal sealed class PackLimits(Vehicle vehicle, Battery battery, bool keepsVol
     public static double DerateAboveC(Thermal thermal) => thermal.DerateAboveC ?? thermal.MaxBatteryC + DerateSpanK;
 
     /// <summary>The share of its limits of current that is left at a temperature.</summary>
+    [MethodImpl(AggressiveInlining)]
     public double Derating(double celsius) =>
         Math.Clamp(1 - Math.Max(celsius - HottestC, ColdestC - celsius) / DerateSpanK, 0, 1);
 
@@ -56,6 +57,7 @@ internal sealed class PackLimits(Vehicle vehicle, Battery battery, bool keepsVol
     /// <param name="pack">The pack.</param>
     /// <param name="lastA">The current of the last step.</param>
     /// <param name="seconds">The length of the next, to within a factor of two.</param>
+    [MethodImpl(AggressiveInlining)]
     public (double CurrentA, Bottleneck Bottleneck) Discharge(in PackReading pack, double lastA, double seconds)
     {
         double floorV = Math.Max(_minVoltageV, LeastVoltageShare * pack.EmfV);
@@ -97,6 +99,7 @@ internal sealed class PackLimits(Vehicle vehicle, Battery battery, bool keepsVol
     /// That is room / R. But a cold cell's source gives way within the step, and the current would then swing between
     /// all and nothing. So a rise in current also counts the resistance that builds up meanwhile.
     /// </remarks>
+    [MethodImpl(AggressiveInlining)]
     private static double AcrossA(in PackReading pack, double roomV, double lastA, double seconds)
     {
         double ohm = Math.Max(pack.Ohm, LeastOhm);

@@ -24,6 +24,7 @@ internal sealed class Thermostat(HeatModel heat, MpcSettings limits)
     /// <summary>The electric power of the cabin on a long run.</summary>
     public double SteadyCabinW => 1000 * heat.ElectricKw(ForCabin(new CabinState(CabinAimC, CabinAimC)));
 
+    [MethodImpl(AggressiveInlining)]
     public Commands ForCabin(in CabinState cabin, double holdS = 0)
     {
         double settlingS = Math.Max(SettlingS, HoldsToSettle * holdS);

@@ -26,6 +26,7 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
     /// </summary>
     private const double ClimateShare = 0.5;
 
+    private PackReading _pack;
     private EnergyAccount _energy;
 
     /// <summary>The account before the last step, and when that step began and was to end.</summary>
@@ -33,11 +34,15 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
 
     public VehicleModel Model => model;
 
-    public PackReading Pack { get; set; }
+    public ref PackReading Pack => ref _pack;
 
     public CabinState Cabin { get; private set; } = cabin;
 
-    public VehicleState State => new(Pack.Soc, Pack.Celsius, Cabin);
+    public VehicleState State
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => new(Pack.Soc, Pack.Celsius, Cabin);
+    }
 
     /// <summary>The current of the last step.</summary>
     public double CurrentA { get; set; }
@@ -80,8 +85,17 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
         double auxiliaryW = Math.Min(model.Vehicle.AuxiliaryW, mostW + (chargerW ?? 0));
         double allowedW = MostClimateW(chargerW ?? mostW, auxiliaryW);
         double givenW = Math.Min(givenClimateW, allowedW);
-        Commands commands = model.Heat.Shed(model.Heat.Clip(wanted), (allowedW - givenW) / 1000);
-        double climateW = givenW + 1000 * model.Heat.ElectricKw(commands);
+        HeatModel heat = model.Heat;
+        Commands commands = heat.Clip(wanted);
+        double electricKw = heat.ElectricKw(commands);
+        double spareKw = (allowedW - givenW) / 1000;
+        if (electricKw > spareKw)
+        {
+            commands = heat.Shed(commands, spareKw);
+            electricKw = heat.ElectricKw(commands);
+        }
+
+        double climateW = givenW + 1000 * electricKw;
         return new PowerBudget(commands, climateW, auxiliaryW + climateW, mostW, bottleneck);
     }
 
@@ -124,15 +138,19 @@ internal sealed class VehiclePlant(VehicleModel model, CabinState cabin)
     private double WithinChargeLimit(double powerW, double seconds) =>
         powerW >= 0 ? powerW : Math.Max(powerW, Pack.PowerW(-model.Limits.ChargeA(Pack, CurrentA, seconds)));
 
+    [MethodImpl(AggressiveInlining)]
     private Order Step(in PowerBudget budget, double powerW, double chargerW, double seconds)
     {
-        _last = (_energy, Pack.TimeS, Pack.TimeS + seconds);
-        Obeyed = budget.Commands with { ChargerKw = chargerW / 1000 };
+        _last.Before = _energy;
+        _last.StartS = Pack.TimeS;
+        _last.EndS = Pack.TimeS + seconds;
+        Commands obeyed = budget.Commands with { ChargerKw = chargerW / 1000 };
+        Obeyed = obeyed;
         CurrentA = Pack.CurrentA(powerW);
-        Cabin = model.Heat.Advance(Cabin, Obeyed, seconds);
+        Cabin = model.Heat.Advance(Cabin, obeyed, seconds);
         _energy.AuxiliaryJ += (budget.HotelW - budget.ClimateW) * seconds;
         _energy.ClimateJ += budget.ClimateW * seconds;
         _energy.ChargerJ += chargerW * seconds;
-        return new Order(powerW, seconds, 1000 * (Obeyed.BatteryHeatingKw - Obeyed.BatteryCoolingKw));
+        return new Order(powerW, seconds, 1000 * (obeyed.BatteryHeatingKw - obeyed.BatteryCoolingKw));
     }
 }
