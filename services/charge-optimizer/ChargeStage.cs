@@ -108,7 +108,10 @@ internal sealed class ChargeStage : IStageSolver
         {
             try
             {
-                ChargeReport.Write(trip.Point, trip.Input, trip.Charging.Finish(trip.First));
+                ChargedTrip charged = trip.Charging.Finish(trip.First);
+                ChargeReport.Write(trip.Point, trip.Input, charged);
+                charged.Rows.Release();
+                charged.Run.Recorder!.Release();
             }
             catch (PointException failure)
             {

@@ -8,12 +8,18 @@ internal delegate double RowValue<T>(in T row);
 /// <summary>The rows of a series as it grows, in pages that are never copied.</summary>
 /// <remarks>
 /// A plain list of an hour's rows doubles its way into the large object heap, and collecting that costs more than
-/// simulating the hour. A page stays below that heap's threshold for rows of up to 300 bytes.
+/// simulating the hour. A page stays below that heap's threshold for rows of up to 300 bytes. Fresh memory
+/// is dear too, so pages that have been released are used again.
 /// </remarks>
 internal sealed class RowList<T> : IReadOnlyList<T> where T : unmanaged
 {
     private const int PageBits = 8;
     private const int PageRows = 1 << PageBits;
+
+    /// <summary>Enough for sixteen trips of two hours.</summary>
+    private const int MostSparePages = 512;
+
+    private static readonly Stack<T[]> Spare = [];
 
     private readonly List<T[]> _pages = [];
 
@@ -37,7 +43,7 @@ internal sealed class RowList<T> : IReadOnlyList<T> where T : unmanaged
     {
         if (Count == _pages.Count * PageRows)
         {
-            _pages.Add(GC.AllocateUninitializedArray<T>(PageRows));
+            AddPage();
         }
 
         return ref this[Count++];
@@ -45,6 +51,21 @@ internal sealed class RowList<T> : IReadOnlyList<T> where T : unmanaged
 
     /// <summary>Drops all rows after the first <paramref name="count"/>.</summary>
     public void Truncate(int count) => Count = Math.Min(count, Count);
+
+    /// <summary>Drops all rows, and leaves their pages to other lists. Nothing is lost if it is not called.</summary>
+    public void Release()
+    {
+        lock (Spare)
+        {
+            for (int page = 0; page < _pages.Count && Spare.Count < MostSparePages; page++)
+            {
+                Spare.Push(_pages[page]);
+            }
+        }
+
+        _pages.Clear();
+        Count = 0;
+    }
 
     public double[] Column(RowValue<T> pick)
     {
@@ -71,4 +92,15 @@ internal sealed class RowList<T> : IReadOnlyList<T> where T : unmanaged
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private void AddPage()
+    {
+        T[]? page;
+        lock (Spare)
+        {
+            Spare.TryPop(out page);
+        }
+
+        _pages.Add(page ?? GC.AllocateUninitializedArray<T>(PageRows));
+    }
 }

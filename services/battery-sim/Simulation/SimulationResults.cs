@@ -167,6 +167,8 @@ internal static class SimulationResults
             series.AddRange(TripResults.Columns(vehicle, timeS));
         }
 
+        rows.Release();
+        usage.Vehicle?.Rows?.Release();
         var outputs = new StageOutputs { [Series] = new Table(timeS.Length, series) };
         if (usage.StepEnds is { } steps)
         {

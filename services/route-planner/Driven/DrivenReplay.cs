@@ -28,6 +28,8 @@ internal sealed class DrivenReplay : IReplay
         Experiment run = Simulator.Run(Trip.Alone(), cancel);
         Lack = [.. Enumerable.Range(0, Trip.LowestSoc.Count).Select(LackOn)];
         Totals = TotalsOf(run);
+        Schedule = MakeSchedule();
+        _steps.Release();
     }
 
     public Trip Trip { get; }
@@ -39,7 +41,7 @@ internal sealed class DrivenReplay : IReplay
     public double[] Soc => Schedule.Soc;
 
     /// <summary>The times and the states of charge of this trip along the plan's path.</summary>
-    public Schedule Schedule => field ??= MakeSchedule();
+    public Schedule Schedule { get; }
 
     public IEnumerable<string> Warnings =>
         Trip.IsStranded ? [TripMessages.Stranded(Trip).Message] : TripMessages.Warnings(Trip);

@@ -49,4 +49,7 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
     }
 
     public double[] Column(RowValue<Sample> pick) => _rows.Column(pick);
+
+    /// <summary>Drops the rows once they have been used, so that the next series needs no new memory.</summary>
+    public void Release() => _rows.Release();
 }
