@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using BatteryPlatform.RoutePlanner.Search;
 
 namespace BatteryPlatform.RoutePlanner.Labeling;
@@ -12,10 +13,16 @@ internal struct Label
     /// <summary>In place of a link: the label follows its parent by charging.</summary>
     public const int Charged = int.MinValue;
 
+    /// <summary>Costs that differ only by rounding count as equal.</summary>
+    private const double Slack = 1 + 1e-13;
+
     public double Low, High, Cost, Slope;
     public int Leg, Node, Link, Parent;
 
-    /// <summary>The label that was settled at its node before it, counting from 1.</summary>
+    /// <summary>
+    /// The label that was settled at its node before it, counting from 1. While it is open, this is the last to which
+    /// it has yielded all that it must.
+    /// </summary>
     public int Earlier;
 
     /// <summary>Less charge than Low is as good as had.</summary>
@@ -34,19 +41,18 @@ internal struct Label
         return level <= High + Drain.Rounding;
     }
 
+    /// <summary>A quick test that most pairs fail: the other has enough charge, and is not dearer throughout.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool MayYield(in Label other, double resolution) =>
+        (other.High + resolution >= Low) & (other.Cost <= CostAt(High) * Slack);
+
     /// <summary>Gives up the levels at either end that another label has for no more.</summary>
-    /// <param name="other">The other.</param>
+    /// <param name="other">The other, which has passed <see cref="MayYield"/>.</param>
     /// <param name="resolution">The other counts as having this much more charge.</param>
     /// <returns>False if none is left.</returns>
     public bool Yield(in Label other, double resolution)
     {
-        double reach = other.High + resolution;
-        if (reach < Low)
-        {
-            return true;
-        }
-
-        double top = double.MinNative(High, reach);
+        double top = double.MinNative(High, other.High + resolution);
         (double atLow, double atTop) = (Excess(other, Low, resolution), Excess(other, top, resolution));
         if (atLow >= 0 && atTop >= 0)
         {
@@ -69,5 +75,5 @@ internal struct Label
     }
 
     private readonly double Excess(in Label other, double level, double resolution) =>
-        CostAt(level) * (1 + 1e-13) - other.CostAt(level - resolution);
+        CostAt(level) * Slack - other.CostAt(level - resolution);
 }

@@ -165,6 +165,7 @@ internal sealed class LabelingSearch
 
     private void Offer(Label label)
     {
+        label.Earlier = 0;
         if (Survives(ref label) && _bounds.Key(label) is var key && key < _best.Objective)
         {
             _open.Push(key, Keep(label));
@@ -179,6 +180,7 @@ internal sealed class LabelingSearch
 
     private bool Survives(ref Label label)
     {
+        double low = label.Low;
         if (_least is not null && !label.Raise(_least.At(label.Leg, label.Node)))
         {
             return false;
@@ -189,19 +191,39 @@ internal sealed class LabelingSearch
             return false;
         }
 
-        for (double width = double.PositiveInfinity; label.High - label.Low < width;)
+        // A label that is as it was need only meet those settled since. One that has shrunk must meet all again.
+        int newest = _lastSettled[label.Leg][label.Node + 1];
+        int met = label.Low == low ? label.Earlier : 0;
+        double width;
+        do
         {
             width = label.High - label.Low;
-            for (int other = _lastSettled[label.Leg][label.Node + 1]; other > 0; _comparisons++)
+            if (!Yields(ref label, newest, met))
             {
-                ref Label settled = ref _labels[other - 1];
-                if (!label.Yield(settled, _resolution))
-                {
-                    return false;
-                }
-
-                other = settled.Earlier;
+                return false;
             }
+
+            met = 0;
+        }
+        while (label.High - label.Low < width);
+
+        label.Earlier = newest;
+        return true;
+    }
+
+    /// <summary>Yields to the settled labels from the newest back to one that it has met.</summary>
+    /// <returns>False if nothing is left of it.</returns>
+    private bool Yields(ref Label label, int newest, int met)
+    {
+        for (int other = newest; other > 0 && other != met; _comparisons++)
+        {
+            ref Label settled = ref _labels[other - 1];
+            if (label.MayYield(settled, _resolution) && !label.Yield(settled, _resolution))
+            {
+                return false;
+            }
+
+            other = settled.Earlier;
         }
 
         return true;

@@ -22,9 +22,10 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
 
     public IReadOnlyList<Sample> Rows => _rows;
 
-    /// <summary>One row in this many has been kept, and the last.</summary>
+    /// <summary>One row in this many has been kept, and the last. It is a power of two.</summary>
     public long Stride { get; private set; } = 1;
 
+    [MethodImpl(AggressiveInlining)]
     public void Add(in Sample sample)
     {
         if (_lastIsExtra)
@@ -34,17 +35,10 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
 
         if (_rows.Count >= maxRows)
         {
-            int kept = (_rows.Count + 1) / 2;
-            for (int row = 1; row < kept; row++)
-            {
-                _rows[row] = _rows[2 * row];
-            }
-
-            _rows.Truncate(kept);
-            Stride *= 2;
+            Thin();
         }
 
-        _lastIsExtra = _offered++ % Stride != 0;
+        _lastIsExtra = (_offered++ & (Stride - 1)) != 0;
         _rows.Append() = sample;
     }
 
@@ -52,4 +46,16 @@ internal sealed class SeriesRecorder(int maxRows = SeriesRecorder.DefaultMaxRows
 
     /// <summary>Drops the rows once they have been used, so that the next series needs no new memory.</summary>
     public void Release() => _rows.Release();
+
+    private void Thin()
+    {
+        int kept = (_rows.Count + 1) / 2;
+        for (int row = 1; row < kept; row++)
+        {
+            _rows[row] = _rows[2 * row];
+        }
+
+        _rows.Truncate(kept);
+        Stride *= 2;
+    }
 }
