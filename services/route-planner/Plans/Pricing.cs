@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json;
+using BatteryPlatform.Controllers;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
 using BatteryPlatform.Physics.Simulation;
@@ -68,23 +69,28 @@ internal sealed class Pricing
     public bool AssumesAgeing { get; }
 
     /// <summary>Names all that a priced network depends on, besides its graph.</summary>
-    public static string Key(Scenario s) => Convert.ToHexString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(
-        s with
+    public static string Key(Scenario scenario)
+    {
+        Scenario rest = scenario with
         {
             Seed = 0,
             InitialSoc = null,
             InitialVoltageV = null,
-            Route = s.Route! with
+            Cell = null,
+            Vehicle = scenario.Vehicle is { } vehicle ? vehicle with { Cell = null } : null,
+            Route = scenario.Route! with
             {
                 From = null,
                 To = null,
                 Via = [],
                 RoundTrip = false,
                 Algorithm = default,
-                Metropolis = null
+                Metropolis = null,
             },
-        },
-        ContractJson.Options)));
+        };
+        byte[] hash = SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(rest, ContractJson.Options));
+        return $"{Convert.ToHexString(hash)} {CellHash.Of(scenario.Cell)} {CellHash.Of(scenario.Vehicle?.Cell)}";
+    }
 
     public Journey Journey(Network network, Link[][] legs, double startSoc) =>
         new(network, legs, Battery.Level(startSoc), Floor, PerLevel(HomePricePerKwh));

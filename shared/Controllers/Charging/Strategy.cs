@@ -1,5 +1,3 @@
-using System.Security.Cryptography;
-using System.Text.Json;
 using BatteryPlatform.Controllers.Mpc;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Physics.Simulation;
@@ -38,9 +36,8 @@ internal sealed class Strategy(VehicleModel model, ChargeSettings settings, IInp
     {
         Battery battery = model.Battery with { Spread = null };
         double maxChargeA = Math.Min(settings.CurrentA ?? double.PositiveInfinity, model.Limits.MaxChargeA);
-        string key = Convert.ToHexString(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(
-            new { battery.Cell.Spec, battery.Series, battery.Parallel, battery.Start.Health, maxChargeA },
-            ContractJson.Options)));
+        string key = $"{CellHash.Of(battery.Cell.Spec)} {battery.Series} {battery.Parallel:R} "
+            + $"{battery.Start.Health:R} {maxChargeA:R}";
         return files.Cached(key, () => new PackModel(battery, maxChargeA));
     }
 

@@ -15,7 +15,6 @@ internal sealed class RoadGrid
     public const double SegmentM = 1000;
 
     private const int MostPoints = 2_000_000;
-    private const double LongestStepM = 8;
 
     private readonly int[] _points;
 
@@ -28,7 +27,7 @@ internal sealed class RoadGrid
         LastPoint = road.LengthM > 0 ? (int)Math.Clamp(Math.Ceiling(road.LengthM), 2, MostPoints) : 0;
         SpacingM = road.LengthM / Math.Max(LastPoint, 1);
         Segments = (int)(road.LengthM / SegmentM) + 1;
-        _points = Filled(NeededPoints(road, vigour, restsM));
+        _points = Filled(NeededPoints(road, vigour, restsM), road.LongestStepM);
         Steps = new RoadStep[_points.Length - 1];
         Describe(road, vehicle);
         SlowForBends(road, vigour);
@@ -100,9 +99,9 @@ internal sealed class RoadGrid
 
     /// <summary>The needed points, with each long gap between them split evenly.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int[] Filled(bool[] isNeeded)
+    private int[] Filled(bool[] isNeeded, double longestStepM)
     {
-        int longestGap = (int)Math.Clamp(LongestStepM / SpacingM, 1, MostPoints);
+        int longestGap = (int)Math.Clamp(longestStepM / SpacingM, 1, MostPoints);
         List<int> points = new(LastPoint / longestGap + isNeeded.AsSpan().Count(true)) { 0 };
         while (points[^1] < LastPoint)
         {

@@ -25,6 +25,9 @@ internal sealed record RoadProfile(double[] DistanceM, double[] HeightM, double[
     /// <summary>The traffic onwards, if the road's source states it.</summary>
     public double[]? Traffic { get; init; }
 
+    /// <summary>The most that the nodes of a drive's grid may lie apart.</summary>
+    public double LongestStepM { get; init; } = 8;
+
     /// <summary>The road of a route's series.</summary>
     public static RoadProfile Of(Table route)
     {

@@ -66,7 +66,9 @@ internal sealed class HorizonSolver
     public Solution Solve(VehicleState now, int steps, double targetSoc, SmoothMap limitKw, double minSoc = 0)
     {
         Problem.TrimC = now.Cabin.TrimC;
-        (double arrival, double lowest) = Coast(now);
+
+        // With no charge in sight, neither the arrival nor the reserve enters the problem.
+        (double arrival, double lowest) = steps == 0 ? (now.Soc, now.Soc) : Coast(now);
         steps = arrival < targetSoc ? steps : 0;
         double unitS = steps == 0 ? 1 : LeastSeconds(now with { Soc = arrival }, targetSoc, limitKw) / steps;
         Problem.Charge = new ChargeAhead(steps, targetSoc, limitKw, unitS, Math.Max(LongestStepS, Leeway * unitS));
