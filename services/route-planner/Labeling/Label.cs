@@ -25,6 +25,9 @@ internal struct Label
     /// </summary>
     public int Earlier;
 
+    /// <summary>Once it is settled: no less than its own High, and that of each label before it at its node.</summary>
+    public float Highest;
+
     /// <summary>Less charge than Low is as good as had.</summary>
     public readonly double CostAt(double level) => Cost + Slope * double.MaxNative(level - Low, 0);
 

@@ -78,7 +78,14 @@ internal sealed class LabelingSearch
             }
 
             ref int last = ref _lastSettled[label.Leg][label.Node + 1];
-            (label.Earlier, last) = (last, index + 1);
+            label.Highest = MathF.BitIncrement((float)label.High);
+            if (last > 0)
+            {
+                label.Highest = MathF.Max(label.Highest, _labels[last - 1].Highest);
+            }
+
+            label.Earlier = last;
+            last = index + 1;
             Extend(label, index);
         }
 
@@ -218,6 +225,11 @@ internal sealed class LabelingSearch
         for (int other = newest; other > 0 && other != met; _comparisons++)
         {
             ref Label settled = ref _labels[other - 1];
+            if (settled.Highest + _resolution < label.Low)
+            {
+                break;
+            }
+
             if (label.MayYield(settled, _resolution) && !label.Yield(settled, _resolution))
             {
                 return false;
