@@ -24,6 +24,8 @@ internal static class BatchPolicy
     private const double TargetMs = 1000;
     private const double TargetOutputBytes = 16 << 20;
     private const int MaxSize = 32_768;
+    private const int Lanes = 8;
+    private const int FewWorkers = 4;
 
     /// <summary>One slow first point must not make the next batch tiny, nor one quick point make it huge.</summary>
     private const int MaxGrowth = 32;
@@ -41,12 +43,19 @@ internal static class BatchPolicy
     }
 
     /// <summary>Batches shrink towards the end of a stage, so that its workers finish together.</summary>
-    public static long SizeFor(StageRow stage, int workers)
+    /// <param name="stage">The stage.</param>
+    /// <param name="workers">Those that it has.</param>
+    /// <param name="isAlone">No other stage has work left, which would keep them busy.</param>
+    public static long SizeFor(StageRow stage, int workers, bool isAlone)
     {
         long left = stage.Computations - stage.Planned;
-        return Math.Min(
-            left, Math.Clamp(left / (2 * Math.Max(workers, 2)), (stage.BatchSize + 7) / 8, stage.BatchSize));
+        int mostParts = isAlone || workers > FewWorkers ? 8 : 2;
+        long least = (stage.BatchSize + mostParts - 1) / mostParts;
+        return Math.Min(left, Math.Clamp(left / (2 * Math.Max(workers, 2)), least, stage.BatchSize));
     }
+
+    /// <summary>Solvers run points side by side, so a few more than fill their lanes cost as much again.</summary>
+    public static long FillingLanes(long count) => count > Lanes ? count - count % Lanes : count;
 
     /// <summary>
     /// Enough to keep the workers that the run has busy and to double them at each round, yet so few that another

@@ -16,6 +16,9 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
     private readonly long _nowMs = RunDatabase.NowMs;
     private readonly List<BatchRow> _sent = [];
 
+    /// <summary>No other stage of the run has work left.</summary>
+    public required bool IsAlone { get; init; }
+
     /// <summary>How many of the stage's batches are with a worker.</summary>
     public long Taken { get; private set; }
 
@@ -69,9 +72,15 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
         BatchRow? waiting = await records.UnsentBatchAsync(stage);
         long first = waiting?.First ?? stage.Planned;
         long wanted = waiting is null
-            ? BatchPolicy.SizeFor(stage, (int)Taken)
+            ? BatchPolicy.SizeFor(stage, (int)Taken, IsAlone)
             : Math.Min(waiting.Count, stage.BatchSize);
         long count = Math.Min(wanted, ready - first);
+        if (waiting is null && first + count < stage.Computations)
+        {
+            wanted = BatchPolicy.FillingLanes(wanted);
+            count = BatchPolicy.FillingLanes(count);
+        }
+
         WaitsForWorker = waiting?.DueMs > _nowMs;
         if (count <= 0 || WaitsForWorker || (count < wanted && Taken + Queued > 0))
         {

@@ -25,7 +25,7 @@ internal sealed class Pipeline(RunPlan plan, List<StageRow> stages, RunRecords r
         return ready;
     }
 
-    /// <summary>Tells a worker where the inputs of its batch lie.</summary>
+    /// <summary>Tells a worker where the inputs of its batch lie, and whether its series will be kept.</summary>
     public async Task<ComputeBatch> WithInputsAsync(ComputeBatch order, StageRow stage)
     {
         Dictionary<string, string> whole = [];
@@ -44,7 +44,8 @@ internal sealed class Pipeline(RunPlan plan, List<StageRow> stages, RunRecords r
             partial[earlier.Name] = RunResults.ManifestOf(await records.BatchesAsync(earlier, first, end)).Batches;
         }
 
-        return order with { Upstream = whole, UpstreamBatches = partial };
+        bool isLettingGo = !plan.ShowsOutputs(stage.Definition) && await records.LacksOutputsAsync(stage);
+        return order with { Upstream = whole, UpstreamBatches = partial, TrimsOutputs = isLettingGo };
     }
 
     /// <summary>Lets go of the series that later stages are done with, unless all of a stage's are small.</summary>

@@ -247,7 +247,10 @@ internal sealed class RunProgress(
                 continue;
             }
 
-            var dispatcher = new Dispatcher(stage, await Pipeline.ReadyAsync(stage), records, patience);
+            var dispatcher = new Dispatcher(stage, await Pipeline.ReadyAsync(stage), records, patience)
+            {
+                IsAlone = stages.Count(row => row.Manifest is null) == 1,
+            };
             bool isPaused = laterAreBusy && heldBytes > BatchPolicy.MostHeldBytes(laterTaken);
             foreach (BatchRow batch in await dispatcher.DispatchAsync(isPaused))
             {

@@ -45,6 +45,9 @@ public sealed record ComputeBatch
     /// <summary>The worker may finish only the first part of the batch.</summary>
     public bool MayHandBack { get; init; }
 
+    /// <summary>The series will not be kept, so they need only the columns that later stages read.</summary>
+    public bool TrimsOutputs { get; init; }
+
     /// <summary>The W3C context of the stage's span.</summary>
     public required string TraceParent { get; init; }
 

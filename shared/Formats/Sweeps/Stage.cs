@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats.Scenarios;
+using static BatteryPlatform.Formats.Sweeps.StageTables;
 
 namespace BatteryPlatform.Formats.Sweeps;
 
@@ -45,11 +46,17 @@ internal sealed class Stage
         {
             IsRandom = plan => plan.Base.Drive?.Trace is null || plan.Axes.Any(axis => axis.Kind == AxisKind.Cases),
             Borrows = _ => Cabin,
+            OnlyShown = ["wheel_power_w", "unmet_s", HeightM, CabinC],
         },
-        new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"]) { Borrows = _ => ["drive"] },
+        new("charge", "charge-optimizer", [.. Battery, "seed"], _ => ["drive"])
+        {
+            Borrows = _ => ["drive"],
+            OnlyShown = [CurrentA, VoltageV, Soc, TemperatureC, CabinC],
+        },
         new("simulate", "battery-sim", [.. Battery, "seed"], SimulatedTrip)
         {
             Borrows = SimulatedTrip,
+            OnlyShown = [SpeedMS, DistanceM, CabinC],
             Code = ["services/battery-sim/Simulation/", "services/battery-sim/Trips/", Controllers],
         },
         new("train", "soc-estimator", ["vehicle", "cell", "pack"], s => s.Train?.Logs is null ? ["simulate"] : [])
@@ -82,6 +89,9 @@ internal sealed class Stage
         get => field ?? [$"services/{Service}/", Controllers];
         private init;
     }
+
+    /// <summary>The columns of its series whose numbers no later stage reads.</summary>
+    public IReadOnlyList<string> OnlyShown { get; private init; } = [];
 
     /// <summary>An earlier stage of which it takes all computations at once, and not that of one point.</summary>
     public string? Gathers { get; private init; }

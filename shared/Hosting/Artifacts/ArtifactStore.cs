@@ -7,7 +7,7 @@ namespace BatteryPlatform.Hosting.Artifacts;
 internal sealed class ArtifactLostException(string hash)
     : IOException($"The stored file {hash} is missing or damaged. Submit the scenario again.");
 
-/// <summary>Immutable files, each named by the SHA-256 of its contents and checked whenever it is opened.</summary>
+/// <summary>Immutable files, each named by a hash of its contents and checked whenever it is opened.</summary>
 internal sealed class ArtifactStore(IShelf shelf) : IDisposable
 {
     public const long MaxUploadBytes = 16L << 30;
@@ -139,7 +139,7 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
     private Stream? TryOpen(string hash)
     {
         Stream? stream = IsHash(hash) ? shelf.Open(hash) : null;
-        if (stream is null || Convert.ToHexStringLower(SHA256.HashData(stream)) != hash)
+        if (stream is null || !ArtifactNames.Fits(hash, stream))
         {
             stream?.Dispose();
             return null;

@@ -1,11 +1,11 @@
-using System.Security.Cryptography;
-
 namespace BatteryPlatform.Hosting.Artifacts;
 
 /// <summary>An artifact that is written piece by piece, and so never lies in memory as a whole.</summary>
-internal sealed class ArtifactWriter(IShelf shelf) : IDisposable
+/// <param name="shelf">The store.</param>
+/// <param name="isTransient">It soon goes again, and can be made again after a power cut.</param>
+internal sealed class ArtifactWriter(IShelf shelf, bool isTransient) : IDisposable
 {
-    private const int BufferBytes = 1 << 16;
+    private const int BufferBytes = 1 << 18;
 
     private FileStream? _draft;
 
@@ -13,14 +13,13 @@ internal sealed class ArtifactWriter(IShelf shelf) : IDisposable
 
     public BinaryWriter Writer => field ??= new BinaryWriter(_draft = ArtifactStore.NewDraft(shelf, BufferBytes));
 
-    /// <param name="isDurable">False for what soon goes again, and can be made again after a power cut.</param>
-    /// <returns>Its hash.</returns>
-    public string Publish(bool isDurable)
+    /// <returns>Its name.</returns>
+    public string Publish()
     {
         Writer.BaseStream.Position = 0;
-        string hash = Convert.ToHexStringLower(SHA256.HashData(Writer.BaseStream));
-        shelf.Publish(_draft!, hash, isDurable);
-        return hash;
+        string name = ArtifactNames.Of(Writer.BaseStream, isTransient);
+        shelf.Publish(_draft!, name, isDurable: !isTransient);
+        return name;
     }
 
     public void Dispose()

@@ -34,6 +34,9 @@ internal sealed class BatchComputation : IDisposable
     private readonly bool _mayHandBack;
     private readonly bool _showsOutputs;
 
+    /// <summary>The columns of its series that are stored empty.</summary>
+    private readonly IReadOnlyList<string> _dropped;
+
     /// <summary>A point failed for a reason that lies outside its inputs.</summary>
     private bool _unlucky;
 
@@ -68,7 +71,8 @@ internal sealed class BatchComputation : IDisposable
         _checksPoints = _grid.CombinesKeys;
         _mayHandBack = order.MayHandBack;
         _showsOutputs = plan.ShowsOutputs(stage);
-        _outputs = new ArtifactWriter(cache.Store.Shelf);
+        _outputs = new ArtifactWriter(cache.Store.Shelf, isTransient: !_showsOutputs);
+        _dropped = order.TrimsOutputs ? stage.OnlyShown : [];
         KeepsOutputs = plan.KeepsOutputs(stage);
         MostSteps = ceilings.Steps;
         Files = new TimedFiles(cache);
@@ -184,7 +188,7 @@ internal sealed class BatchComputation : IDisposable
     {
         Table results = Results.Table(rows);
         BatchMetrics.Record(Stage.Find(_batch.Stage)!, results, _reasons, _copied);
-        using var table = new ArtifactWriter(_store.Shelf);
+        using var table = new ArtifactWriter(_store.Shelf, isTransient: false);
         TableCodec.Write(table.Writer, results);
         long outputBytes = _outputs.Length;
         if (outputBytes > 0 && !_showsOutputs)
@@ -196,12 +200,12 @@ internal sealed class BatchComputation : IDisposable
         return new BatchFinished
         {
             Batch = _batch,
-            Results = table.Publish(isDurable: true),
-            Outputs = outputBytes == 0 ? null : _outputs.Publish(isDurable: _showsOutputs),
+            Results = table.Publish(),
+            Outputs = outputBytes == 0 ? null : _outputs.Publish(),
             OutputBytes = outputBytes,
             Left = _batch.Count - rows,
             Reused = _copied.Count,
-            LacksOutputs = KeepsOutputs && _copied.Count > 0 && !_donated!.HasOutputs,
+            LacksOutputs = _dropped.Count > 0 || (KeepsOutputs && _copied.Count > 0 && !_donated!.HasOutputs),
             NotOk = Results.NotOk,
             SolverVersion = _unlucky ? null : SolverVersions.Of(_batch.Stage),
         };
@@ -239,7 +243,7 @@ internal sealed class BatchComputation : IDisposable
         if (outputs is not null)
         {
             Results.Set(BatchResults.OutputsAt, row, _outputs.Length);
-            outputs.Write(_outputs.Writer);
+            outputs.Write(_outputs.Writer, _dropped);
         }
     }
 

@@ -35,13 +35,17 @@ internal sealed class StageOutputs : Dictionary<string, Table>, ISized
         return outputs;
     }
 
-    public void Write(BinaryWriter writer)
+    /// <param name="writer">The target.</param>
+    /// <param name="dropped">The columns of the series that are written empty.</param>
+    public void Write(BinaryWriter writer, IReadOnlyList<string> dropped)
     {
         writer.Write(Count);
         foreach ((string name, Table table) in this)
         {
             writer.Write(name);
-            TableCodec.Write(writer, table);
+            Column[] kept = [.. table.Columns.Select(column =>
+                name == StageTables.Series && dropped.Contains(column.Name) ? column with { Numbers = null } : column)];
+            TableCodec.Write(writer, new Table(table.Rows, kept));
         }
     }
 }

@@ -49,6 +49,7 @@ internal sealed class DiffusionLanes<T>(CellModel shape, int firstRow, CellBank<
     }
 
     /// <summary>How fast the lags grow for each ampere.</summary>
+    [MethodImpl(AggressiveInlining)]
     public T SocPerCoulomb(int vector)
     {
         T sum = 0.0;

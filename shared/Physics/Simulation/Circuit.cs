@@ -149,6 +149,11 @@ internal sealed class Circuit<T> : IDisposable where T : unmanaged, ILanes<T>
     public T StableStepS(int vector)
     {
         T longest = double.PositiveInfinity;
+        if (!Pack.SharesCurrent && T.LessBits(0.5, Demand.HoldsVoltage[vector]) == 0)
+        {
+            return longest;
+        }
+
         for (int own = vector; own < Bank.Vectors; own += Pack.Vectors)
         {
             T ohmPerS = OhmPerSecond(own, vector);
