@@ -5,6 +5,9 @@ namespace BatteryPlatform.Formats.Logs;
 /// <summary>A measured or typed log in the platform's units and signs. Time never falls, but it may repeat.</summary>
 internal sealed class BatteryLog : ISized
 {
+    /// <summary>No shorter time between rows is a gap. An estimator's max_gap_s has the same default.</summary>
+    public const double ShortestGapS = 120;
+
     public required Dictionary<Signal, double[]> Values { get; init; }
 
     /// <summary>What was taken for what.</summary>
@@ -16,14 +19,27 @@ internal sealed class BatteryLog : ISized
 
     public double[]? this[Signal signal] => Values.GetValueOrDefault(signal);
 
-    /// <summary>The trapezoid integrals of the current in each direction.</summary>
+    /// <summary>The longest time between rows of telemetry, which come at a steady rate, that is no gap.</summary>
+    public double LongestStepS()
+    {
+        const double MissedRows = 3;
+        double[] steps = [.. TimeS.Zip(TimeS.Skip(1), (before, after) => after - before).Order()];
+        return steps.Length == 0 ? ShortestGapS : Math.Max(ShortestGapS, MissedRows * steps[steps.Length / 2]);
+    }
+
+    /// <summary>
+    /// The trapezoid integrals of the current in each direction. A log with a state of charge is taken for telemetry,
+    /// in whose gaps nothing is counted.
+    /// </summary>
     public (double ChargedAh, double DischargedAh) Throughput()
     {
         (double[] time, double[] amps) = (TimeS, this[LogSignals.Current] ?? []);
         (double charged, double discharged) = (0, 0);
+        double longestS = this[LogSignals.Soc] is null ? double.PositiveInfinity : LongestStepS();
         for (int row = 1; row < amps.Length; row++)
         {
-            double hours = (time[row] - time[row - 1]) / 3600;
+            double seconds = time[row] - time[row - 1];
+            double hours = seconds > longestS ? 0 : seconds / 3600;
             charged += hours * (Math.Max(-amps[row], 0) + Math.Max(-amps[row - 1], 0)) / 2;
             discharged += hours * (Math.Max(amps[row], 0) + Math.Max(amps[row - 1], 0)) / 2;
         }

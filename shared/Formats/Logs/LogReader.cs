@@ -13,7 +13,7 @@ internal static class LogReader
     private static readonly TableQuery Query = new(
         [
             Time, Date, StepTime, Current, Voltage, Power, Resistance, Temperature, Ambient, NetCharge, ChargeIn,
-            ChargeOut, Mode, Soc,
+            ChargeOut, Mode, Soc, MaxTemperature, MinTemperature,
         ],
         [Time, StepTime, Date],
         Controls)
@@ -21,6 +21,7 @@ internal static class LogReader
         KnownHeader = Vendor.HeaderOf,
         IsWanted = (signal, found) =>
             signal == Date ? !(found.TryGetValue(Time, out Heading? time) && time.Unit is not null)
+            : signal == MaxTemperature || signal == MinTemperature ? !found.ContainsKey(Temperature)
             : signal != StepTime && signal != Resistance && (signal != Power || !found.ContainsKey(Current)),
     };
 
@@ -51,6 +52,12 @@ internal static class LogReader
             FillGaps(column);
         }
 
+        MergeTemperatures(values);
+        if (measured)
+        {
+            Placeholders.DropRows(values, table.Notes);
+        }
+
         string sign = CurrentSign.Settle(values, vendor, options.Positive, table.Notes);
         values.Remove(Mode);
         string delimiter = table.Layout.Delimiter switch
@@ -79,6 +86,17 @@ internal static class LogReader
                 Notes = table.Notes,
             },
         };
+    }
+
+    /// <summary>A pack's mean cell is taken to lie halfway between its warmest and its coldest.</summary>
+    private static void MergeTemperatures(Dictionary<Signal, double[]> values)
+    {
+        values.Remove(MaxTemperature, out double[]? warmest);
+        values.Remove(MinTemperature, out double[]? coldest);
+        if ((warmest ?? coldest) is { } either)
+        {
+            values.TryAdd(Temperature, [.. either.Zip(coldest ?? either, (high, low) => (high + low) / 2)]);
+        }
     }
 
     private static PlayedLog Playable(BatteryLog log, TableFile file)

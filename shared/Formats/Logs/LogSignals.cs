@@ -38,6 +38,13 @@ internal static class LogSignals
         Dimension.Temperature,
         "temperature temp temperatur temperature1 temperaturet1 temp1 t1 logtemp001 temperaturea1 t");
 
+    /// <summary>A pack's warmest cell. With the coldest, it stands in for a temperature that is missing.</summary>
+    public static Signal MaxTemperature { get; } = new(
+        "max_temperature", Dimension.Temperature, "maxtemperature maxtemp temperaturemax tempmax tmax");
+
+    public static Signal MinTemperature { get; } = new(
+        "min_temperature", Dimension.Temperature, "mintemperature mintemp temperaturemin tempmin tmin");
+
     public static Signal Ambient { get; } = new(
         "ambient",
         Dimension.Temperature,

@@ -11,6 +11,14 @@ internal static class LogUnits
 
     public static void Settle(ReadTable table, Signal clock, Vendor? vendor, TableFile options)
     {
+        if (table[clock] is { Unit: null } digits && DigitTime.Decode(digits.Values) is { } seconds)
+        {
+            table.Columns[clock] = digits with { Values = seconds, Unit = Dimension.Time.Units[0], Form = TimeForm.Date };
+            table.Notes.Add(
+                $"{digits.Heading.Text} is read as the digits of month, day, hour, minute and second. The option "
+                + $"units: {{{clock.Key}: UNIT}} reads it as a count.");
+        }
+
         if (table[clock] is { Unit: null } time)
         {
             (Unit unit, string? basis) = TimeUnit(table, clock, time.Values, vendor);
@@ -56,7 +64,10 @@ internal static class LogUnits
             }
         }
 
+        Placeholders.Blank(table);
         DropDeadProbe(table, Temperature);
+        DropDeadProbe(table, MaxTemperature);
+        DropDeadProbe(table, MinTemperature);
         DropDeadProbe(table, Ambient);
     }
 

@@ -18,7 +18,7 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
     private static readonly string[] Fillers =
         [
             "battery", "batt", "bat", "cell", "pack", "hv", "measured", "meas", "terminal", "actual", "aux", "surface",
-            "x",
+            "x", "bms", "bcell",
         ];
 
     /// <summary>
