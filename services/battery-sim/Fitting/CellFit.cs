@@ -31,12 +31,19 @@ internal sealed class CellFit
     /// <summary>Tables are stored to this many digits, which is far finer than any fit.</summary>
     private const int Digits = 6;
 
-    public CellFit(IReadOnlyList<Run> runs, IReadOnlyList<Run> leftOut, FitSettings settings, CancellationToken cancel)
+    public CellFit(LogRuns[] logs, IReadOnlyList<Run> leftOut, FitSettings settings, CancellationToken cancel)
     {
-        var guess = new FirstGuess(runs, settings.CapacityAh);
-        VoltageProblem problem = settings.Form == FitForm.Polynomial
-            ? new PolynomialProblem(runs, guess, settings.RcPairs)
-            : new TableProblem(runs, guess, settings.RcPairs);
+        Run[] runs = [.. logs.SelectMany(log => log.Runs)];
+        SocCapacity = SocCapacity.Of([.. logs.SelectMany(log => (log.Soc?.Swings ?? [])
+            .Select(swing => swing with { Soc = swing.Soc * (log.File.Health ?? 1) }))]);
+        var guess = new FirstGuess(runs, settings.CapacityAh, SocCapacity);
+        bool isTelemetry = logs.Any(log => log.IsTelemetry) && logs.All(log => log.Soc is not null);
+        VoltageProblem problem = settings.Form switch
+        {
+            FitForm.Polynomial => new PolynomialProblem(runs, guess, settings.RcPairs),
+            _ when isTelemetry => new TelemetryProblem(runs, guess, settings.RcPairs),
+            _ => new TableProblem(runs, guess, settings.RcPairs),
+        };
         var solver = new LevenbergMarquardt(problem, runs, cancel);
         double[] x = solver.Solve(problem.Unknowns.Start, stiffness: 30, maxIterations: 6);
         x = solver.Solve(x, stiffness: 1, maxIterations: 40);
@@ -55,9 +62,16 @@ internal sealed class CellFit
         Predictions = [.. starts.Concat(leftOut.Select(run => (Run: run, Start: placing.StartAt(placed, run))))
             .Select(pair => new Prediction(
                 pair.Run, pair.Start, Replay.Predict(pair.Run, model, pair.Start), leftOut.Contains(pair.Run)))];
+        if (isTelemetry)
+        {
+            Cell = Cell with { Telemetry = ErrorsOf(logs) };
+        }
     }
 
     public Cell Cell { get; }
+
+    /// <summary>The capacity by the logs' own state of charge, if they have one.</summary>
+    public SocCapacity? SocCapacity { get; }
 
     public IReadOnlyList<Prediction> Predictions { get; }
 
@@ -75,14 +89,15 @@ internal sealed class CellFit
         Row[] loaded = Array.FindAll(rows, row => row.CurrentA != 0);
         double step = Math.Pow(10, Math.Round(Math.Log10(guess.VoltageV / 4))) / 20;
         double Steps(double share) => rows.Select(row => row.VoltageV).Quantile(share) / step;
+        double minSoc = starts.Min(pair => Enumerable.Range(0, pair.Run.Rows.Length)
+            .Min(row => pair.Run.SocAt(row, pair.Start.Soc, guess.CapacityAh)));
         return cell with
         {
             MinVoltageV = Math.Round(step * Math.Floor(Steps(1e-4) + 0.25), 6),
             MaxVoltageV = Math.Round(step * Math.Ceiling(Steps(1 - 1e-3) - 0.25), 6),
             FittedRange = new FittedRange
             {
-                MinSoc =
-                    Math.Round(Math.Max(starts.Min(pair => guess.Soc(pair.Run, pair.Start.Soc, pair.Run.MaxAh)), 0), 3),
+                MinSoc = Math.Round(Math.Max(minSoc, 0), 3),
                 MinTemperatureC = Math.Round(loaded.Min(row => row.Celsius), 1),
                 MaxTemperatureC = Math.Round(loaded.Max(row => row.Celsius), 1),
                 MaxChargeA = Math.Max(-loaded.Min(row => row.CurrentA), 0),
@@ -103,6 +118,24 @@ internal sealed class CellFit
         };
         return Round(JsonSerializer.SerializeToNode(cell, ContractJson.Options))
             .Deserialize<Cell>(ContractJson.Options)!;
+    }
+
+    private TelemetryErrors ErrorsOf(LogRuns[] logs)
+    {
+        // Fewer gaps do not show what is usual. Nor is the battery taken to be quite still in one.
+        const int LeastGaps = 10;
+        const double LeastGapSoc = 0.003;
+
+        // A larger change is a charge or a trip that was not logged, which an estimator sees in the voltage.
+        const double MostGapSoc = 0.1;
+        double[] changes = [.. logs.SelectMany(log => log.Soc!.GapChanges).Where(soc => Math.Abs(soc) < MostGapSoc)];
+        return new TelemetryErrors
+        {
+            VoltageRmseV = Math.Round(Prediction.Rmse(Predictions.Where(run => !run.LeftOut)), Digits),
+            GapSocDeviation = changes.Length < LeastGaps
+                ? null
+                : Math.Round(Math.Max(changes.RootMeanSquare(), LeastGapSoc), Digits),
+        };
     }
 
     private Cell WithHeat(

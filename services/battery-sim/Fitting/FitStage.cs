@@ -47,9 +47,11 @@ internal sealed class FitStage() : PointSolver(
         (FitSettings settings, double ambientC) = (point.Scenario.Fit!, point.Scenario.AmbientC);
         Dictionary<TableFile, BatteryLog> read = logs.Concat(settings.Validate).Distinct()
             .ToDictionary(file => file, file => LogReader.Measured(point.Files, file));
-        List<Run> Runs(IEnumerable<TableFile> files) =>
-            [.. files.SelectMany(file => RunBuilder.Of(read[file], file, ambientC))];
-        var fit = new CellFit(Runs(logs), Runs(settings.Validate), settings, cancel);
+        LogRuns RunsOf(TableFile file) => RunBuilder.Of(read[file], file, ambientC);
+        LogRuns[] fitted = [.. logs.Select(RunsOf)];
+        LogRuns[] leftOut = [.. settings.Validate.Select(RunsOf)];
+        var fit = new CellFit(fitted, [.. leftOut.SelectMany(log => log.Runs)], settings, cancel);
+        FitChecks.Warnings(fit, settings).ToList().ForEach(point.Warn);
         point.Set("voltage_rmse_mv", 1000 * Prediction.Rmse(fit.Predictions.Where(run => !run.LeftOut)));
         point.Set("validation_rmse_mv", 1000 * Prediction.Rmse(fit.Predictions.Where(run => run.LeftOut)));
         point.Set("capacity_ah", fit.Cell.CapacityAh);
@@ -69,6 +71,19 @@ internal sealed class FitStage() : PointSolver(
             $"state no temperature, and are taken to be at {ambientC} °C. Set temperature_c for each, or write FILE@10",
             read.Where(pair => (pair.Value[LogSignals.Temperature] ?? pair.Value[LogSignals.Ambient]) is null
                 && pair.Key.TemperatureC is null).Select(pair => pair.Key));
+        LogRuns[] all = [.. fitted, .. leftOut];
+        WarnOf(
+            point,
+            "have a soc column that does not follow their current, and it is not used",
+            all.Where(log => log.HasOddSoc).Select(log => log.File));
+        WarnOf(
+            point,
+            "have gaps in which an unknown charge flowed. Nothing is counted there, so the capacity may be too small",
+            all.Where(log => log.IsCutAtGaps).Select(log => log.File));
+        WarnOf(
+            point,
+            "follow their soc column, so their initial_soc is not used",
+            all.Where(log => log.Soc is not null && log.File.InitialSoc is not null).Select(log => log.File));
         point.Outputs![Series] = FitTables.Series(byFile, fit.Cell);
         point.Outputs["files"] = FitTables.Files(byFile, file => read[file].Description.Notes);
 

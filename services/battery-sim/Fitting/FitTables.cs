@@ -15,8 +15,8 @@ internal static class FitTables
                from run in file.Item
                from row in run.Run.Rows.Index()
                where row.Item.Readings > 0
-               select (file.Index + 1, row.Item, run.VoltageV[row.Index], run.Start.Soc
-                   - run.Run.TakenAh[row.Index] / (cell.CapacityAh * run.Run.Health)),
+               select (file.Index + 1, row.Item, run.VoltageV[row.Index],
+                   run.Run.SocAt(row.Index, run.Start.Soc, cell.CapacityAh)),
         ];
         return new Table(
             (StageTables.TimeS, [.. rows.Select(row => row.Row.TimeS)]),

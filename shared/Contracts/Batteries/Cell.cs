@@ -79,6 +79,9 @@ public sealed record Cell
 
     /// <summary>What the measurements covered, for a fitted cell.</summary>
     public FittedRange? FittedRange { get; init; }
+
+    /// <summary>For a pack that was fitted to its telemetry. A Kalman filter on it tracks the capacity.</summary>
+    public TelemetryErrors? Telemetry { get; init; }
 }
 
 /// <summary>The equations of a cell.</summary>

@@ -8,13 +8,6 @@ namespace BatteryPlatform.BatterySim.Fitting.Forms;
 /// </summary>
 internal sealed class TableProblem : VoltageProblem
 {
-    /// <summary>Dense where an OCV bends. It goes below 0 because the surface does.</summary>
-    private static readonly double[] OcvSocs =
-    [
-        -0.2, -0.1, -0.06, -0.04, -0.02, .. Enumerable.Range(-1, 11).Select(knot => knot / 100.0),
-        .. Enumerable.Range(5, 44).Select(knot => knot / 50.0), 0.97, 0.98, 0.99, 0.995, 1, 1.02, 1.1,
-    ];
-
     private static readonly double[] FineSocs = [0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.45, 0.6, 0.8, 0.92, 1];
     private static readonly double[] CoarseSocs = [0, 0.15, 0.3, 0.6, 1];
     private static readonly double[] Once = [0];
@@ -37,9 +30,7 @@ internal sealed class TableProblem : VoltageProblem
             new(Unknowns, socs, temperatures, (_, t) => start(t), scale: null, freedom, isLocal: true);
         double Colder(double t) => guess.Ohm(t) / guess.Ohm(25);
 
-        var smooth = new Freedom(Level: 0.05 * volts, Soc: 0.002 * volts, Bend: 1, Twist: 1);
-        _ocv = new(Unknowns, OcvSocs, Once, (soc, _) => guess.OcvV(soc), 0.02 * volts, smooth, isLocal: true);
-        KeepRising(_ocv);
+        _ocv = RisingOcv();
         var slight = new Freedom(Level: 5e-4 * volts, Soc: 1e-3 * volts, Bend: 1e-3 * volts, Twist: 1e-3 * volts);
         _ocvShift = celsius.Length == 1
             ? null

@@ -7,6 +7,13 @@ namespace BatteryPlatform.BatterySim.Fitting.Forms;
 /// <summary>A fit to voltage. It has the unknowns of each run's start, and a subclass adds those of the cell.</summary>
 internal abstract class VoltageProblem : IFitProblem
 {
+    /// <summary>Dense where an OCV bends. It goes below 0 because the surface does.</summary>
+    protected static readonly double[] OcvSocs =
+    [
+        -0.2, -0.1, -0.06, -0.04, -0.02, .. Enumerable.Range(-1, 11).Select(knot => knot / 100.0),
+        .. Enumerable.Range(5, 44).Select(knot => knot / 50.0), 0.97, 0.98, 0.99, 0.995, 1, 1.02, 1.1,
+    ];
+
     private readonly Dictionary<Run, (int Soc, int Hysteresis)> _starts = [];
 
     protected VoltageProblem(IReadOnlyList<Run> runs, FirstGuess guess)
@@ -55,15 +62,20 @@ internal abstract class VoltageProblem : IFitProblem
     /// <summary>Time constants from 2 s to 200 s, at even ratios.</summary>
     protected static double TauS(int pair, int pairs) => pairs == 1 ? 30 : 2 * Math.Pow(100, pair / (pairs - 1.0));
 
-    /// <summary>Makes an OCV rise with state of charge, so that an estimator can invert it.</summary>
-    protected void KeepRising(Surface ocv)
+    /// <summary>A fine table of OCV that rises with state of charge, so that an estimator can invert it.</summary>
+    protected Surface RisingOcv()
     {
+        double volts = Guess.VoltageV;
+        var smooth = new Freedom(Level: 0.05 * volts, Soc: 0.002 * volts, Bend: 1, Twist: 1);
+        var ocv = new Surface(Unknowns, OcvSocs, [0], (soc, _) => Guess.OcvV(soc), 0.02 * volts, smooth, isLocal: true);
         for (int knot = 1; knot < ocv.Socs.Length; knot++)
         {
             double leastV = 0.001 * Guess.VoltageV * (ocv.Socs[knot] - ocv.Socs[knot - 1]);
             Unknowns.Priors.Add(new Prior(
                 [(ocv.At(knot, 0), 1), (ocv.At(knot - 1, 0), -1)], leastV, 1e-4 * Guess.VoltageV, IsFloor: true));
         }
+
+        return ocv;
     }
 }
 

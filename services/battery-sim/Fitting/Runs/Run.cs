@@ -8,7 +8,11 @@ namespace BatteryPlatform.BatterySim.Fitting.Runs;
 /// <param name="Celsius">The cell's temperature.</param>
 /// <param name="Readings">How many readings it stands for. A row that only bridges a gap has none.</param>
 internal readonly record struct Row(
-    double TimeS, double CurrentA, double HeldA, double VoltageV, double Celsius, int Readings);
+    double TimeS, double CurrentA, double HeldA, double VoltageV, double Celsius, int Readings)
+{
+    /// <summary>The log's own state of charge, or NaN where it is counted.</summary>
+    public double Soc { get; init; } = double.NaN;
+}
 
 /// <summary>A stretch of one log that starts at rest, made ready to be replayed.</summary>
 internal sealed class Run
@@ -16,12 +20,7 @@ internal sealed class Run
     public Run(TableFile file, Row[] rows, bool hasProbe)
     {
         (File, Rows, HasProbe) = (file, rows, hasProbe);
-        TakenAh = new double[rows.Length];
-        for (int row = 1; row < rows.Length; row++)
-        {
-            TakenAh[row] = TakenAh[row - 1] + rows[row - 1].HeldA * (rows[row].TimeS - rows[row - 1].TimeS) / 3600;
-        }
-
+        TakenAh = Count(rows);
         (MinC, MaxC) = (rows.Min(row => row.Celsius), rows.Max(row => row.Celsius));
         (MinAh, MaxAh) = (TakenAh.Min(), TakenAh.Max());
     }
@@ -35,6 +34,9 @@ internal sealed class Run
 
     /// <summary>The net charge that has left the cell by each row.</summary>
     public double[] TakenAh { get; }
+
+    /// <summary>Its state of charge is the log's own, and is not counted from its start.</summary>
+    public bool FollowsSoc => !double.IsNaN(Rows[0].Soc);
 
     public double MinAh { get; }
 
@@ -59,6 +61,22 @@ internal sealed class Run
     public double StartSoc { get; set; }
 
     public bool StartIsKnown { get; set; }
+
+    /// <summary>The net charge that has left by each row.</summary>
+    public static double[] Count(Row[] rows)
+    {
+        double[] takenAh = new double[rows.Length];
+        for (int row = 1; row < rows.Length; row++)
+        {
+            takenAh[row] = takenAh[row - 1] + rows[row - 1].HeldA * (rows[row].TimeS - rows[row - 1].TimeS) / 3600;
+        }
+
+        return takenAh;
+    }
+
+    /// <summary>The state of charge at a row that has a reading.</summary>
+    public double SocAt(int row, double startSoc, double capacityAh) =>
+        FollowsSoc ? Rows[row].Soc : startSoc - TakenAh[row] / (capacityAh * Health);
 
     /// <summary>The median of ΔV/ΔI over the run's clear steps of current, if it has any.</summary>
     public double? StepOhm()

@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.BatterySim.Fitting.Runs;
 
@@ -13,19 +14,104 @@ internal static class RunBuilder
     /// <summary>The longest step under load, which bounds how far the state of charge moves in one.</summary>
     private const double LongestStepS = 30;
 
-    public static IEnumerable<Run> Of(BatteryLog log, TableFile file, double ambientC)
+    /// <summary>Each stretch between gaps needs a fitted start, and voltage cannot place more than these.</summary>
+    private const int MostGaps = 20;
+
+    /// <summary>Telemetry is cut where it pauses for this long, into runs of at least so many rows.</summary>
+    private const double ParkedS = 3600;
+    private const int LeastTelemetryRows = 2000;
+
+    public static LogRuns Of(BatteryLog log, TableFile file, double ambientC)
     {
         bool hasProbe = log[LogSignals.Temperature] is not null && file.TemperatureC is null;
         double[]? celsius = file.TemperatureC is null ? log[LogSignals.Temperature] ?? log[LogSignals.Ambient] : null;
         (List<Row> means, List<double> countedAh) = Means(log, celsius, file.TemperatureC ?? ambientC);
-        var whole = new Run(file, [.. Thin([.. Bridge(means, countedAh)])], hasProbe);
+
+        // A cycler's counter knows more than the state of charge that the cycler works out from it.
+        bool hasCounter = !double.IsNaN(countedAh[0]);
+        bool usesSoc = log[LogSignals.Soc] is not null
+            && (!hasCounter || Enumerable.Range(0, means.Count - 1).Any(row => Gaps.Follows(means, row)));
+        if (usesSoc && LoggedSoc.Of(means, log.LongestStepS()) is { } soc)
+        {
+            bool isTelemetry = soc.Stretches.Count > 1 || Gaps.SpacingS(means) > DenseS;
+            return new LogRuns(file, [.. Following(soc, file, hasProbe && !isTelemetry)])
+            {
+                Soc = soc,
+                IsTelemetry = isTelemetry,
+            };
+        }
+
+        means = means.ConvertAll(row => row with { Soc = double.NaN });
+        double noiseA = 0.002 * means.Max(row => Math.Abs(row.CurrentA));
+        List<Row[]> stretches =
+            [.. Split(means, row => !hasCounter && Math.Abs(means[row + 1].CurrentA) > noiseA && Gaps.Follows(means, row))];
+        if (stretches.Count - 1 > MostGaps)
+        {
+            throw PointException.Failed(
+                $"{file.Name} has {stretches.Count - 1} gaps in which an unknown charge flowed, and no state of charge "
+                + "that follows its current. Name that column with columns: {soc: HEADING}.");
+        }
+
+        List<Run> runs = [];
+        foreach (Row[] rows in stretches)
+        {
+            (double, double) firstReading = runs.Count == 0
+                ? (log[LogSignals.Current]![0], log[LogSignals.Voltage]![0])
+                : (rows[0].CurrentA, rows[0].VoltageV);
+            var whole = new Run(
+                runs.Count == 0 ? file : file with { InitialSoc = null },
+                [.. Thin([.. Bridge(rows, countedAh)])],
+                hasProbe);
+            runs.AddRange(CutAtRecharges(whole, firstReading));
+        }
+
+        return new LogRuns(file, runs) { HasOddSoc = usesSoc, IsCutAtGaps = stretches.Count > 1 };
+    }
+
+    /// <summary>Cuts rows after each one for which a condition holds.</summary>
+    public static IEnumerable<Row[]> Split(List<Row> rows, Func<int, bool> endsAt)
+    {
+        for (int first = 0, row = 0; row < rows.Count; row++)
+        {
+            if (row + 1 == rows.Count || endsAt(row))
+            {
+                yield return [.. rows[first..(row + 1)]];
+                first = row + 1;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Each current holds until the next row, as an estimator takes it. In a gap none flows, and the log says where
+    /// the state of charge is after it.
+    /// </summary>
+    private static IEnumerable<Run> Following(LoggedSoc soc, TableFile file, bool hasProbe)
+    {
+        List<Row> rows = [];
+        foreach (Row[] stretch in soc.Stretches)
+        {
+            if (rows.Count >= LeastTelemetryRows && stretch[0].TimeS - rows[^1].TimeS > ParkedS)
+            {
+                yield return new Run(file, [.. rows], hasProbe);
+                rows.Clear();
+            }
+
+            rows.AddRange(Thin(stretch));
+            rows[^1] = rows[^1] with { HeldA = 0 };
+        }
+
+        yield return new Run(file, [.. rows], hasProbe);
+    }
+
+    private static IEnumerable<Run> CutAtRecharges(Run whole, (double CurrentA, double VoltageV) firstReading)
+    {
         int[] cuts = [0, .. Cuts(whole), whole.Rows.Length];
         return cuts.Zip(cuts.Skip(1), (first, end) =>
-            new Run(first == 0 ? file : file with { InitialSoc = null }, whole.Rows[first..end], hasProbe)
+            new Run(first == 0 ? whole.File : whole.File with { InitialSoc = null }, whole.Rows[first..end], whole.HasProbe)
             {
                 FirstReading = first == 0
-                ? (log[LogSignals.Current]![0], log[LogSignals.Voltage]![0])
-                : (whole.Rows[first - 1].CurrentA, whole.Rows[first - 1].VoltageV),
+                    ? firstReading
+                    : (whole.Rows[first - 1].CurrentA, whole.Rows[first - 1].VoltageV),
             });
     }
 
@@ -58,7 +144,10 @@ internal static class RunBuilder
             (double current, double voltage) = dense || steady
                 ? (Mean(amps), Mean(volts))
                 : (amps[end - 1], volts[end - 1]);
-            rows.Add(new Row(timeS, current, current, voltage, celsius is null ? otherwiseC : Mean(celsius), 1));
+            rows.Add(new Row(timeS, current, current, voltage, celsius is null ? otherwiseC : Mean(celsius), 1)
+            {
+                Soc = log[LogSignals.Soc]?[first] ?? double.NaN,
+            });
             counted.Add(counter?[first] ?? double.NaN);
         }
 
@@ -80,10 +169,10 @@ internal static class RunBuilder
     }
 
     /// <summary>Works out what flowed between rows that lie far apart.</summary>
-    private static IEnumerable<Row> Bridge(List<Row> rows, List<double> countedAh)
+    private static IEnumerable<Row> Bridge(Row[] rows, List<double> countedAh)
     {
         double mostA = rows.Max(row => Math.Abs(row.CurrentA));
-        for (int index = 0; index + 1 < rows.Count; index++)
+        for (int index = 0; index + 1 < rows.Length; index++)
         {
             (Row row, Row next) = (rows[index], rows[index + 1]);
             double seconds = next.TimeS - row.TimeS;

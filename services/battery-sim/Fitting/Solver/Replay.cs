@@ -68,6 +68,11 @@ internal abstract class Replay : IDisposable
                     _state.Celsius.AsSpan(_bank.Vectors).Fill(row.Celsius);
                 }
 
+                if (!double.IsNaN(row.Soc))
+                {
+                    _state.Soc.AsSpan(_bank.Vectors).Fill(row.Soc);
+                }
+
                 _bank.Evaluate(_state);
                 Apply(row.CurrentA);
                 for (int lane = 0; lane < _variants; lane++)
