@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using BatteryPlatform.SocEstimator.Filters;
 
 namespace BatteryPlatform.SocEstimator;
 
@@ -42,7 +43,7 @@ internal struct Estimate
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double NoteCurrent(double currentA, double seconds)
     {
-        const double DenseS = 1.5, RestlessS = 60;
+        const double DenseS = Doubts.DenseS, RestlessS = 60;
 
         // Between readings that lie far apart, the current may have changed at any moment.
         double stepA = currentA - Held.CurrentA;
@@ -55,8 +56,9 @@ internal struct Estimate
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void NoteError(double squaredError, double sinceS)
     {
-        // One wild reading does not make a misfit.
-        const double MostError = 10 * Estimator.MostMisfit, MisfitS = 300;
+        // One wild reading does not make a misfit, however long it was waited for.
+        const double MostError = 10 * Estimator.MostMisfit, MisfitS = 300, MostS = 10;
+        sinceS = Math.Min(sinceS, MostS);
         Misfit += (Math.Min(squaredError, MostError) - Misfit) * sinceS / (MisfitS + sinceS);
     }
 

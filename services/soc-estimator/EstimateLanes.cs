@@ -91,7 +91,7 @@ internal sealed class EstimateLanes<T> : IDisposable where T : unmanaged, ILanes
 
         Gaussian<T> belief = _filter.In(_beliefs.AsSpan(_filter.Size));
         _filter.Predict(belief, _held, _seconds, _unseenC);
-        _squaredError = _filter.Correct(belief, _now, ref _recentV, _seconds);
+        _squaredError = _filter.Correct(belief, _now, _held.CurrentA, ref _recentV, _seconds);
         ref T soc = ref belief.Mean[0];
         ref T variance = ref belief[0, 0];
         for (int lane = 0; lane < T.Count; lane++)

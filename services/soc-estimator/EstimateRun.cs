@@ -115,12 +115,11 @@ internal sealed class EstimateRun
                 + "Check the cell, and pack for a pack's log.");
         }
 
-        (double biasA, double capacityAh) = Estimator.Tracked(State);
         _point.Set("method", ContractJson.Spell(Estimator.Plan.Method));
         _point.Set("final_soc", Estimator.Head(State).Soc);
         _point.Set("final_soc_deviation", Estimator.Head(State).Deviation);
-        _point.Set("current_bias_a", biasA);
-        _point.Set("capacity_ah", capacityAh);
+        _point.Set("current_bias_a", Estimator.Tracked(State).BiasA);
+        ReportHealth(Estimator.Health(State));
         if (_readings.Soc is not null)
         {
             _point.Set("soc_rmse_pct", _errors.RmsePct);
@@ -132,6 +131,18 @@ internal sealed class EstimateRun
         {
             _point.Outputs = new() { [StageTables.Series] = Series() };
         }
+    }
+
+    private void ReportHealth(in HealthEstimate health)
+    {
+        _point.Set("capacity_ah", health.CapacityAh);
+        _point.Set("capacity_deviation_ah", health.CapacityDeviationAh);
+        _point.Set("resistance_ratio", health.ResistanceRatio);
+        _point.Set("resistance_deviation", health.ResistanceDeviation);
+        _point.Set("discharge_power_w", health.DischargeW);
+        _point.Set("discharge_power_deviation_w", health.DischargeDeviationW);
+        _point.Set("charge_power_w", health.ChargeW);
+        _point.Set("charge_power_deviation_w", health.ChargeDeviationW);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

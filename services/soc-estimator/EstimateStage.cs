@@ -19,7 +19,8 @@ internal sealed class EstimateStage : IStageSolver
     public IReadOnlyList<string> NumberColumns { get; } =
     [
         "soc_rmse_pct", "soc_max_error_pct", "within_2_deviations_pct", "final_soc", "final_soc_deviation",
-        "current_bias_a", "capacity_ah",
+        "current_bias_a", "capacity_ah", "capacity_deviation_ah", "resistance_ratio", "resistance_deviation",
+        "discharge_power_w", "discharge_power_deviation_w", "charge_power_w", "charge_power_deviation_w",
     ];
 
     public IReadOnlyList<string> TextColumns { get; } = ["method", "reference"];

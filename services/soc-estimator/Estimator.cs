@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using BatteryPlatform.Formats.Estimators;
 using BatteryPlatform.Physics.Cells;
 using BatteryPlatform.Physics.Lanes;
+using BatteryPlatform.SocEstimator.Condition;
 using BatteryPlatform.SocEstimator.Filters;
 using BatteryPlatform.SocEstimator.Learning;
 
@@ -37,6 +38,7 @@ internal sealed class Estimator : IDisposable
     private readonly LearnedSoc? _learned;
     private readonly bool _readsVoltage;
     private readonly bool _onlyFilters;
+    private HealthReader? _health;
 
     /// <param name="plan">The plan.</param>
     /// <param name="reuse">A model that is used again if it was made from the plan's cell.</param>
@@ -66,6 +68,11 @@ internal sealed class Estimator : IDisposable
     /// <summary>How many numbers of a state are the filter's belief.</summary>
     public int FilterSize { get; }
 
+    /// <summary>Null unless the battery is known to rest in its gaps, and a voltage will tell when it has not.</summary>
+    private double? GapSocDeviation => _readsVoltage ? Cell.Spec.Telemetry?.GapSocDeviation : null;
+
+    private int StateSize => HeadSize + FilterSize + (_learned?.Size ?? 0);
+
     public static ref Estimate Head(Span<double> state) => ref Unsafe.As<double, Estimate>(ref state[0]);
 
     public Span<double> Belief(Span<double> state) => state.Slice(HeadSize, FilterSize);
@@ -74,7 +81,7 @@ internal sealed class Estimator : IDisposable
     /// <param name="celsius">The temperature until one is read.</param>
     public double[] NewState(double? guess, double celsius)
     {
-        double[] state = new double[HeadSize + FilterSize + (_learned?.Size ?? 0)];
+        double[] state = new double[StateSize];
         Head(state) = new Estimate
         {
             Held = new Sample(double.NaN, double.NaN, double.NaN, celsius),
@@ -89,11 +96,47 @@ internal sealed class Estimator : IDisposable
         return state;
     }
 
+    /// <summary>
+    /// Gives a stored state the present layout. That of release 0.1.0 lacks the filter's second stage, which then
+    /// starts afresh. A state that has the present layout is returned as it is.
+    /// </summary>
+    /// <exception cref="ArgumentException">The state is of another plan.</exception>
+    public double[] Upgrade(double[] stored)
+    {
+        if (stored.Length == StateSize)
+        {
+            return stored;
+        }
+
+        int added = _filter is null ? 0 : Wear<Scalar>.SizeOf(_filter.States);
+        if (stored.Length != StateSize - added)
+        {
+            throw new ArgumentException($"A state of {stored.Length} numbers is not this estimator's.", nameof(stored));
+        }
+
+        int kept = HeadSize + FilterSize - added;
+        double[] state = [.. stored.AsSpan(..kept), .. new double[added], .. stored.AsSpan(kept..)];
+        _filter!.BeginWear(Gaussian(state));
+        return state;
+    }
+
+    /// <summary>One cell's health and power. They need a filter that reads the voltage of a cell.</summary>
+    public HealthEstimate Health(Span<double> state)
+    {
+        if (_filter is null || !_readsVoltage || double.IsNaN(Head(state).Soc + Head(state).Held.VoltageV))
+        {
+            return HealthEstimate.Unknown with { CapacityAh = Tracked(state).CapacityAh };
+        }
+
+        _health ??= new HealthReader(Cell);
+        return _health.Read(_filter, Gaussian(state), Plan, Head(state).Held.Celsius);
+    }
+
     /// <summary>One cell's values, or NaN for one that is not tracked.</summary>
     public (double BiasA, double CapacityAh) Tracked(Span<double> state) => _filter is null
         ? (double.NaN, double.NaN)
         : (Plan.Settings.TrackBias ? _filter.BiasA(Gaussian(state)).Value : double.NaN,
-            Plan.Settings.TrackCapacity ? _filter.CapacityAh(Gaussian(state)).Value : double.NaN);
+            _filter.TracksCapacity ? _filter.CapacityAh(Gaussian(state)).Value : double.NaN);
 
     /// <summary>
     /// Says whether <see cref="Step"/> would just predict and correct: the sample is whole and needs no averaging, and
@@ -133,7 +176,11 @@ internal sealed class Estimator : IDisposable
         }
     }
 
-    public void Dispose() => _filter?.Dispose();
+    public void Dispose()
+    {
+        _filter?.Dispose();
+        _health?.Dispose();
+    }
 
     private Gaussian<Scalar> Gaussian(Span<double> state) =>
         _filter!.In(MemoryMarshal.Cast<double, Scalar>(Belief(state)));
@@ -171,10 +218,21 @@ internal sealed class Estimator : IDisposable
     /// <returns>The sample, with what it lacks held from before.</returns>
     private Sample Pass(ref Estimate head, Gaussian<Scalar> belief, in Sample sample, double seconds)
     {
-        const double ParkedS = 3600;
+        const double ParkedS = 3600, LostLinkS = 1800;
         if (seconds > Plan.Settings.MaxGapS)
         {
-            _filter?.Skip(belief, seconds);
+            if (GapSocDeviation is { } deviation)
+            {
+                // A short gap with a load on both sides is a lost link. In any other the battery has rested.
+                bool goesOn = seconds < LostLinkS && head.Held.CurrentA * sample.CurrentA > 0;
+                double likelyA = goesOn ? Math.MinMagnitude(head.Held.CurrentA, sample.CurrentA) : 0;
+                _filter?.Bridge(belief, new(head.Held with { CurrentA = likelyA }), seconds, deviation);
+            }
+            else
+            {
+                _filter?.Skip(belief, seconds);
+            }
+
             (head.VoltageMs, head.Rested) = (double.NaN, seconds > ParkedS ? 1 : double.NaN);
             return sample.Or(head.Held with { CurrentA = double.NaN });
         }
@@ -191,6 +249,20 @@ internal sealed class Estimator : IDisposable
 
     private void Read(ref Estimate head, Gaussian<Scalar> belief, in Sample now, double sinceS, bool isMean)
     {
+        if (double.IsNaN(sinceS) && GapSocDeviation is not null && !double.IsNaN(head.Held.VoltageV))
+        {
+            if (_filter!.Contradicts(belief, new(now)))
+            {
+                // The battery was used in the gap after all.
+                _filter.Forget(belief, belief.Mean[0].Value, Doubts.GapSoc);
+            }
+            else
+            {
+                head.RecentV = 0;
+                sinceS = 1;
+            }
+        }
+
         // The first reading of a fast log is a poor one to rest on, so the first mean takes its place.
         bool isAgain = isMean && !double.IsNaN(head.PriorSoc);
         if (isAgain)
@@ -209,7 +281,8 @@ internal sealed class Estimator : IDisposable
         else if (_readsVoltage)
         {
             Scalar recentV = head.RecentV;
-            head.NoteError(_filter!.Correct(belief, new(now), ref recentV, sinceS).Value, sinceS);
+            double heldA = double.IsNaN(head.Held.CurrentA) ? now.CurrentA : head.Held.CurrentA;
+            head.NoteError(_filter!.Correct(belief, new(now), heldA, ref recentV, sinceS).Value, sinceS);
             head.RecentV = recentV.Value;
         }
     }

@@ -32,7 +32,7 @@ internal static class Summary
         ["charge"] = ["duration_s", "final_soc", "energy_wh", "max_battery_c", "final_cabin_c", "stop_reason"],
         ["simulate"] = ["years", "final_soc", "duration_s", "min_soc", "min_voltage_v", "max_temperature_c"],
         ["train"] = ["soc_rmse_pct", "soc_max_error_pct", "training_rmse_pct", "data", "split"],
-        ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct", "final_soc", "method"],
+        ["estimate"] = ["soc_rmse_pct", "soc_max_error_pct", "final_soc", "capacity_ah", "method"],
     };
 
     public static void Write(TextWriter output, RunStatus run, IReadOnlyList<JsonObject> rows)

@@ -17,6 +17,9 @@ internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : u
 
     public Span<T> Mean => _memory[..states];
 
+    /// <summary>The memory that follows the covariance.</summary>
+    public Span<T> Rest => _memory[((states + 1) * _stride)..];
+
     public ref T this[int row, int column] => ref _memory[(row + 1) * _stride + column];
 
     public static int SizeOf(int states) => (states + 1) * StrideOf(states);
@@ -118,8 +121,10 @@ internal readonly ref struct Gaussian<T>(Span<T> memory, int states) where T : u
         T shift = confined - Mean[0];
         if (!IsZero(shift))
         {
+            T perVariance = T.IfLess(0.0, T.Abs(shift) * this[0, 0], 1.0 / this[0, 0], 0.0);
             Add(Mean, T.IfLess(0.0, this[0, 0], shift / this[0, 0], 0.0), Row(0));
             Mean[0] = confined;
+            new Wear<T>(this).Confine(Row(0), perVariance);
         }
     }
 

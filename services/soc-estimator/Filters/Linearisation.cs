@@ -24,9 +24,10 @@ internal sealed class Tangent<T>(CellModel model, double health) : Linearisation
     private const double Nudge = 1.0 / (1 << 20);
 
     /// <summary>
-    /// The slope of a fitted table jumps from knot to knot, and a filter would take that for evidence.
+    /// The slope of a fitted table jumps from knot to knot, and a filter would take that for evidence. A
+    /// table from telemetry is smoother, and its shorter secant keeps the steep top of LFP away from the flat middle.
     /// </summary>
-    private const double Secant = 0.15;
+    private readonly double _secant = model.Spec.Telemetry is null ? 0.15 : 0.03;
 
     /// <summary>Inwards, because a table is flat beyond its ends.</summary>
     private T _socNudge;
@@ -35,7 +36,7 @@ internal sealed class Tangent<T>(CellModel model, double health) : Linearisation
     public override void Spread(Gaussian<T> belief)
     {
         Cell.Fill(belief.Mean);
-        _socNudge = T.IfLess(1 - Secant, belief.Mean[0], -Secant, Secant);
+        _socNudge = T.IfLess(1 - _secant, belief.Mean[0], -_secant, _secant);
         Cell[0][1] += _socNudge;
         for (int state = 1; state < Cell.States; state++)
         {
