@@ -144,6 +144,13 @@ internal sealed class EstimateStage : IStageSolver
             return signals;
         }
 
+        if (plan.Cell?.Telemetry is not null
+            && log.TimeS.Zip(log.TimeS.Skip(1)).Any(step => step.Second - step.First > plan.Settings.MaxGapS))
+        {
+            point.Warn("The log has no soc, and none can be counted across its gaps, so its error is unknown.");
+            return signals;
+        }
+
         // The scenario's initial_soc is 1 unless it is given, so 1 needs the voltage to bear it out.
         double? start = file.InitialSoc ?? (point.Scenario.InitialSoc < 1 ? point.Scenario.InitialSoc : null);
         start ??= signals.StartsFull(plan.Cell is null ? plan.Trained!.FullV : Signals.FullV(plan.Cell),

@@ -46,6 +46,19 @@ public sealed class TelemetryFitTests : IDisposable
     }
 
     [Fact]
+    public async Task Columns_of_health_and_power_do_not_disturb_a_fit()
+    {
+        string log = Simulated("pack.csv", 10, 1e-4);
+        File.WriteAllLines(log, File.ReadAllLines(log).Select((line, row) => line + (row == 0
+            ? ",soc_deviation,capacity_ah,capacity_deviation_ah,resistance_ratio,discharge_power_w,charge_power_w"
+            : $",0.01,{90 + row % 7},2,1.1,90000,50000")));
+
+        Outcome fit = await _box.RunOkAsync($"fit: {{logs: {log}}}");
+
+        Assert.Equal(CapacityAh, fit["fit.capacity_ah"], 0.025 * CapacityAh);
+    }
+
+    [Fact]
     public async Task Telemetry_without_a_soc_fails_and_names_the_way_out()
     {
         string log = Simulated("pack.csv", 10, 0.01, days: 12);

@@ -117,9 +117,8 @@ internal sealed class PulsePower : IDisposable
     {
         Cell spec = _cell.Spec;
         double limitA = spec.Ageing is null ? double.PositiveInfinity : AgeingLanes<Scalar>.CurrentLimitA(spec.Ageing);
-        return spec is { Telemetry: not null, FittedRange: { } seen }
-            ? Math.Min(limitA, sign > 0 ? seen.MaxDischargeA : seen.MaxChargeA)
-            : limitA;
+        double? seenA = sign > 0 ? spec.FittedRange?.MaxDischargeA : spec.FittedRange?.MaxChargeA;
+        return spec.Telemetry is not null && seenA > 0 ? Math.Min(limitA, seenA.Value) : limitA;
     }
 
     /// <summary>Holds the trial powers as far as the limits allow, and notes the least that they would allow.</summary>

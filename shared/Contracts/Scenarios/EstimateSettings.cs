@@ -27,7 +27,7 @@ public record EstimatorSettings
     /// <summary>Also estimate what the current sensor reads at rest.</summary>
     public bool TrackBias { get; init; } = true;
 
-    /// <summary>Also estimate the capacity.</summary>
+    /// <summary>Count charge with the estimated capacity. It is always so for a cell fitted to telemetry.</summary>
     public bool TrackCapacity { get; init; }
 
     /// <summary>

@@ -19,7 +19,7 @@ public sealed record FitSettings
     [Range(0, 5)]
     public int RcPairs { get; init; } = 3;
 
-    /// <summary>The capacity. Default: the largest swing of charge in any log.</summary>
+    /// <summary>The capacity. Default: by the logs' soc, or else the largest swing of charge in any log.</summary>
     [Positive]
     public double? CapacityAh { get; init; }
 
