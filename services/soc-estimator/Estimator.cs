@@ -68,7 +68,7 @@ internal sealed class Estimator : IDisposable
     /// <summary>How many numbers of a state are the filter's belief.</summary>
     public int FilterSize { get; }
 
-    /// <summary>Null unless the battery is known to rest in its gaps, and a voltage will tell when it has not.</summary>
+    /// <summary>Null unless the battery is known to rest in its gaps, and a voltage will tell if it did not.</summary>
     private double? GapSocDeviation => _readsVoltage ? Cell.Spec.Telemetry?.GapSocDeviation : null;
 
     private int StateSize => HeadSize + FilterSize + (_learned?.Size ?? 0);

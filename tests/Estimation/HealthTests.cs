@@ -72,7 +72,7 @@ public sealed class HealthTests(ITestOutputHelper output) : IDisposable
     [InlineData("panasonic-18650pf", 0.6, 25)]
     [InlineData("panasonic-18650pf", 1, 0)]
     [InlineData("example-18650", 0.4, 25)]
-    public async Task The_simulator_reaches_a_voltage_limit_after_10_s_at_that_power(string name, double soc, int celsius)
+    public async Task The_simulator_reaches_a_limit_in_10_s_at_that_power(string name, double soc, int celsius)
     {
         Cell cell = UserFile.Definition("cell", name).Cell!;
         string Scenario(string last) => $$"""
@@ -127,7 +127,8 @@ public sealed class HealthTests(ITestOutputHelper output) : IDisposable
                     void Note(string what, double found, double deviation, double actual) =>
                         errors.Add((what, second / LookS, found / actual - 1, deviation / actual));
                     HealthEstimate health = estimator.Health(state);
-                    Note("capacity", health.CapacityAh, health.CapacityDeviationAh, cell.CapacityAh * start.CapacityScale);
+                    double capacityAh = cell.CapacityAh * start.CapacityScale;
+                    Note("capacity", health.CapacityAh, health.CapacityDeviationAh, capacityAh);
                     Note("resistance", health.ResistanceRatio, health.ResistanceDeviation, start.ResistanceScale);
                     Note("discharge", health.DischargeW, health.DischargeDeviationW, truth.MostW(1));
                     Note("charge", health.ChargeW, health.ChargeDeviationW, truth.MostW(-1));

@@ -19,7 +19,8 @@ public sealed class TelemetryLogTests
         BatteryLog log = Read(
             "time,current,voltage", row => $"{DateTime.Parse(start).AddSeconds(stepS * row).ToString(format)},5,350");
 
-        Assert.Equal(Enumerable.Range(0, Rows).Select(row => 1.0 * stepS * row), log.TimeS.Select(s => s - log.TimeS[0]));
+        Assert.Equal(
+            Enumerable.Range(0, Rows).Select(row => 1.0 * stepS * row), log.TimeS.Select(s => s - log.TimeS[0]));
     }
 
     /// <summary>Each start is also a valid date in digits.</summary>
@@ -49,7 +50,7 @@ public sealed class TelemetryLogTests
         Assert.Equal(Rows - 3, log.TimeS.Length);
         Assert.Equal([22], log[LogSignals.Temperature]!.Distinct());
         Assert.Equal([0.6], log[LogSignals.Soc]!.Distinct());
-        Assert.Contains(log.Description.Notes, note => note.StartsWith("3 rows are left out", StringComparison.Ordinal));
+        Assert.Contains(log.Description.Notes, note => note.Contains("3 rows are left out"));
     }
 
     [Fact]

@@ -18,6 +18,9 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     /// <summary>Keeps the variance of a reading above zero.</summary>
     private const double LeastVariance = 1e-12;
 
+    /// <summary>Keeps the variance of a state that only decays from becoming subnormal, which is slow.</summary>
+    private const double LeastProcessNoise = 1e-40;
+
     private readonly Linearisation<T> _line;
     private readonly double _nominalV, _fitErrorV, _biasC;
     private readonly ResistiveStates _resistive;
@@ -192,7 +195,8 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
 
         if (_capacity != Absent)
         {
-            _transition[_capacity] = Doubts.Capacity * counted * (_isFromTelemetry ? Steadiness(unseenC, seconds) : 1.0);
+            T weight = _isFromTelemetry ? Steadiness(unseenC, seconds) : 1.0;
+            _transition[_capacity] = Doubts.Capacity * counted * weight;
         }
 
         Fade(belief, seconds, counted);
@@ -243,7 +247,9 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
         // This near its ends, a cell's voltage may be this share from the model's and yet mean nothing.
         const double EndSoc = 0.05, EndSlack = 0.08;
         Expectation<T> expected = Expect(belief, now, recentV);
-        T unseenStepA = T.IfLess(Doubts.DenseS, seconds, now.CurrentA - heldA, 0.0);
+
+        // A fit to telemetry has already put such steps into the series resistance.
+        T unseenStepA = _isFromTelemetry ? 0.0 : T.IfLess(Doubts.DenseS, seconds, now.CurrentA - heldA, 0.0);
         _wearSlopes = _wearSlopes with { Sampling = 0.0 - Cell.Ohm * unseenStepA };
         recentV += (T.Abs(Cell.OverpotentialV) - recentV) * seconds / (Doubts.RecentS + seconds);
         Update(belief, now.VoltageV - expected.VoltageV, expected.Variance);
@@ -372,11 +378,12 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
             _processNoise[state] = 1.0 - kept * kept;
         }
 
-        new Wear<T>(belief).Predict(_transition.AsSpan(States * States), countedSoc, seconds, !TracksCapacity);
-        belief.Transform(_transition.AsSpan(States * States), Cell.States, _scratch.AsSpan(States * States));
+        Span<T> transition = _transition.AsSpan(States * States);
+        new Wear<T>(belief).Predict(transition, Cell.States, countedSoc, seconds, !TracksCapacity);
+        belief.Transform(transition, Cell.States, _scratch.AsSpan(States * States));
         for (int state = 0; state < States; state++)
         {
-            belief[state, state] += _processNoise[state];
+            belief[state, state] += _processNoise[state] + LeastProcessNoise;
         }
     }
 }

@@ -7,9 +7,9 @@ namespace BatteryPlatform.SocEstimator.Filters;
 /// <summary>A Kalman filter's second stage, which finds how capacity and resistance differ from the cell's.</summary>
 /// <remarks>
 /// After Friedland, "Treatment of bias in recursive filtering" (1969). The first stage runs as if the parameters θ
-/// were zero, so its states are off by S·θ and its innovation by (H·S + c)·θ. This stage follows the sensitivities S,
-/// and estimates θ from those innovations. That gives what more states would, for a cost that is linear in the number
-/// of states, and it leaves the state of charge as it is. Its memory holds the mean of θ, the three rows of its
+/// were zero, so its states are off by S·θ and its innovation by (H·S + c)·θ. This stage follows the sensitivities
+/// S, and estimates θ from those innovations. That gives what more states would, for a cost that is linear in the
+/// number of states, and it leaves the state of charge as it is. Its memory holds the mean of θ, the three rows of its
 /// covariance, and a row of S for each state.
 /// </remarks>
 internal readonly ref struct Wear<T> where T : unmanaged, ILanes<T>
@@ -48,17 +48,22 @@ internal readonly ref struct Wear<T> where T : unmanaged, ILanes<T>
     /// <param name="transition">
     /// F, row after row. Only its first row and its diagonal are used, since the cell's other states hardly couple.
     /// </param>
+    /// <param name="cellStates">How many states are the cell's. None of them moves the state of charge.</param>
     /// <param name="countedSoc">The change of the state of charge at the rated capacity.</param>
     /// <param name="seconds">The time.</param>
     /// <param name="findsCapacity">As in <see cref="Begin"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Predict(ReadOnlySpan<T> transition, T countedSoc, T seconds, bool findsCapacity)
+    public void Predict(ReadOnlySpan<T> transition, int cellStates, T countedSoc, T seconds, bool findsCapacity)
     {
         Span<WearVector<T>> rows = Sensitivities;
         WearVector<T> soc = rows[0] with { Capacity = rows[0].Capacity + countedSoc };
         for (int state = 1; state < rows.Length; state++)
         {
-            soc = soc.Plus(transition[state], rows[state]);
+            if (state >= cellStates)
+            {
+                soc = soc.Plus(transition[state], rows[state]);
+            }
+
             rows[state] = rows[state].Times(transition[state * rows.Length + state]);
         }
 

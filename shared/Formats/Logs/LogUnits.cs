@@ -13,7 +13,8 @@ internal static class LogUnits
     {
         if (table[clock] is { Unit: null } digits && DigitTime.Decode(digits.Values) is { } seconds)
         {
-            table.Columns[clock] = digits with { Values = seconds, Unit = Dimension.Time.Units[0], Form = TimeForm.Date };
+            table.Columns[clock] =
+                digits with { Values = seconds, Unit = Dimension.Time.Units[0], Form = TimeForm.Date };
             table.Notes.Add(
                 $"{digits.Heading.Text} is read as the digits of month, day, hour, minute and second. The option "
                 + $"units: {{{clock.Key}: UNIT}} reads it as a count.");

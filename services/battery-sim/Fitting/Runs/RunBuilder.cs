@@ -43,8 +43,9 @@ internal static class RunBuilder
 
         means = means.ConvertAll(row => row with { Soc = double.NaN });
         double noiseA = 0.002 * means.Max(row => Math.Abs(row.CurrentA));
-        List<Row[]> stretches =
-            [.. Split(means, row => !hasCounter && Math.Abs(means[row + 1].CurrentA) > noiseA && Gaps.Follows(means, row))];
+        bool HidesCharge(int row) =>
+            !hasCounter && Math.Abs(means[row + 1].CurrentA) > noiseA && Gaps.Follows(means, row);
+        List<Row[]> stretches = [.. Split(means, HidesCharge)];
         if (stretches.Count - 1 > MostGaps)
         {
             throw PointException.Failed(
@@ -106,8 +107,9 @@ internal static class RunBuilder
     private static IEnumerable<Run> CutAtRecharges(Run whole, (double CurrentA, double VoltageV) firstReading)
     {
         int[] cuts = [0, .. Cuts(whole), whole.Rows.Length];
+        TableFile later = whole.File with { InitialSoc = null };
         return cuts.Zip(cuts.Skip(1), (first, end) =>
-            new Run(first == 0 ? whole.File : whole.File with { InitialSoc = null }, whole.Rows[first..end], whole.HasProbe)
+            new Run(first == 0 ? whole.File : later, whole.Rows[first..end], whole.HasProbe)
             {
                 FirstReading = first == 0
                     ? firstReading

@@ -19,7 +19,8 @@ internal sealed record SocCapacity(double Ah, double DeviationAh, double Misfit)
     public static SocCapacity? Of(IReadOnlyList<SocSwing> swings)
     {
         const int Rounds = 8;
-        double ah = swings.Sum(swing => Math.Sign(swing.Soc) * swing.TakenAh) / swings.Sum(swing => Math.Abs(swing.Soc));
+        double ah = swings.Sum(swing => Math.Sign(swing.Soc) * swing.TakenAh)
+            / swings.Sum(swing => Math.Abs(swing.Soc));
         double Error(SocSwing swing) => swing.TakenAh - ah * swing.Soc;
         double Variance(SocSwing swing) => swing.VarianceAh2 + Math.Pow(SwingSocError * ah, 2);
         double Weight(SocSwing swing) => 1 / (Variance(swing) + Math.Pow(Error(swing) / OutlierDeviations, 2));
