@@ -1,5 +1,6 @@
 using BatteryPlatform.Cli.Commands;
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Tables;
 
 namespace BatteryPlatform.Tests.Fitting;
 
@@ -46,12 +47,17 @@ public sealed class TelemetryFitTests : IDisposable
     }
 
     [Fact]
-    public async Task Columns_of_health_and_power_do_not_disturb_a_fit()
+    public async Task A_parquet_file_with_columns_of_health_and_power_fits_too()
     {
-        string log = Simulated("pack.csv", 10, 1e-4);
-        File.WriteAllLines(log, File.ReadAllLines(log).Select((line, row) => line + (row == 0
-            ? ",soc_deviation,capacity_ah,capacity_deviation_ah,resistance_ratio,discharge_power_w,charge_power_w"
-            : $",0.01,{90 + row % 7},2,1.1,90000,50000")));
+        var pack = new Csv(Simulated("pack.csv", 10, 1e-4));
+        string[] others = ["soc_deviation", "capacity_ah", "resistance_ratio", "discharge_power_w", "charge_power_w"];
+        var table = new Table(
+            [.. pack.Header.Select(name => (name, pack[name])), .. others.Select(name => (name, pack["soc"]))]);
+        string log = _box.Path("pack.parquet");
+        await using (FileStream file = File.Create(log))
+        {
+            await ParquetOutput.WriteAsync(file, [table], CancellationToken.None);
+        }
 
         Outcome fit = await _box.RunOkAsync($"fit: {{logs: {log}}}");
 
