@@ -50,6 +50,26 @@ public sealed class SimulatedFitTests : IDisposable
     }
 
     [Fact]
+    public async Task A_laboratorys_soc_that_each_file_scales_to_itself_is_not_followed()
+    {
+        string WithOwnSoc(string log)
+        {
+            string[] lines = File.ReadAllLines(log);
+            double[] amps = new Csv(log)["current_a"];
+            double total = amps.Sum(), taken = 0;
+            File.WriteAllLines(
+                log, lines.Skip(1).Select((line, row) => $"{line},{1 - (taken += amps[row]) / total}")
+                    .Prepend($"{lines[0]},soc"));
+            return log;
+        }
+
+        Outcome outcome = await _box.RunOkAsync(
+            $"fit: {{logs: [{WithOwnSoc(Log(1, 25))}, {WithOwnSoc(Log(2, 25, soc: 0.63))}], rc_pairs: 1}}");
+
+        Assert.Equal(0.63, outcome.Table("fit-files")["initial_soc"][1], 0.005);
+    }
+
+    [Fact]
     public async Task Heat_parameters_come_from_the_probe()
     {
         Outcome outcome = await _box.RunOkAsync($"fit: {{logs: [{Log(1, 20, heats: true)}], rc_pairs: 1}}");

@@ -47,9 +47,18 @@ internal sealed class FitStage() : PointSolver(
         (FitSettings settings, double ambientC) = (point.Scenario.Fit!, point.Scenario.AmbientC);
         Dictionary<TableFile, BatteryLog> read = logs.Concat(settings.Validate).Distinct()
             .ToDictionary(file => file, file => LogReader.Measured(point.Files, file));
-        LogRuns RunsOf(TableFile file) => RunBuilder.Of(read[file], file, ambientC);
+        LogRuns RunsOf(TableFile file) => RunBuilder.Of(read[file], file, ambientC, mayFollowSoc: true);
         LogRuns[] fitted = [.. logs.Select(RunsOf)];
         LogRuns[] leftOut = [.. settings.Validate.Select(RunsOf)];
+        if (fitted.Any(log => log.IsLaboratoryTest))
+        {
+            // A laboratory works out each file's state of charge from a count of its own, on no common scale.
+            LogRuns Counted(LogRuns log) =>
+                log.CouldBeCounted ? RunBuilder.Of(read[log.File], log.File, ambientC, mayFollowSoc: false) : log;
+            fitted = Array.ConvertAll(fitted, Counted);
+            leftOut = Array.ConvertAll(leftOut, Counted);
+        }
+
         var fit = new CellFit(fitted, [.. leftOut.SelectMany(log => log.Runs)], settings, cancel);
         FitChecks.Warnings(fit, settings).ToList().ForEach(point.Warn);
         point.Set("voltage_rmse_mv", 1000 * Prediction.Rmse(fit.Predictions.Where(run => !run.LeftOut)));

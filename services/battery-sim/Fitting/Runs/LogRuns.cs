@@ -5,6 +5,9 @@ namespace BatteryPlatform.BatterySim.Fitting.Runs;
 /// <param name="Runs">Its runs.</param>
 internal sealed record LogRuns(TableFile File, IReadOnlyList<Run> Runs)
 {
+    /// <summary>A state of charge that comes this near to both ends is that of a test from full to empty.</summary>
+    private const double EndSoc = 0.05;
+
     /// <summary>The log's own state of charge, if the runs follow it.</summary>
     public LoggedSoc? Soc { get; init; }
 
@@ -16,4 +19,12 @@ internal sealed record LogRuns(TableFile File, IReadOnlyList<Run> Runs)
 
     /// <summary>It has gaps in which an unknown charge flowed, and was cut there.</summary>
     public bool IsCutAtGaps { get; init; }
+
+    /// <summary>It follows its state of charge, but has no gap that would keep it from being counted.</summary>
+    public bool CouldBeCounted => Soc is { Stretches.Count: 1 };
+
+    /// <summary>It has no state of charge to follow, or it spans that from full to empty without a gap.</summary>
+    public bool IsLaboratoryTest => Soc is null
+        ? !HasOddSoc
+        : Soc.Stretches is [var rows] && rows.Max(row => row.Soc) > 1 - EndSoc && rows.Min(row => row.Soc) < EndSoc;
 }

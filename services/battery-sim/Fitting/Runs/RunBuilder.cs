@@ -21,7 +21,11 @@ internal static class RunBuilder
     private const double ParkedS = 3600;
     private const int LeastTelemetryRows = 2000;
 
-    public static LogRuns Of(BatteryLog log, TableFile file, double ambientC)
+    /// <param name="log">The log.</param>
+    /// <param name="file">Its options.</param>
+    /// <param name="ambientC">Its temperature, if it states none.</param>
+    /// <param name="mayFollowSoc">False to count its charge even if it has a state of charge.</param>
+    public static LogRuns Of(BatteryLog log, TableFile file, double ambientC, bool mayFollowSoc)
     {
         bool hasProbe = log[LogSignals.Temperature] is not null && file.TemperatureC is null;
         double[]? celsius = file.TemperatureC is null ? log[LogSignals.Temperature] ?? log[LogSignals.Ambient] : null;
@@ -29,7 +33,7 @@ internal static class RunBuilder
 
         // A cycler's counter knows more than the state of charge that the cycler works out from it.
         bool hasCounter = !double.IsNaN(countedAh[0]);
-        bool usesSoc = log[LogSignals.Soc] is not null
+        bool usesSoc = mayFollowSoc && log[LogSignals.Soc] is not null
             && (!hasCounter || Enumerable.Range(0, means.Count - 1).Any(row => Gaps.Follows(means, row)));
         if (usesSoc && LoggedSoc.Of(means, log.LongestStepS()) is { } soc)
         {
