@@ -14,6 +14,12 @@ tests:
       - {series: 'battery_request_time_seconds_count{service="gateway", status="503"}', values: 0+1x40}
       - {series: 'battery_telemetry_lag_seconds_bucket{le="1"}', values: 0+10x40}
       - {series: 'battery_telemetry_lag_seconds_bucket{le="+Inf"}', values: 0+11x40}
+      - {series: 'battery_link_down{link="amqp"}', values: 0x40}
+      - {series: 'battery_lost_messages_total', values: 7x40}
+      - {series: 'battery_telemetry_samples_total{result="accepted"}', values: 0+10x40}
+      - {series: 'battery_telemetry_samples_total{result="unmatched"}', values: 0+500x40}
+      - {series: 'battery_vehicles', values: 10x40}
+      - {series: 'battery_silent_vehicles', values: 6x40}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 30m, exp_samples: []}
 
@@ -29,6 +35,12 @@ tests:
       - {series: 'battery_telemetry_lag_seconds_bucket{le="100"}', values: 0x40}
       - {series: 'battery_telemetry_lag_seconds_bucket{le="300"}', values: 0+10x40}
       - {series: 'battery_telemetry_lag_seconds_bucket{le="+Inf"}', values: 0+10x40}
+      - {series: 'battery_link_down{link="amqp"}', values: 1x40}
+      - {series: 'battery_lost_messages_total', values: 0+1x40}
+      - {series: 'battery_telemetry_samples_total{result="accepted"}', values: 0x40}
+      - {series: 'battery_telemetry_samples_total{result="unmatched"}', values: 0+5x40}
+      - {series: 'battery_vehicles', values: 10x40}
+      - {series: 'battery_silent_vehicles', values: 10x40}
     promql_expr_test:
       - expr: count by (alertname, service, stage) (ALERTS{alertstate="firing"})
         eval_time: 30m
@@ -40,3 +52,7 @@ tests:
           - {labels: '{alertname="ManyRedeliveries", stage="fit"}', value: 1}
           - {labels: '{alertname="GatewayErrors"}', value: 1}
           - {labels: '{alertname="TelemetryLate"}', value: 1}
+          - {labels: '{alertname="TelemetryLinkDown"}', value: 1}
+          - {labels: '{alertname="TelemetryLost"}', value: 1}
+          - {labels: '{alertname="TelemetryUnread"}', value: 1}
+          - {labels: '{alertname="VehiclesSilent"}', value: 1}

@@ -39,3 +39,24 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations: {summary: Half of the telemetry is over a minute old when it is stored.}
+      - alert: TelemetryLinkDown
+        expr: max by (link) (battery_link_down) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "The link {{ $labels.link }} is cut off."}
+      - alert: TelemetryLost
+        expr: sum(increase(battery_lost_messages_total[15m])) > 0
+        labels: {severity: warning}
+        annotations: {summary: The MQTT broker drops messages.}
+      - alert: TelemetryUnread
+        expr: >-
+          sum(rate(battery_telemetry_samples_total{result=~"unmatched|refused"}[15m]))
+          > 100 * sum(rate(battery_telemetry_samples_total{result="accepted"}[15m]))
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "Telemetry arrives, but hardly any of it gives a reading."}
+      - alert: VehiclesSilent
+        expr: sum(battery_silent_vehicles) > 0.9 * sum(battery_vehicles)
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: Over 90 % of the live vehicles are silent.}

@@ -25,5 +25,3 @@ metadata: {name: soc-estimator}
 spec:
   selector: {app.kubernetes.io/name: soc-estimator}
   ports: [{name: http, port: 8080}]
-  # A copy that is sent telemetry must follow all of it, so a gateway keeps to one.
-  sessionAffinity: ClientIP

@@ -1,11 +1,13 @@
 // Live vehicles, with their state of charge and alerts.
+import { link } from './address.js';
 import { get } from './api.js';
 import { Pager, empty, every, field, fill, h, select, table } from './dom.js';
 import { percent } from './format.js';
+import { moment, vehicleView } from './vehicle-view.js';
 
 /** @param {Record<string, any>} vehicle */
 const row = (vehicle) => [
-  vehicle.vehicle,
+  h('a', { href: link('#fleet', { vehicle: vehicle.vehicle }) }, vehicle.vehicle),
   vehicle.soc === undefined
     ? 'no samples yet'
     : h(
@@ -15,17 +17,19 @@ const row = (vehicle) => [
         ` ${percent(vehicle.soc)}`,
         vehicle.soc_deviation !== undefined && h('span', 'dim', ` ± ${(100 * vehicle.soc_deviation).toFixed(1)}`),
       ),
-  h('span', 'bad', vehicle.alerts.join(', ')),
+  h('span', 'bad', [...vehicle.alerts, ...(vehicle.silent ? ['silent'] : [])].join(', ')),
   vehicle.voltage_v,
   vehicle.current_a,
   vehicle.temperature_c,
-  vehicle.time === undefined ? '' : new Date(1000 * vehicle.time).toLocaleString(),
+  vehicle.time === undefined ? '' : moment(vehicle.time),
   vehicle.samples,
   vehicle.late,
 ];
 
 /** @param {Page} page @returns {Promise<Child[]>} */
 export async function fleetPage(page) {
+  const chosen = page.params.get('vehicle');
+  if (chosen) return vehicleView(page, chosen);
   const box = h('div');
   const pager = new Pager(page, 50, () => draw());
   const which = select(

@@ -5,7 +5,6 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Yarp.ReverseProxy;
 using Yarp.ReverseProxy.Configuration;
-using Yarp.ReverseProxy.LoadBalancing;
 using Yarp.ReverseProxy.Model;
 using Yarp.ReverseProxy.Transforms;
 
@@ -63,9 +62,6 @@ internal sealed class GatewayService() : Service(ServiceName)
         ClusterId = service,
         Destinations = settings.UrlsOf(service).Distinct().ToDictionary(url => url, url =>
             new DestinationConfig { Address = url }),
-
-        // Every estimator that is sent telemetry must keep up with all of it, so the others only stand by.
-        LoadBalancingPolicy = service == Operations.Estimator ? LoadBalancingPolicies.FirstAlphabetical : null,
         HealthCheck = new()
         {
             Active = new()

@@ -61,7 +61,7 @@ internal sealed class Estimator : IDisposable
         _readsVoltage = plan.Cell is not null && plan.Method != EstimateMethod.Coulomb;
     }
 
-    public EstimatorPlan Plan { get; }
+    public EstimatorPlan Plan { get; private set; }
 
     public CellModel Cell { get; }
 
@@ -74,6 +74,17 @@ internal sealed class Estimator : IDisposable
     private int StateSize => HeadSize + FilterSize + (_learned?.Size ?? 0);
 
     public static ref Estimate Head(Span<double> state) => ref Unsafe.As<double, Estimate>(ref state[0]);
+
+    /// <summary>Turns to another battery, whose plan has the same cell, estimator, method and tracked states.</summary>
+    public void Use(EstimatorPlan plan)
+    {
+        if (!ReferenceEquals(plan, Plan))
+        {
+            Plan = plan;
+            _filter?.SetNoise(0, plan.Settings);
+            _filter?.Cell.SetHealth(plan.Health);
+        }
+    }
 
     public Span<double> Belief(Span<double> state) => state.Slice(HeadSize, FilterSize);
 

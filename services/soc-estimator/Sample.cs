@@ -9,7 +9,31 @@ namespace BatteryPlatform.SocEstimator;
 /// <param name="Celsius">The temperature.</param>
 internal readonly record struct Sample(double TimeMs, double VoltageV, double CurrentA, double Celsius)
 {
+    /// <summary>The readings that it has.</summary>
+    public Fields Fields => (double.IsNaN(VoltageV) ? 0 : Fields.Voltage)
+        | (double.IsNaN(CurrentA) ? 0 : Fields.Current)
+        | (double.IsNaN(Celsius) ? 0 : Fields.Temperature);
+
     public static double Milliseconds(double seconds) => Math.Round(1000 * seconds);
+
+    /// <summary>Joins readings of different fields. A round lasts until a field comes again.</summary>
+    public static List<Sample> Rounds(IEnumerable<Sample> readings)
+    {
+        List<Sample> rounds = [];
+        foreach (Sample reading in readings)
+        {
+            if (rounds.Count > 0 && (rounds[^1].Fields & reading.Fields) == 0)
+            {
+                rounds[^1] = rounds[^1].Or(reading);
+            }
+            else
+            {
+                rounds.Add(reading);
+            }
+        }
+
+        return rounds;
+    }
 
     /// <summary>The readings of a pack's mean cell.</summary>
     public Sample PerCell(int series, double parallel) => new(TimeMs, VoltageV / series, CurrentA / parallel, Celsius);
@@ -20,4 +44,14 @@ internal readonly record struct Sample(double TimeMs, double VoltageV, double Cu
         double.IsNaN(VoltageV) ? other.VoltageV : VoltageV,
         double.IsNaN(CurrentA) ? other.CurrentA : CurrentA,
         double.IsNaN(Celsius) ? other.Celsius : Celsius);
+}
+
+[Flags]
+internal enum Fields
+{
+    None = 0,
+    Voltage = 1,
+    Current = 2,
+    Temperature = 4,
+    All = Voltage | Current | Temperature,
 }

@@ -6,6 +6,7 @@ using BatteryPlatform.SocEstimator.Learning;
 using BatteryPlatform.SocEstimator.Live;
 using BatteryPlatform.SocEstimator.Live.Api;
 using BatteryPlatform.SocEstimator.Live.Brokers;
+using BatteryPlatform.SocEstimator.Live.Sharing;
 using BatteryPlatform.SocEstimator.Live.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -17,25 +18,39 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
 {
     public override void Register(IServiceCollection services, Settings settings)
     {
-        services.AddSingleton<FleetDatabase>().AddSingleton<Mappings>().AddSingleton<Fleet>()
-            .AddSingleton<VehiclesApi>().AddSingleton<TelemetryApi>()
+        services.AddSingleton<FleetDatabase>()
+            .AddSingleton<FleetStorage>()
+            .AddSingleton<Mappings>()
+            .AddSingleton<FleetLoop>()
+            .AddSingleton<Fleet>()
+            .AddSingleton<Links>()
+            .AddSingleton<FleetReporter>()
+            .AddSingleton<BodyReader>()
+            .AddSingleton<VehiclesApi>()
+            .AddSingleton<MappingsApi>()
+            .AddSingleton<HistoryApi>()
+            .AddSingleton<TelemetryApi>()
             .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicles");
-        if (settings.IsServer && settings.RabbitMq is not null)
+        if (!settings.IsServer)
         {
-            services.AddHostedService<AmqpIntake>();
+            return;
         }
 
-        if (settings.IsServer && settings.Mqtt is not null)
+        services.AddHostedService<Housekeeper>();
+        services.AddHostedService(provider => provider.GetRequiredService<FleetReporter>());
+        if (settings.RabbitMq is not null)
         {
-            CheckMqtt(settings);
-            services.AddHostedService<MqttIntake>();
+            services.AddHostedService<AmqpIntake>().AddHostedService<BusOutflow>();
         }
 
-        if (settings.IsServer && (settings.RabbitMq ?? settings.Mqtt) is not null)
+        if (settings.Mqtt is not null)
         {
-            services.AddHostedService<FleetNews>();
+            RegisterMqtt(services, settings);
         }
     }
+
+    public override ServiceAlive Describe(ServiceAlive alive, IServiceProvider services) =>
+        alive with { Fleet = services.GetRequiredService<FleetReporter>().Latest };
 
     public override Task PrepareAsync(IServiceProvider services) =>
         services.GetRequiredService<Settings>().IsServer
@@ -45,9 +60,20 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
     public override void MapRoutes(WebApplication app)
     {
         VehiclesApi.Map(app);
+        MappingsApi.Map(app);
+        HistoryApi.Map(app);
         TelemetryApi.Map(app);
     }
 
     /// <summary>A method of its own, so that the library is loaded only where it is used.</summary>
-    private static void CheckMqtt(Settings settings) => MqttIntake.Options(settings);
+    private static void RegisterMqtt(IServiceCollection services, Settings settings)
+    {
+        MqttBroker.Options(settings);
+        if (TopicFilter.Of(settings) is [])
+        {
+            throw new SetupException("BATTERY_MQTT_TOPICS has no filter. Give one, or leave it unset.");
+        }
+
+        services.AddHostedService<MqttIntake>().AddHostedService<MqttOutflow>().AddHostedService<MqttLossWatch>();
+    }
 }

@@ -27,6 +27,9 @@ internal abstract class Service(string name)
     {
     }
 
+    /// <summary>Adds what only it knows to its heartbeat.</summary>
+    public virtual ServiceAlive Describe(ServiceAlive alive, IServiceProvider services) => alive;
+
     public virtual void MapRoutes(WebApplication app)
     {
     }

@@ -56,6 +56,11 @@ public sealed class LabPageTests(Chromium chromium) : Tab(chromium)
         await LooksRightAsync("fleet");
         await Field("Show").SelectOptionAsync("true");
         await Expect(Page.Locator("tbody tr")).ToHaveTextAsync([new Regex("^hot.*temperature")]);
+
+        await Page.Locator("tbody a").ClickAsync();
+        await SeesAsync("The battery is at 75 °C.");
+        await Expect(Page.Locator("figure canvas")).ToHaveCountAsync(4);
+        await LooksRightAsync("vehicle");
     }
 
     [Fact]

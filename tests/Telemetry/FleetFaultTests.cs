@@ -69,7 +69,7 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         mqtt.ApplicationMessageReceivedAsync += got =>
             Task.Run(() =>
                 heard.Enqueue($"{got.ApplicationMessage.Topic} {got.ApplicationMessage.ConvertPayloadToString()}"));
-        await mqtt.ConnectAsync(MqttIntake.Options(_box.Settings).Build());
+        await mqtt.ConnectAsync(MqttBroker.Options(_box.Settings).Build());
         await mqtt.SubscribeAsync("battery/estimates/#");
         await mqtt.SubscribeAsync("battery/alerts/#");
         Task Publish(string topic, string text) =>

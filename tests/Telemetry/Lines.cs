@@ -28,6 +28,9 @@ internal static class Lines
     public static Task<VehicleStatus> VehicleAsync(this Served server, string vehicle) =>
         server.GetAsync<VehicleStatus>($"/api/v1/vehicles/{vehicle}");
 
+    public static Task<VehicleHistory> HistoryAsync(this Served server, string vehicle, string query = "") =>
+        server.GetAsync<VehicleHistory>($"/api/v1/vehicles/{vehicle}/history{query}");
+
     /// <summary>Checks that a vehicle's estimate is, to the bit, that of so many clean samples.</summary>
     public static async Task AssertCleanAsync(this Served server, string vehicle, int samples)
     {

@@ -86,7 +86,7 @@ public sealed class LiveTests : IAsyncLifetime
             body[random.Next(body.Length)] = random.Next(2) == 0
                 ? (byte)random.Next(256)
                 : body[random.Next(body.Length)];
-            read += LineReader.Whole(new(round % 3 == 2 ? MappedLine.Presets["tesla"] : null), body).Lines.Count;
+            read += LineReader.Whole(new(round % 3 == 2 ? Presets.All["tesla"] : null), body).Lines.Count;
         }
 
         Assert.InRange(read, 1000, 25_000);

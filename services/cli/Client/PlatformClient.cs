@@ -124,6 +124,14 @@ internal sealed class PlatformClient : IAsyncDisposable
         await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);
     }
 
+    public async Task DownloadUseAsync(
+        string vehicle, string name, IEnumerable<(string, string)> query, Stream target, CancellationToken cancel)
+    {
+        string address = $"api/v1/vehicles/{Uri.EscapeDataString(vehicle)}/files/{name}?{Query(query)}";
+        using HttpResponseMessage reply = await SendAsync(new(HttpMethod.Get, address), cancel);
+        await reply.Content.CopyToAsync(target, cancel);
+    }
+
     public Task<VehicleStatus> PutVehicleAsync(string id, JsonNode vehicle, CancellationToken cancel) =>
         ReadAsync<VehicleStatus>(
         new(HttpMethod.Put, $"api/v1/vehicles/{Uri.EscapeDataString(id)}") { Content = JsonContent.Create(vehicle) },

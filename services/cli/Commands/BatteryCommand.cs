@@ -20,6 +20,7 @@ internal static class BatteryCommand
             LogCommands.Inspect(shell),
             LogCommands.Convert(shell),
             ReplayCommand.Build(shell),
+            FleetCommand.Build(shell),
             CellCommand.Build(shell),
             VehicleCommand.Build(shell),
             MapCommand.Build(shell),

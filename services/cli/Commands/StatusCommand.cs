@@ -65,5 +65,7 @@ internal static class StatusCommand
                 $"{stage.TakenBatches}", $"{stage.QueuedBatches}" }),
             ]);
         }
+
+        FleetSummary.Write(output, [.. status.Services.Select(copy => copy.Fleet).OfType<FleetStatus>()]);
     }
 }

@@ -13,7 +13,7 @@ internal sealed class Acquisition(KalmanFilter<Scalar> filter)
     /// </summary>
     private const int FirstNarrowRound = 3;
 
-    private readonly Past _past = new(filter.Cell, filter.RatedAh);
+    private readonly Past _past = new(filter.Cell);
     private readonly Scalar[] _trial = new Scalar[filter.Size];
 
     /// <returns>The size of the overpotential there.</returns>

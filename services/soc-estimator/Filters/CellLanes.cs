@@ -22,6 +22,9 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
     /// <summary>Those of a full cell at rest.</summary>
     public T[] Start { get; private set; } = [];
 
+    /// <summary>The capacity that the cell and its health give.</summary>
+    public double RatedAh { get; private set; }
+
     public Span<T> Voltages => _voltage.AsSpan(_variants);
 
     /// <summary>How far variant 0's voltage lies below equilibrium.</summary>
@@ -48,6 +51,9 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
     /// <summary>Zeroed vectors that lie within cache lines, and live as long as this does.</summary>
     public abstract LaneArray<T> Allocate(int count);
 
+    /// <summary>That of all lanes.</summary>
+    public abstract void SetHealth(double health);
+
     /// <summary>Gives all variants the same states.</summary>
     public abstract void Fill(ReadOnlySpan<T> states);
 
@@ -66,7 +72,8 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
         private readonly CellState<TBank> _state;
         private readonly TimeStep<TBank> _step;
         private readonly LaneArray<TBank> _seconds;
-        private readonly double _health;
+        private readonly CellModel _cell;
+        private double _health;
 
         public InBank(CellModel cell, double health, int variantsPerState)
         {
@@ -76,7 +83,7 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
                 states = 1 + probe.Source.Rows;
             }
 
-            _health = health;
+            _cell = cell;
             _bank = new CellBank<TBank>(cell, (1 + variantsPerState * states) * T.Count);
             _state = _bank.NewState();
             _step = _bank.NewStep(exact: true);
@@ -99,6 +106,15 @@ internal abstract class CellLanes<T> : IDisposable where T : unmanaged, ILanes<T
             _ocv = _bank.Ocv.As<T>();
             _ohm = _bank.Ohm.As<T>();
             _socPerCoulomb = _bank.SocPerCoulomb.As<T>();
+            SetHealth(health);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void SetHealth(double health)
+        {
+            _health = health;
+            RatedAh = _cell.Spec.CapacityAh * health;
+            Fill(_bank.SocPerCoulomb, 1 / _cell.CapacityC / health);
         }
 
         public override LaneArray<T> Allocate(int count) =>

@@ -38,7 +38,6 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     {
         _line = method == EstimateMethod.Ukf ? new SigmaPoints<T>(cell, health) : new Tangent<T>(cell, health);
         Cell = _line.Cell;
-        RatedAh = cell.Spec.CapacityAh * health;
         _nominalV = cell.NominalVoltageV;
         _fitErrorV = cell.Spec.Telemetry?.VoltageRmseV ?? 0;
         _isFromTelemetry = cell.Spec.Telemetry is not null;
@@ -76,7 +75,7 @@ internal sealed class KalmanFilter<T> : IDisposable where T : unmanaged, ILanes<
     public CellLanes<T> Cell { get; }
 
     /// <summary>The capacity that the cell and its health give.</summary>
-    public double RatedAh { get; }
+    public double RatedAh => Cell.RatedAh;
 
     public int States { get; }
 

@@ -10,14 +10,14 @@ namespace BatteryPlatform.SocEstimator.Filters;
 /// and then as likely after a charge. These doubts move all states together, so the quick ones soon tell of the slow
 /// ones.
 /// </remarks>
-internal sealed class Past(CellLanes<Scalar> cell, double capacityAh)
+internal sealed class Past(CellLanes<Scalar> cell)
 {
     private const double RateC = 0.55, RateDoubt = 0.7, OwnDoubt = 0.09;
     private const double LongRestS = 1e6;
 
     /// <summary>How likely the cell is to be busy, from what is known and from its first current.</summary>
     public double Busy(bool? rested, double currentA) => rested is { } known ? known ? 0 : 1
-        : currentA > 0.015 * capacityAh ? 0.96 : currentA < -0.015 * capacityAh ? 0.5 : 0.1;
+        : currentA > 0.015 * cell.RatedAh ? 0.96 : currentA < -0.015 * cell.RatedAh ? 0.5 : 0.1;
 
     public void Imagine(Gaussian<Scalar> belief, double soc, double celsius, double busy)
     {
@@ -55,7 +55,7 @@ internal sealed class Past(CellLanes<Scalar> cell, double capacityAh)
         for (int step = 1; step <= Steps; step++)
         {
             cell[0].Fill(double.Lerp(1, toSoc, (double)step / Steps));
-            cell.Apply(rateC * capacityAh, celsius);
+            cell.Apply(rateC * cell.RatedAh, celsius);
             cell.Advance(3600 * (1 - toSoc) / rateC / Steps);
         }
 

@@ -1,125 +1,115 @@
-using System.Threading.Channels;
+using System.Runtime.InteropServices;
 using BatteryPlatform.Hosting.Telemetry;
 using BatteryPlatform.Hosting.Web;
 using BatteryPlatform.SocEstimator.Live.Lines;
+using BatteryPlatform.SocEstimator.Live.Sharing;
 using BatteryPlatform.SocEstimator.Live.Storage;
-using Microsoft.Extensions.Logging;
+using BatteryPlatform.SocEstimator.Live.Vehicles;
 
 namespace BatteryPlatform.SocEstimator.Live;
 
-/// <summary>The live vehicles, for any number of callers. All that wait at one moment share one commit.</summary>
-internal sealed partial class Fleet : IAsyncDisposable
+/// <summary>All live vehicles, whichever copies hold them, for any number of callers.</summary>
+internal sealed class Fleet(FleetLoop loop, FleetStorage storage)
 {
-    private const int MostPerCommit = 1000;
+    private string IsFull =>
+        $"there are {storage.MostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.";
 
-    private readonly Channel<Job> _jobs = Channel.CreateUnbounded<Job>(new() { SingleReader = true });
-    private readonly Tracks _tracks = new();
-    private readonly Journal _journal;
-    private readonly ILogger _logger;
-    private readonly Task _loop;
-    private bool _hasNews;
-
-    public Fleet(FleetDatabase database, ILogger<Fleet> logger)
+    /// <summary>Batches count in the order of these calls. The samples are stored when the task ends.</summary>
+    public async Task<TelemetryReceipt> AddAsync(SampleBatch batch, Arrival arrival, bool listsEstimates = false)
     {
-        (_journal, _logger) = (new Journal(database, _tracks), logger);
-        _loop = RunAsync();
-    }
-
-    /// <summary>Alerts that wait to be published. If nobody takes them, the oldest go.</summary>
-    public Channel<AlertRaised> Alerts { get; } =
-        Channel.CreateBounded<AlertRaised>(
-            new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest });
-
-    /// <summary>The samples are stored when this returns.</summary>
-    public async Task<TelemetryReceipt> AddAsync(SampleBatch batch, bool listsEstimates = false)
-    {
-        var receipt = new Receipt(batch, listsEstimates);
-        if (batch.Lines is not [])
+        SampleBatch.Part[] parts = [.. batch.Parts];
+        Reply[] replies = await Task.WhenAll(parts.Select(part => loop.AskAsync(new(part.Share, RequestKind.AddSamples)
         {
-            await DoAsync(new Entry { Kind = Entry.AddSamples, Samples = batch.Packed.ToArray(), Receipt = receipt },
-                _ => _hasNews = true);
-            Metrics.TelemetryLag.Record(
-                Math.Max(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds() - batch.LastMs, 0) / 1000);
+            Samples = part.Packed.WrittenMemory,
+            Arrival = arrival,
+            ListsEstimates = listsEstimates,
+        })));
+
+        var estimates = new VehicleEstimate?[listsEstimates ? batch.Lines.Count : 0];
+        foreach ((SampleBatch.Part part, Reply reply) in parts.Zip(replies))
+        {
+            foreach ((int sample, string id) in reply.Unknown ?? [])
+            {
+                string why = reply.IsFull ? IsFull : $"add it with PUT /api/v1/vehicles/{id}, or set defaults.";
+                batch.Refuse(batch.Lines[part.Samples[sample]], $"there is no vehicle {id}: {why}");
+            }
+
+            foreach ((int sample, VehicleEstimate? estimate) in (reply.Estimates ?? []).Index())
+            {
+                estimates[part.Samples[sample]] = estimate;
+            }
         }
 
-        TelemetryReceipt done = receipt.Finish();
-        (string Result, long Count)[] counts = [("accepted", done.Accepted), ("duplicate", done.Duplicates),
-            ("late", done.Late), ("refused", done.Refused)];
-        Array.ForEach(counts, each =>
-            Metrics.Samples.Add(Operations.Estimator, each.Count, Metrics.Tag("result", each.Result)));
-        return done;
-    }
-
-    public void Raise(AlertRaised alert)
-    {
-        Metrics.Alerts.Add(Operations.Estimator, 1, Metrics.Tag("kind", ContractJson.Spell(alert.Kind)));
-        Alerts.Writer.TryWrite(alert);
-    }
-
-    public Task<VehicleStatus?> PutAsync(string id, FleetModel model) => DoAsync(
-        new Entry { Kind = Entry.Put, Vehicle = id, Model = model.Hash, NewModel = model }, tracks =>
-            Status(tracks, id));
-
-    public Task RemoveAsync(string id) => DoAsync(new Entry { Kind = Entry.Remove, Vehicle = id }, _ => 0);
-
-    public Task<VehicleStatus?> StatusAsync(string id) => ReadAsync(tracks => Status(tracks, id));
-
-    /// <summary>Says whether this copy has taken samples since the last call.</summary>
-    public bool TakeHasNews() => Interlocked.Exchange(ref _hasNews, false);
-
-    /// <summary>Looks at the vehicles while nothing changes them.</summary>
-    public Task<T> ReadAsync<T>(Func<Tracks, T> read) => DoAsync(null, read);
-
-    public async ValueTask DisposeAsync()
-    {
-        _jobs.Writer.TryComplete();
-        await _loop;
-        _tracks.Dispose();
-    }
-
-    private static VehicleStatus? Status(Tracks tracks, string id) =>
-        tracks[id] is { } track ? tracks.Status(track) : null;
-
-    [LoggerMessage(LogLevel.Warning, "Could not save the vehicles, so their journal grows: {Cause}")]
-    private static partial void LogUnsaved(ILogger logger, string cause);
-
-    private Task<T> DoAsync<T>(Entry? entry, Func<Tracks, T> answer)
-    {
-        var done = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
-        return _jobs.Writer.TryWrite(
-            new Job(entry, () => done.SetResult(answer(_tracks)), error => done.TrySetException(error)))
-            ? done.Task
-            : Task.FromCanceled<T>(new CancellationToken(canceled: true));
-    }
-
-    private async Task RunAsync()
-    {
-        for (List<Job> jobs = []; await _jobs.Reader.WaitToReadAsync(); jobs.Clear())
+        long CountOf(Fate fate) => replies.Sum(reply => reply.Fates![(int)fate]);
+        var receipt = new TelemetryReceipt
         {
-            while (jobs.Count < MostPerCommit && _jobs.Reader.TryRead(out Job? job))
-            {
-                jobs.Add(job);
-            }
+            Accepted = CountOf(Fate.Accepted),
+            Duplicates = CountOf(Fate.Duplicate),
+            Late = CountOf(Fate.Late),
+            SetAside = CountOf(Fate.SetAside),
+            Refused = batch.Refused,
+            Errors = [.. batch.Errors.OrderBy(error => error.Line)],
+            Unmatched = batch.Unmatched,
+            UnmatchedExample = batch.UnmatchedExample,
+            Estimates = listsEstimates ? [.. estimates.OfType<VehicleEstimate>()] : null,
+        };
+        Measure(receipt, batch.LastMs);
+        return receipt;
+    }
 
-            bool answered = false;
-            try
-            {
-                await _journal.AppendAsync([.. jobs.Select(job => job.Entry).OfType<Entry>()], Raise);
-                Metrics.Vehicles.Record(_tracks.Count);
-                jobs.ForEach(job => job.Answer());
-                answered = true;
-                await _journal.TrimAsync();
-            }
-            catch (Exception error) when (!answered)
-            {
-                jobs.ForEach(job => job.Fail(error));
-            }
-            catch (Exception error)
-            {
-                LogUnsaved(_logger, error.Message);
-            }
+    /// <summary>A broker has given all that had waited there.</summary>
+    public Task FileWaitingAsync() => AskAllAsync(new Request(0, RequestKind.FileWaiting));
+
+    /// <returns>Null if the fleet is full.</returns>
+    public async Task<VehicleStatus?> PutAsync(string id, FleetModel model)
+    {
+        await storage.Types.StoreAsync(model.Type);
+        return (await loop.AskAsync(Request.For(id, RequestKind.Put) with { Model = model.Stored })).Status;
+    }
+
+    public Task RemoveAsync(string id) => loop.AskAsync(Request.For(id, RequestKind.Remove));
+
+    public async Task<VehicleStatus?> StatusAsync(string id) =>
+        (await loop.AskAsync(Request.For(id, RequestKind.Show))).Status;
+
+    public async Task<VehiclePage> ListAsync(RequestKind list, int offset, int limit)
+    {
+        Reply[] shares = await AskAllAsync(new(0, list) { Limit = (int)Math.Min((long)offset + limit, int.MaxValue) });
+        IEnumerable<string> ids = shares.SelectMany(share => share.Ids!).Order(StringComparer.Ordinal);
+        VehicleStatus?[] page = await Task.WhenAll(ids.Skip(offset).Take(limit).Select(StatusAsync));
+        return new VehiclePage(shares.Sum(share => share.Total), [.. page.OfType<VehicleStatus>()]);
+    }
+
+    /// <returns>The rows from one time to another, oldest first; or null if there is no such vehicle.</returns>
+    public async Task<IEnumerable<HistoryRow>?> HistoryAsync(string id, double fromMs, double toMs)
+    {
+        // The holder is asked first: what it stores meanwhile is then found twice, and not missed.
+        if ((await loop.AskAsync(Request.For(id, RequestKind.ShowUnstoredHistory))).Rows is not { } unstored)
+        {
+            return null;
+        }
+
+        return storage.History.Read(id, fromMs, toMs, [.. MemoryMarshal.Cast<byte, HistoryRow>(unstored)]);
+    }
+
+    private static void Measure(TelemetryReceipt receipt, double lastMs)
+    {
+        (string Result, long Count)[] counts =
+        [
+            ("accepted", receipt.Accepted), ("duplicate", receipt.Duplicates), ("late", receipt.Late),
+            ("set-aside", receipt.SetAside), ("refused", receipt.Refused), ("unmatched", receipt.Unmatched),
+        ];
+        foreach ((string result, long count) in counts)
+        {
+            Metrics.Samples.Add(Operations.Estimator, count, Metrics.Tag("result", result));
+        }
+
+        if (!double.IsNaN(lastMs))
+        {
+            Metrics.TelemetryLag.Record(Math.Max(FleetDatabase.NowMs - lastMs, 0) / 1000);
         }
     }
 
-    private sealed record Job(Entry? Entry, Action Answer, Action<Exception> Fail);
+    private Task<Reply[]> AskAllAsync(Request request) =>
+        Task.WhenAll(Enumerable.Range(0, Share.Count).Select(share => loop.AskAsync(request with { Share = share })));
 }

@@ -19,12 +19,29 @@ public sealed record FieldMapping
 
     /// <summary>The cells' temperature.</summary>
     public MappedField TemperatureC { get; init; } = new() { Names = ["temperature_c"] };
+
+    /// <summary>For a producer that sends only changes: how long its values hold when it sends nothing.</summary>
+    [Range(0.0, 1e7)]
+    public double HoldS { get; init; }
 }
+
+/// <summary>All mappings.</summary>
+/// <param name="Mappings">They are in the order of their names.</param>
+public sealed record MappingList(IReadOnlyList<NamedMapping> Mappings);
+
+/// <summary>A mapping in a list.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Preset">It is built in.</param>
+/// <param name="Mapping">Its fields.</param>
+public sealed record NamedMapping(string Name, bool Preset, FieldMapping Mapping);
 
 /// <summary>One field. Its value is the producer's × scale + offset.</summary>
 public sealed record MappedField
 {
-    /// <summary>Its names: keys, or the ends of dotted paths, or the key or path of a pair that has a value.</summary>
+    /// <summary>
+    /// Its names: keys, the ends of dotted paths or of topics, or the key or path of a pair that has a value. A *
+    /// stands for any one part of a path.
+    /// </summary>
     [Required]
     public IReadOnlyList<string> Names { get; init; } = [];
 

@@ -43,6 +43,15 @@ public sealed record VehicleStatus : VehicleEstimate
     /// <summary>Those that came after the window.</summary>
     public long Late { get; init; }
 
+    /// <summary>Those whose time was far ahead, and taken to be wrong.</summary>
+    public long SetAside { get; init; }
+
+    /// <summary>When it was added or last sent anything new, in Unix seconds by the server's clock.</summary>
+    public double? Heard { get; init; }
+
+    /// <summary>That was longer ago than BATTERY_SILENT_VEHICLE_S.</summary>
+    public bool Silent { get; init; }
+
     /// <summary>What has been wrong within a minute of the newest sample.</summary>
     public IReadOnlyList<AlertKind> Alerts { get; init; } = [];
 }
@@ -63,6 +72,15 @@ public sealed record TelemetryReceipt
 
     /// <summary>Those that came after their vehicle's window.</summary>
     public long Late { get; init; }
+
+    /// <summary>Those whose time was far ahead, and taken to be wrong.</summary>
+    public long SetAside { get; init; }
+
+    /// <summary>The lines in which the mapping found no reading.</summary>
+    public long Unmatched { get; init; }
+
+    /// <summary>The start of the first of them.</summary>
+    public string? UnmatchedExample { get; init; }
 
     /// <summary>The bad lines.</summary>
     public long Refused { get; init; }

@@ -5,7 +5,7 @@ namespace BatteryPlatform.Contracts;
 public sealed record EstimatesUpdated(IReadOnlyList<VehicleEstimate> Estimates);
 
 /// <summary>Is published when something goes wrong that has been right for a minute.</summary>
-/// <param name="Vehicle">The vehicle's id, or null for a line that was refused.</param>
+/// <param name="Vehicle">The vehicle's id, or null for what was refused or lost.</param>
 /// <param name="Time">When, in Unix seconds.</param>
 /// <param name="Kind">What is wrong.</param>
 /// <param name="Message">The same in words.</param>
@@ -25,4 +25,7 @@ public enum AlertKind
 
     /// <summary>A line that came by AMQP or MQTT could not be used.</summary>
     Refused,
+
+    /// <summary>The MQTT broker has dropped messages.</summary>
+    Lost,
 }

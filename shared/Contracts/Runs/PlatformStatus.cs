@@ -42,4 +42,7 @@ public sealed record ServiceAlive
 
     /// <summary>Lines of telemetry a second.</summary>
     public double SamplesPerS { get; init; }
+
+    /// <summary>Of soc-estimator: its live vehicles and links.</summary>
+    public FleetStatus? Fleet { get; init; }
 }

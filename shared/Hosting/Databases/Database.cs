@@ -30,6 +30,11 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
     public ValueTask<DbConnection> OpenAsync(CancellationToken cancel = default) =>
         _source.Value.OpenConnectionAsync(cancel);
 
+    public DbConnection Open() => _source.Value.OpenConnection();
+
+    /// <summary>Does what SQL cannot, after a migration's script and in its transaction.</summary>
+    public virtual Task FinishMigrationAsync(DbConnection connection, string script) => Task.CompletedTask;
+
     public async Task<T> ConnectAsync<T>(Func<DbConnection, Task<T>> read)
     {
         await using DbConnection connection = await OpenAsync();
@@ -76,7 +81,9 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
     {
         try
         {
-            return NpgsqlDataSource.Create(connectionString);
+            // No session has a state to reset, and behind PgBouncer the reset would reach another session.
+            var options = new NpgsqlConnectionStringBuilder(connectionString) { NoResetOnClose = true };
+            return NpgsqlDataSource.Create(options);
         }
         catch (ArgumentException)
         {

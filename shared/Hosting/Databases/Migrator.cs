@@ -54,6 +54,7 @@ internal static class Migrator
         {
             using var script = new StreamReader(database.GetType().Assembly.GetManifestResourceStream(Prefix + name)!);
             await connection.ExecuteAsync(await script.ReadToEndAsync());
+            await database.FinishMigrationAsync(connection, name);
             await connection.ExecuteAsync($"INSERT INTO {database.Ledger} (name) VALUES (@name)", new { name });
         }
 

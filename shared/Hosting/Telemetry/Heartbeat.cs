@@ -40,6 +40,7 @@ internal sealed class Heartbeat(IReadOnlyList<Service> hosted, HealthCheckServic
                     CellStepsPerS = Rate(1),
                     SamplesPerS = Rate(2),
                 };
+                alive = service.Describe(alive, services);
                 return services.GetService<IBus>()?.TrySendAsync(BusSetup.Coordinator, alive, TimeSpan.FromSeconds(10),
                     stoppingToken)
                     ?? Task.CompletedTask;

@@ -60,6 +60,18 @@ internal static class Metrics
     public static Gauge<long> Vehicles { get; } = Meter.CreateGauge<long>("battery.vehicles",
         description: "Live vehicles.");
 
+    public static Gauge<long> SilentVehicles { get; } =
+        Meter.CreateGauge<long>("battery.silent_vehicles", description: "Live vehicles that have fallen silent.");
+
+    public static Gauge<long> Shares { get; } =
+        Meter.CreateGauge<long>("battery.fleet_shares", description: "The shares of the fleet that this copy holds.");
+
+    public static Gauge<long> LinkDown { get; } =
+        Meter.CreateGauge<long>("battery.link_down", description: "1 while a link to a broker is cut off, by link.");
+
+    public static Counter<long> LostMessages { get; } =
+        Meter.CreateCounter<long>("battery.lost_messages", description: "Messages that the MQTT broker has dropped.");
+
     public static Gauge<long> Ready { get; } = Meter.CreateGauge<long>("battery.ready",
         description: "1 while the service is ready.");
 

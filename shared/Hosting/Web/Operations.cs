@@ -12,6 +12,15 @@ internal static class Operations
 {
     public const string Coordinator = "coordinator", Estimator = "soc-estimator", Simulator = "battery-sim";
     private const string Run = "/api/v1/runs/{id}", Vehicle = "/api/v1/vehicles/{id}";
+    private const string Defaults = "/api/v1/fleet/defaults";
+
+    private static readonly Parameter[] Period =
+    [
+        new("from", "string", "The earliest time, as Unix seconds or ISO 8601."),
+        new("to", "string", "The latest time."),
+    ];
+
+    private static readonly Parameter Step = new("step_s", "number", "Joins rows into ones this far apart.");
 
     private static readonly Parameter[] Paging =
         [new("limit", "integer", "The most items."), new("offset", "integer", "The items to pass over.")];
@@ -164,7 +173,7 @@ internal static class Operations
             Gives = Of<TelemetryReceipt>(),
             Parameters =
             [
-                new("mapping", "string", "tesla, vss or a stored mapping."),
+                new("mapping", "string", "A preset or a stored mapping."),
                 new("vehicle", "string", "The vehicle of lines that name none."),
                 new("estimates", "boolean",
                     "Answer with the estimate after each sample. The body may then have 8 MiB."),
@@ -172,7 +181,13 @@ internal static class Operations
         },
         new("GET", "/api/v1/vehicles", Estimator, Read, "Lists live vehicles.")
         {
-            Gives = Of<VehiclePage>(), Parameters = [.. Paging, new("alerts", "boolean", "Only those with alerts.")],
+            Gives = Of<VehiclePage>(),
+            Parameters =
+            [
+                .. Paging,
+                new("alerts", "boolean", "Only those with alerts."),
+                new("silent", "boolean", "Only those that have fallen silent."),
+            ],
         },
         new("PUT", Vehicle, Estimator, Submit, "Adds or changes a live vehicle.")
         {
@@ -180,6 +195,26 @@ internal static class Operations
         },
         new("GET", Vehicle, Estimator, Read, "Shows its latest estimate.") { Gives = Of<VehicleStatus>() },
         new("DELETE", Vehicle, Estimator, Submit, "Removes it.") { Status = 204 },
+        new("GET", $"{Vehicle}/history", Estimator, Read, "Shows its past readings and estimates.")
+        {
+            Gives = Of<VehicleHistory>(), Parameters = [.. Period, Step, Paging[0]],
+        },
+        new("GET", $"{Vehicle}/files/{{name}}", Estimator, Read, "Exports history or load, as .csv or .parquet.")
+        {
+            Gives = (Bytes, null), Parameters = [.. Period, Step],
+        },
+        new("GET", "/api/v1/alerts", Estimator, Read, "Lists the alerts that have been raised.")
+        {
+            Gives = Of<AlertPage>(), Parameters = [new("vehicle", "string", "Only this one's."), .. Period, .. Paging],
+        },
+        new("PUT", Defaults, Estimator, Submit, "Sets the settings of vehicles that are seen for the first time.")
+        {
+            Takes = [Of<LiveVehicle>()], MaxBodyBytes = 1 << 20, Gives = Of<LiveVehicle>(),
+        },
+        new("GET", Defaults, Estimator, Read, "Shows those settings.") { Gives = Of<LiveVehicle>() },
+        new("DELETE", Defaults, Estimator, Submit, "Removes them.") { Status = 204 },
+        new("GET", "/api/v1/mappings", Estimator, Read, "Lists mappings and presets.") { Gives = Of<MappingList>() },
+        new("DELETE", "/api/v1/mappings/{name}", Estimator, Submit, "Removes a mapping.") { Status = 204 },
         new("PUT", "/api/v1/mappings/{name}", Estimator, Submit, "Stores a mapping of fields.")
         {
             Takes = [Of<FieldMapping>()], Gives = Of<FieldMapping>(),

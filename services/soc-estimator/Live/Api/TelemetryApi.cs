@@ -13,7 +13,7 @@ using Microsoft.AspNetCore.Routing;
 namespace BatteryPlatform.SocEstimator.Live.Api;
 
 /// <summary>Takes JSON Lines, a piece at a time, in bounded memory.</summary>
-internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers tracers, Settings settings)
+internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Links links, Tracers tracers, Settings settings)
 {
     private const string Route = "/api/v1/telemetry";
     private const int PieceBytes = 2 * LineReader.MaxLineBytes;
@@ -26,6 +26,19 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
 
     public static void Map(IEndpointRouteBuilder app) =>
         app.Map<TelemetryApi>("POST", Route, (api, http) => api.PostAsync(http));
+
+    private static TelemetryReceipt Join(TelemetryReceipt first, TelemetryReceipt second) => new()
+    {
+        Accepted = first.Accepted + second.Accepted,
+        Duplicates = first.Duplicates + second.Duplicates,
+        Late = first.Late + second.Late,
+        SetAside = first.SetAside + second.SetAside,
+        Refused = first.Refused + second.Refused,
+        Errors = [.. first.Errors.Concat(second.Errors).Take(SampleBatch.MaxErrors)],
+        Unmatched = first.Unmatched + second.Unmatched,
+        UnmatchedExample = first.UnmatchedExample ?? second.UnmatchedExample,
+        Estimates = second.Estimates is null ? null : [.. first.Estimates ?? [], .. second.Estimates],
+    };
 
     private async Task<IResult> PostAsync(HttpContext http)
     {
@@ -52,7 +65,8 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
             TelemetryReceipt receipt =
                 await ReadAsync(http.Request, new LineSource(mapping, http.Request.Query["vehicle"]), bytes,
                     listsEstimates);
-            return receipt is { Refused: > 0, Accepted: 0, Duplicates: 0, Late: 0 }
+            links["http"].Count(receipt);
+            return receipt is { Refused: > 0, Accepted: 0, Duplicates: 0, Late: 0, SetAside: 0 }
                 ? throw new RefusalException(receipt.Errors)
                 : Routes.Json(receipt);
         }
@@ -93,7 +107,7 @@ internal sealed class TelemetryApi(Fleet fleet, Mappings mappings, Tracers trace
 
             buffer[end..filled].CopyTo(buffer);
             filled -= end;
-            total = Receipt.Join(total, await fleet.AddAsync(batch, listsEstimates));
+            total = Join(total, await fleet.AddAsync(batch, Arrival.Now(source.Mapping), listsEstimates));
         }
 
         return total;

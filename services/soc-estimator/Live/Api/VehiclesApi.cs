@@ -1,23 +1,19 @@
-using System.Security.Cryptography;
 using System.Text;
-using BatteryPlatform.Formats.Estimators;
-using BatteryPlatform.Formats.Scenarios;
-using BatteryPlatform.Hosting;
-using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Web;
 using BatteryPlatform.SocEstimator.Live.Lines;
+using BatteryPlatform.SocEstimator.Live.Sharing;
 using BatteryPlatform.SocEstimator.Live.Storage;
+using BatteryPlatform.SocEstimator.Live.Vehicles;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 
 namespace BatteryPlatform.SocEstimator.Live.Api;
 
-/// <summary>Adds, shows and removes live vehicles, and stores mappings.</summary>
-internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache cache, Settings settings)
+/// <summary>Adds, shows and removes live vehicles, and the defaults for those that nobody has added.</summary>
+internal sealed class VehiclesApi(Fleet fleet, FleetStorage storage, BodyReader bodies)
 {
     private const string Root = "/api/v1/vehicles";
-
-    private readonly double _mostVehicles = settings.Number("BATTERY_MAX_VEHICLES", 100_000);
+    private const string Defaults = "/api/v1/fleet/defaults";
 
     public static void Map(IEndpointRouteBuilder app)
     {
@@ -25,30 +21,35 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
         app.Map<VehiclesApi>("PUT", Root + "/{id}", (api, http) => api.PutAsync(http));
         app.Map<VehiclesApi>("GET", Root + "/{id}", (api, http) => api.GetAsync(http));
         app.Map<VehiclesApi>("DELETE", Root + "/{id}", (api, http) => api.RemoveAsync(http));
-        app.Map<VehiclesApi>("PUT", "/api/v1/mappings/{name}", (api, http) => api.PutMappingAsync(http));
-        app.Map<VehiclesApi>("GET", "/api/v1/mappings/{name}", (api, http) => api.GetMappingAsync(http));
+        app.Map<VehiclesApi>("PUT", Defaults, (api, http) => api.PutDefaultsAsync(http));
+        app.Map<VehiclesApi>("GET", Defaults, (api, _) => api.GetDefaultsAsync());
+        app.Map<VehiclesApi>("DELETE", Defaults, (api, _) => api.RemoveDefaultsAsync());
     }
 
-    private static string Id(HttpContext http, string part = "id") =>
-        SampleBatch.IsId(Encoding.UTF8.GetBytes(http.Part(part)))
-        ? http.Part(part)
-        : throw new BadHttpRequestException($"The {part} must be {SampleBatch.IdRule}.");
+    public static string Id(HttpContext http) => Id(http.Part("id"), "id");
 
-    private static IResult Show(HttpContext http, VehicleStatus? vehicle) =>
-        vehicle is null ? Problems.Result(404, $"There is no vehicle {Id(http)}.") : Routes.Json(vehicle);
+    public static string Id(string text, string name) => SampleBatch.IsId(Encoding.UTF8.GetBytes(text))
+        ? text
+        : throw new BadHttpRequestException($"The {name} must be {SampleBatch.IdRule}.");
+
+    private static IResult Show(FleetModel model) => Routes.Json(model.Settings with { Cell = model.Type.Cell });
 
     private async Task<IResult> ListAsync(HttpContext http)
     {
-        (int offset, int limit) = ((int)http.Count("offset", 0, int.MaxValue), (int)http.Count("limit", 100, 1000));
-        bool alerts = http.Flag("alerts");
-        return Routes.Json(await fleet.ReadAsync(tracks =>
+        RequestKind list = (http.Flag("alerts"), http.Flag("silent")) switch
         {
-            Track[] shown = alerts ? Array.FindAll(tracks.Sorted, track => track.HasAlerts) : tracks.Sorted;
-            return new VehiclePage(shown.Length, [.. shown.Skip(offset).Take(limit).Select(tracks.Status)]);
-        }));
+            (true, true) => throw new BadHttpRequestException("Ask for alerts or for silent, and not for both."),
+            (true, _) => RequestKind.ListAlerted,
+            (_, true) => RequestKind.ListSilent,
+            _ => RequestKind.ListAll,
+        };
+        int offset = (int)http.Count("offset", 0, int.MaxValue);
+        return Routes.Json(await fleet.ListAsync(list, offset, (int)http.Count("limit", 100, 1000)));
     }
 
-    private async Task<IResult> GetAsync(HttpContext http) => Show(http, await fleet.StatusAsync(Id(http)));
+    private async Task<IResult> GetAsync(HttpContext http) => await fleet.StatusAsync(Id(http)) is { } vehicle
+        ? Routes.Json(vehicle)
+        : Problems.Result(404, $"There is no vehicle {Id(http)}.");
 
     private async Task<IResult> RemoveAsync(HttpContext http)
     {
@@ -56,48 +57,28 @@ internal sealed class VehiclesApi(Fleet fleet, Mappings mappings, ArtifactCache 
         return TypedResults.NoContent();
     }
 
-    private async Task<IResult> PutAsync(HttpContext http)
-    {
-        string id = Id(http);
-        using MemoryStream body = await http.BodyAsync();
+    private async Task<IResult> PutAsync(HttpContext http) =>
+        await fleet.PutAsync(Id(http), await bodies.ModelAsync(http)) is { } vehicle
+            ? Routes.Json(vehicle)
+            : Problems.Result(
+                409, $"There are {storage.MostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.");
 
-        // A fleet's vehicles are mostly alike, and reading a fitted cell takes milliseconds.
-        FleetModel model = cache.Cached(Convert.ToHexString(SHA256.HashData(body.ToArray())), () =>
-        {
-            LiveVehicle vehicle = Read<LiveVehicle>(body, "vehicle", FleetModel.Check);
-            return new FleetModel(vehicle, vehicle.Estimator is { } file ? TrainedEstimator.Read(cache, file) : null);
-        });
-        return await fleet.ReadAsync(tracks => tracks.Count >= _mostVehicles && tracks[id] is null)
-            ? Problems.Result(409,
-            $"There are {_mostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.")
-            : Show(http, await fleet.PutAsync(id, model));
+    private async Task<IResult> PutDefaultsAsync(HttpContext http)
+    {
+        FleetModel model = await bodies.ModelAsync(http);
+        await storage.Types.StoreAsync(model.Type);
+        await storage.Notes.WriteAsync(FleetNotes.Defaults, model.Stored);
+        return Show(model);
     }
 
-    private async Task<IResult> GetMappingAsync(HttpContext http) =>
-        await mappings.FindAsync(http.Part("name")) is { } mapping
-        ? Routes.Json(mapping)
-        : Problems.Result(404, Mappings.Unknown(http.Part("name")));
+    private async Task<IResult> GetDefaultsAsync() =>
+        await storage.Notes.ReadAsync<StoredModel>(FleetNotes.Defaults) is { } stored
+            ? Show(await storage.Types.ModelOfAsync(stored))
+            : Problems.Result(404, $"The fleet has no defaults. PUT a vehicle's settings to {Defaults}.");
 
-    private async Task<IResult> PutMappingAsync(HttpContext http)
+    private async Task<IResult> RemoveDefaultsAsync()
     {
-        if (Id(http, "name") is var name && MappedLine.Presets.ContainsKey(name))
-        {
-            return Problems.Result(409, $"{name} is a preset. Store your own under another name.");
-        }
-
-        using MemoryStream body = await http.BodyAsync();
-        FieldMapping mapping = Read<FieldMapping>(body, "mapping", read =>
-            from key in Key.Of(typeof(FieldMapping)).Values
-            where key.Get(read) is MappedField { Names.Count: 0 or > 16 }
-            select new Breach(key.Name, $"{key.Name} needs from 1 to 16 names."));
-        await mappings.PutAsync(name, mapping);
-        return Routes.Json(mapping);
-    }
-
-    private T Read<T>(Stream body, string name, Func<T, IEnumerable<Breach>> check) where T : class
-    {
-        var files = new UploadedFiles(new Submission { Text = "" }, cache, settings.Home);
-        (T? read, IReadOnlyList<Problem> problems) = SettingsReader.Read(YamlText.Decode(body), name, files, check);
-        return read ?? throw new RefusalException(problems);
+        await storage.Notes.WriteAsync<StoredModel>(FleetNotes.Defaults, null);
+        return TypedResults.NoContent();
     }
 }

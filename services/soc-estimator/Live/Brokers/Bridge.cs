@@ -4,34 +4,46 @@ using Microsoft.Extensions.Logging;
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
 /// <summary>A connection to a broker that is made again whenever it is lost.</summary>
-internal abstract partial class Bridge(string name, ILogger logger) : BackgroundService
+/// <param name="links">The links that it carries.</param>
+/// <param name="logger">The log.</param>
+internal abstract partial class Bridge(Link[] links, ILogger logger) : BackgroundService
 {
+    protected static readonly TimeSpan Pause = TimeSpan.FromSeconds(1);
+
     protected ILogger Logger => logger;
 
     protected sealed override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (string? lastCause = null; !stoppingToken.IsCancellationRequested;)
+        Set(LinkState.Down, "It is connecting.");
+        while (!stoppingToken.IsCancellationRequested)
         {
             try
             {
                 await ConnectAsync(stoppingToken);
-                lastCause = null;
             }
-            catch (Exception error)
+            catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
-                if (!stoppingToken.IsCancellationRequested && error.Message != lastCause)
+                if (error.Message != links[0].Status.Cause)
                 {
-                    LogAway(logger, name, lastCause = error.Message);
+                    LogAway(logger, links[0].Status.Name, error.Message);
                 }
+
+                Set(LinkState.Down, error.Message);
+            }
+            catch (Exception)
+            {
+                // The service is stopping.
             }
 
-            await Task.Delay(1000, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Pause, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
-    /// <summary>Works until the connection ends.</summary>
+    /// <summary>Works until the connection ends, or has nothing more to do for now.</summary>
     protected abstract Task ConnectAsync(CancellationToken stop);
 
-    [LoggerMessage(LogLevel.Warning, "{Bridge} is cut off, and keeps trying: {Cause}")]
-    private static partial void LogAway(ILogger logger, string bridge, string cause);
+    protected void Set(LinkState state, string? cause = null) => Array.ForEach(links, link => link.Set(state, cause));
+
+    [LoggerMessage(LogLevel.Warning, "The link {Link} is cut off, and keeps trying: {Cause}")]
+    private static partial void LogAway(ILogger logger, string link, string cause);
 }

@@ -1,4 +1,5 @@
 using System.Threading.Channels;
+using System.Threading.RateLimiting;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.SocEstimator.Live.Lines;
 using BatteryPlatform.SocEstimator.Live.Storage;
@@ -6,36 +7,63 @@ using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
-/// <summary>The messages of one connection. Each is acknowledged, in order, once its samples are stored.</summary>
-internal sealed partial class Intake(Fleet fleet, Mappings mappings, ILogger logger)
+/// <summary>A message from a broker.</summary>
+internal sealed record Message
 {
-    /// <summary>The most messages that are not yet acknowledged.</summary>
-    public const ushort Depth = 1000;
+    /// <summary>It is not used after <see cref="Intake.TakeAsync"/> has ended.</summary>
+    public required ReadOnlyMemory<byte> Body { get; init; }
 
-    private readonly Channel<(Task<TelemetryReceipt> Stored, string From, Func<Task> AcknowledgeAsync)> _open =
-        Channel.CreateBounded<(Task<TelemetryReceipt>, string, Func<Task>)>(Depth);
+    /// <summary>Its queue or topic.</summary>
+    public required string From { get; init; }
 
-    /// <param name="body">The message, which is not used after this returns.</param>
-    /// <param name="from">Its queue or topic.</param>
-    /// <param name="mapping">The name of its mapping.</param>
-    /// <param name="source">What else is known of it.</param>
-    /// <param name="acknowledge">Tells the broker.</param>
-    public async Task TakeAsync(
-        ReadOnlyMemory<byte> body, string from, string? mapping, LineSource source, Func<Task> acknowledge)
+    public required Link Link { get; init; }
+
+    /// <summary>The name of its mapping.</summary>
+    public required string? Mapping { get; init; }
+
+    /// <summary>What else is known of it, or null if it was not asked for.</summary>
+    public required LineSource? Source { get; init; }
+
+    public bool IsRetained { get; init; }
+
+    public required Func<Task> AcknowledgeAsync { get; init; }
+}
+
+/// <summary>The messages of one connection. Each is acknowledged, in order, once its samples are stored.</summary>
+/// <remarks>Those up to the first pause are taken to have waited at the broker.</remarks>
+internal sealed partial class Intake(Fleet fleet, Mappings mappings, AlertLog alerts, ILogger logger) : IDisposable
+{
+    /// <summary>The most that MQTT allows.</summary>
+    public const ushort MostUnacknowledged = ushort.MaxValue;
+
+    /// <summary>The most messages that wait to be stored.</summary>
+    public const ushort Depth = 4000;
+
+    private const int PauseMs = 300;
+    private const int LongestCatchingUpMs = 15_000;
+
+    private readonly Channel<(Task<TelemetryReceipt> Stored, Message Message)> _open =
+        Channel.CreateBounded<(Task<TelemetryReceipt>, Message)>(Depth);
+
+    /// <summary>Every refusal is counted, but only some are logged and raised.</summary>
+    private readonly FixedWindowRateLimiter _refusalAlerts =
+        new(new() { PermitLimit = 10, Window = TimeSpan.FromMinutes(1) });
+
+    private volatile bool _isCatchingUp = true;
+    private long _taken;
+    private long _acknowledged;
+
+    public async Task TakeAsync(Message message)
     {
         try
         {
-            source = source with { Mapping = mapping is null ? null : await mappings.FindAsync(mapping) };
-            SampleBatch batch = mapping is not null && source.Mapping is null
-                ? new(0)
-                : LineReader.Whole(source, body.Span);
-            if (mapping is not null && source.Mapping is null)
-            {
-                batch.Refuse(1, Mappings.Unknown(mapping));
-            }
-
+            FieldMapping? mapping = message.Mapping is null ? null : await mappings.FindAsync(message.Mapping);
+            SampleBatch batch = Read(message, mapping);
             await _open.Writer.WaitToWriteAsync();
-            await _open.Writer.WriteAsync((fleet.AddAsync(batch), from, acknowledge));
+            Interlocked.Increment(ref _taken);
+            Delivery usual = _isCatchingUp ? Delivery.Queued : Delivery.Prompt;
+            Arrival arrival = Arrival.Now(mapping, message.IsRetained ? Delivery.Retained : usual);
+            await _open.Writer.WriteAsync((fleet.AddAsync(batch, arrival), message with { Body = default }));
         }
         catch (Exception error)
         {
@@ -48,28 +76,95 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, ILogger log
 
     public async Task RunAsync(CancellationToken stop)
     {
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task catchingUp = CatchUpAsync(ended.Token);
         try
         {
-            await foreach (
-                (Task<TelemetryReceipt> stored, string from, Func<Task> acknowledge) in _open.Reader.ReadAllAsync(stop))
+            await foreach ((Task<TelemetryReceipt> stored, Message message) in _open.Reader.ReadAllAsync(stop))
             {
-                if (await stored is { Errors: [var first, ..] } receipt)
-                {
-                    string message = $"{Findings.Shorten(from)}, line {first.Line}: {first.Message}"
-                        + (receipt.Refused > 1 ? $" {receipt.Refused - 1} more lines were refused." : "");
-                    LogRefused(logger, message);
-                    fleet.Raise(new(null, DateTimeOffset.UtcNow.ToUnixTimeSeconds(), AlertKind.Refused, message));
-                }
-
-                await acknowledge();
+                await ReportAsync(await stored, message);
+                await message.AcknowledgeAsync();
+                Interlocked.Increment(ref _acknowledged);
             }
         }
         finally
         {
             End();
+            await ended.CancelAsync();
+            await catchingUp;
         }
     }
 
+    public void Dispose() => _refusalAlerts.Dispose();
+
     [LoggerMessage(LogLevel.Warning, "Telemetry was refused: {Cause}")]
     private static partial void LogRefused(ILogger logger, string cause);
+
+    private static SampleBatch Read(Message message, FieldMapping? mapping)
+    {
+        if (message.Source is not null && (message.Mapping is null || mapping is not null))
+        {
+            return LineReader.Whole(message.Source with { Mapping = mapping }, message.Body.Span);
+        }
+
+        var batch = new SampleBatch();
+        if (message.Source is null)
+        {
+            batch.NoteUnmatched(message.Body.Span);
+        }
+        else
+        {
+            batch.Refuse(1, Mappings.Unknown(message.Mapping!));
+        }
+
+        return batch;
+    }
+
+    private async Task ReportAsync(TelemetryReceipt receipt, Message message)
+    {
+        string from = SampleBatch.Shorten(message.From);
+        message.Link.Count(receipt, from);
+        if (receipt.Errors is [var first, ..] && _refusalAlerts.AttemptAcquire().IsAcquired)
+        {
+            string more = receipt.Refused > 1 ? $" {receipt.Refused - 1} more lines were refused." : "";
+            string refusal = $"{Findings.Shorten(from)}, line {first.Line}: {first.Message}{more}";
+            LogRefused(logger, refusal);
+            await alerts.RaiseAsync(AlertKind.Refused, refusal);
+        }
+    }
+
+    /// <summary>A copy that stands by gets its first message only when it takes over, so the time counts from that.</summary>
+    private async Task CatchUpAsync(CancellationToken ended)
+    {
+        try
+        {
+            // What a copy has left waiting must not wait for a first message.
+            await Task.Delay(PauseMs, ended);
+            if (Interlocked.Read(ref _taken) == 0)
+            {
+                await fleet.FileWaitingAsync().WaitAsync(ended);
+            }
+
+            while (Interlocked.Read(ref _taken) == 0)
+            {
+                await Task.Delay(PauseMs, ended);
+            }
+
+            long untilMs = Environment.TickCount64 + LongestCatchingUpMs;
+            long done = -1;
+            while (done != Interlocked.Read(ref _taken) && Environment.TickCount64 < untilMs)
+            {
+                done = Interlocked.Read(ref _acknowledged);
+                await Task.Delay(PauseMs, ended);
+            }
+
+            _isCatchingUp = false;
+            await Task.Delay(PauseMs / 10, ended);
+            await fleet.FileWaitingAsync().WaitAsync(ended);
+        }
+        catch (Exception error)
+        {
+            End(ended.IsCancellationRequested ? null : error);
+        }
+    }
 }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.SocEstimator.Live.Lines;
+using BatteryPlatform.SocEstimator.Live.Sharing;
 using BatteryPlatform.SocEstimator.Live.Storage;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
@@ -9,80 +10,140 @@ using MQTTnet.Protocol;
 
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
-/// <summary>Telemetry from an MQTT broker, in a lasting session that one copy of the service holds at a time.</summary>
+/// <summary>Telemetry from an MQTT broker, in a lasting session that the leading copy holds.</summary>
+/// <remarks>A new leader connects under the same name, and the broker then drops the old one.</remarks>
 internal sealed class MqttIntake(
-    Fleet fleet, Mappings mappings, FleetDatabase database, Settings settings, ILogger<MqttIntake> logger)
-    : Bridge("MQTT telemetry", logger)
+    Fleet fleet,
+    FleetLoop loop,
+    FleetStorage storage,
+    Mappings mappings,
+    Links links,
+    Settings settings,
+    ILogger<MqttIntake> logger)
+    : Bridge([.. TopicFilter.Of(settings).Select(topic => LinkOf(topic, links))], logger)
 {
-    /// <summary>Each filter, and its mapping. A filter's first + is the vehicle, and its second the field.</summary>
-    private readonly (string Filter, string? Mapping)[] _topics =
-    [
-        .. Settings.Split(settings["BATTERY_MQTT_TOPICS"] ?? "battery/telemetry,battery/telemetry/+")
-            .Select(topic => topic.Split('=', 2)).Select(parts => (parts[0], parts.ElementAtOrDefault(1))),
-    ];
-
-    /// <exception cref="SetupException">The address has the wrong form.</exception>
-    public static MqttClientOptionsBuilder Options(Settings settings)
-    {
-        if (!Uri.TryCreate(settings.Mqtt, UriKind.Absolute, out Uri? url) || url.Scheme is not ("mqtt" or "mqtts"))
-        {
-            throw new SetupException("ConnectionStrings__Mqtt must be a URL such as mqtt://user:password@host:1883.");
-        }
-
-        // RabbitMQ speaks MQTT 5 only from 3.13, and every broker speaks 3.1.1.
-        MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
-            .WithProtocolVersion(MqttProtocolVersion.V311)
-            .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : url.Scheme == "mqtts" ? 8883 : 1883)
-            .WithTlsOptions(tls => tls.UseTls(url.Scheme == "mqtts").WithTargetHost(url.IdnHost));
-        string[] user = [.. url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
-        return user is [""] ? options : options.WithCredentials(user[0], user.ElementAtOrDefault(1));
-    }
-
-    public static async Task ConnectAsync(IMqttClient client, MqttClientOptionsBuilder options, CancellationToken stop)
-    {
-        if ((await client.ConnectAsync(options.Build(), stop)).ResultCode is not MqttClientConnectResultCode.Success
-            and var refusal)
-        {
-            throw new IOException($"The broker answered {refusal}.");
-        }
-    }
+    private readonly TopicFilter[] _topics = TopicFilter.Of(settings);
+    private readonly string _session = settings["BATTERY_MQTT_CLIENT_ID"] ?? "battery-telemetry";
 
     protected override async Task ConnectAsync(CancellationToken stop)
     {
-        await using IAsyncDisposable? duty = await database.TryHoldAsync("mqtt");
-        if (duty is null)
+        if (!loop.Leads)
         {
+            Set(LinkState.Standby);
             return;
         }
 
-        var intake = new Intake(fleet, mappings, Logger);
-        using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        client.DisconnectedAsync += _ => Task.Run(() => intake.End(), CancellationToken.None);
-        client.ApplicationMessageReceivedAsync += received =>
-        {
-            received.AutoAcknowledge = false;
-            string topic = received.ApplicationMessage.Topic;
-            (string? filter, string? mapping) = Array.Find(_topics, known =>
-                MqttTopicFilterComparer.Compare(topic, known.Filter) == MqttTopicFilterCompareResult.IsMatch);
-            string[] open = [.. (filter ?? "").Split('/').Zip(topic.Split('/')).Where(level => level.First == "+")
-                .Select(level => level.Second)];
-            var source = new LineSource(null, open.ElementAtOrDefault(0), open.ElementAtOrDefault(1));
-            return intake.TakeAsync(received.ApplicationMessage.Payload.ToArray(), topic, mapping, source, () =>
-                received.AcknowledgeAsync(stop));
-        };
-        string session = settings["BATTERY_MQTT_CLIENT_ID"] ?? "battery-telemetry";
-        await ConnectAsync(client, Options(settings).WithClientId(session).WithCleanSession(false), stop);
+        using var intake = new Intake(fleet, mappings, storage.Alerts, Logger);
+        (IMqttClient opened, bool hasSession) = await OpenAsync(intake, stop);
+        using IMqttClient client = opened;
         Task running = intake.RunAsync(stop);
-        foreach ((string filter, _) in _topics)
+        try
         {
-            MqttClientSubscribeResult granted = await client.SubscribeAsync(filter,
-                MqttQualityOfServiceLevel.AtLeastOnce, stop);
-            if (granted.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+            await SubscribeAsync(client, stop);
+            await CheckSessionAsync(hasSession);
+            Set(LinkState.Up);
+            while (loop.Leads && client.IsConnected && !running.IsCompleted)
             {
-                intake.End(new IOException($"The broker refused the subscription to {filter}."));
+                await running.WaitAsync(Pause / 2, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                stop.ThrowIfCancellationRequested();
             }
         }
+        finally
+        {
+            intake.End();
+            await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
 
-        await running;
+        if (loop.Leads)
+        {
+            throw running.Exception?.InnerException ?? new IOException("The broker has closed the connection.");
+        }
+    }
+
+    private static Link LinkOf(TopicFilter topic, Links links) => links[$"mqtt {topic.Text}"];
+
+    /// <summary>
+    /// With MQTT 5 the client says how many messages may be unacknowledged. With 3.1.1 the broker does, and mosquitto's
+    /// 20 are too few for a burst.
+    /// </summary>
+    private async Task<(IMqttClient Client, bool HasSession)> OpenAsync(Intake intake, CancellationToken stop)
+    {
+        MqttClientOptionsBuilder Lasting() => MqttBroker.Options(settings).WithClientId(_session).WithCleanSession(false);
+        try
+        {
+            return await OpenAsync(
+                intake,
+                Lasting().WithProtocolVersion(MqttProtocolVersion.V500)
+                    .WithSessionExpiryInterval(uint.MaxValue)
+                    .WithReceiveMaximum(Intake.MostUnacknowledged),
+                stop);
+        }
+        catch (Exception) when (!stop.IsCancellationRequested)
+        {
+            // Brokers refuse a version in many ways. Any other fault comes again, and is reported then.
+            return await OpenAsync(intake, Lasting(), stop);
+        }
+    }
+
+    private async Task<(IMqttClient, bool)> OpenAsync(
+        Intake intake, MqttClientOptionsBuilder options, CancellationToken stop)
+    {
+        IMqttClient client = new MqttClientFactory().CreateMqttClient();
+        client.ApplicationMessageReceivedAsync += received => TakeAsync(intake, received, stop);
+        try
+        {
+            return (client, await MqttBroker.ConnectAsync(client, options, stop));
+        }
+        catch
+        {
+            client.Dispose();
+            throw;
+        }
+    }
+
+    private async Task SubscribeAsync(IMqttClient client, CancellationToken stop)
+    {
+        foreach (TopicFilter topic in _topics)
+        {
+            MqttClientSubscribeResult granted =
+                await client.SubscribeAsync(topic.Filter, MqttQualityOfServiceLevel.AtLeastOnce, stop);
+            if (granted.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
+            {
+                throw new IOException($"The broker refused the subscription to {topic.Filter}.");
+            }
+        }
+    }
+
+    private async Task CheckSessionAsync(bool hasSession)
+    {
+        string note = $"mqtt session {_session}";
+        if (!await storage.Notes.ReadAsync<bool>(note))
+        {
+            await storage.Notes.WriteAsync(note, true);
+        }
+        else if (!hasSession)
+        {
+            await storage.Alerts.RaiseAsync(
+                AlertKind.Lost, "The MQTT broker has forgotten the session, and with it any messages that waited.");
+        }
+    }
+
+    private Task TakeAsync(Intake intake, MqttApplicationMessageReceivedEventArgs received, CancellationToken stop)
+    {
+        received.AutoAcknowledge = false;
+        MqttApplicationMessage message = received.ApplicationMessage;
+
+        // The session keeps the subscriptions of earlier settings, whose messages nothing can read.
+        TopicFilter? topic = Array.Find(_topics, known => known.Matches(message.Topic));
+        return intake.TakeAsync(new Message
+        {
+            Body = message.Payload.ToArray(),
+            From = message.Topic,
+            Link = topic is null ? links["mqtt, no filter"] : LinkOf(topic, links),
+            Mapping = topic?.Mapping,
+            Source = topic?.SourceOf(message.Topic),
+            IsRetained = message.Retain,
+            AcknowledgeAsync = () => received.AcknowledgeAsync(stop),
+        });
     }
 }

@@ -10,7 +10,9 @@ namespace BatteryPlatform.SocEstimator.Live.Lines;
 /// <param name="Mapping">Null for the platform's own names.</param>
 /// <param name="Vehicle">The vehicle of a line that names none.</param>
 /// <param name="Field">The name of a value that comes alone.</param>
-internal sealed record LineSource(FieldMapping? Mapping, string? Vehicle = null, string? Field = null);
+/// <param name="SentMs">The time of a line that has none, if its message has one.</param>
+internal sealed record LineSource(
+    FieldMapping? Mapping, string? Vehicle = null, string? Field = null, double? SentMs = null);
 
 /// <summary>Turns JSON Lines into samples. A bad line is refused, and the others go on.</summary>
 internal sealed class LineReader(LineSource source, SampleBatch batch)
@@ -30,7 +32,7 @@ internal sealed class LineReader(LineSource source, SampleBatch batch)
         if (!IsOneValue(body))
         {
             reader.Read(body, 0);
-            return batch;
+            return Accounted(batch, body);
         }
 
         var json = new Utf8JsonReader(body);
@@ -42,19 +44,29 @@ internal sealed class LineReader(LineSource source, SampleBatch batch)
             reader.ReadOne(body[start..(int)json.BytesConsumed], item);
         }
 
-        return batch;
+        return Accounted(batch, body);
     }
 
     /// <summary>A finite number, which may be in quotes.</summary>
     public static double Number(ref Utf8JsonReader json, string name) =>
         TryNumber(ref json, out double number) ? number : throw new FormatException($"{name} must be a number.");
 
-    public static double TimeMs(ref Utf8JsonReader json, double scale = 1, double offset = 0) =>
-        TryNumber(ref json, out double number) ? Sample.Milliseconds(number * scale + offset)
-        : json.TokenType == JsonTokenType.String && json.GetString() is [_, _, _, _, '-', ..] text
-            && DateTimeOffset.TryParse(text, null, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+    public static double TimeMs(ref Utf8JsonReader json, double scale = 1, double offset = 0)
+    {
+        if (TryNumber(ref json, out double number))
+        {
+            return Sample.Milliseconds(number * scale + offset);
+        }
+
+        return (json.TokenType == JsonTokenType.String ? IsoMs(json.GetString()!) : null)
+            ?? throw new FormatException("time must be Unix seconds or ISO 8601.");
+    }
+
+    /// <summary>A time with no offset is in UTC.</summary>
+    public static double? IsoMs(string text) => text is [_, _, _, _, '-', ..]
+        && DateTimeOffset.TryParse(text, null, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
             ? Math.Round((time - DateTimeOffset.UnixEpoch).TotalMilliseconds)
-        : throw new FormatException("time must be Unix seconds or ISO 8601.");
+            : null;
 
     /// <returns>The number of the last line.</returns>
     public int Read(ReadOnlySpan<byte> text, int linesBefore)
@@ -70,6 +82,17 @@ internal sealed class LineReader(LineSource source, SampleBatch batch)
         }
 
         return linesBefore;
+    }
+
+    /// <summary>A body with nothing in it gave no reading either.</summary>
+    private static SampleBatch Accounted(SampleBatch batch, ReadOnlySpan<byte> body)
+    {
+        if (batch is { Lines.Count: 0, Refused: 0, Unmatched: 0 })
+        {
+            batch.NoteUnmatched(body);
+        }
+
+        return batch;
     }
 
     private static bool TryNumber(ref Utf8JsonReader json, out double number)
@@ -105,7 +128,7 @@ internal sealed class LineReader(LineSource source, SampleBatch batch)
             }
             else if (source.Mapping is not null && !text.IsEmpty)
             {
-                new MappedLine(source, _nowMs).Read(text, line, batch);
+                new MappedLine(source, batch, line, _nowMs).Read(text);
             }
             else if (!text.IsEmpty)
             {

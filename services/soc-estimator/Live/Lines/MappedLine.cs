@@ -9,59 +9,52 @@ namespace BatteryPlatform.SocEstimator.Live.Lines;
 /// </summary>
 /// <remarks>
 /// A field is a key at any depth, or a pair such as Tesla's {key, value: {doubleValue}} or VISS's {path, dp: {value,
-/// ts}}. A pair's own time goes before the line's.
+/// ts}}.
 /// </remarks>
-internal sealed class MappedLine(LineSource source, double nowMs)
+internal sealed class MappedLine(LineSource source, SampleBatch batch, int line, double nowMs)
 {
-    private const string Battery = "TractionBattery";
+    private static readonly string[] NameKeys = ["key", "path", "name"];
+
+    /// <summary>Protobuf's JSON has either spelling.</summary>
+    private static readonly string[] ValueKeys =
+    [
+        "value", "dp", "doubleValue", "floatValue", "intValue", "longValue", "stringValue",
+        "double_value", "float_value", "int_value", "long_value", "string_value",
+    ];
 
     private readonly FieldMapping _mapping = source.Mapping!;
-    private readonly List<Sample> _samples = [];
-    private string? _vehicle = source.Vehicle;
-    private double? _timeMs;
 
-    /// <summary>Both count current into the battery as positive.</summary>
-    public static IReadOnlyDictionary<string, FieldMapping> Presets { get; } = new Dictionary<string, FieldMapping>
+    public void Read(ReadOnlySpan<byte> text)
     {
-        ["tesla"] = new()
+        // A topic of another field may have any payload.
+        bool isOtherField = source.Field is not null && text is not [(byte)'{' or (byte)'[', ..]
+            && !_mapping.HasReading(source.Field);
+        int refusedBefore = batch.Refused;
+        List<Reading> readings = isOtherField ? [] : Visit(JsonElement.Parse(text), source.Field ?? "", 0).Readings;
+        if (readings.Count == 0 && batch.Refused == refusedBefore)
         {
-            Vehicle = Named("vin"),
-            Time = Named("createdAt", "created_at"),
-            VoltageV = Named("PackVoltage"),
-            CurrentA = Named("PackCurrent") with { Scale = -1 },
-            TemperatureC = Named("ModuleTempMax"),
-        },
-        ["vss"] = new()
-        {
-            Vehicle = Named("vehicle", "vin"),
-            Time = Named("ts", "time", "timestamp"),
-            VoltageV = Named($"{Battery}.CurrentVoltage"),
-            CurrentA = Named($"{Battery}.CurrentCurrent") with { Scale = -1 },
-            TemperatureC = Named($"{Battery}.Temperature.Average"),
-        },
-    };
+            batch.NoteUnmatched(text);
+        }
 
-    public void Read(ReadOnlySpan<byte> text, int line, SampleBatch batch)
-    {
-        Visit(JsonElement.Parse(text), source.Field ?? "", double.NaN);
-        foreach (IGrouping<double,
-            Sample> moment in _samples.GroupBy(s => double.IsNaN(s.TimeMs) ? _timeMs ?? nowMs : s.TimeMs))
+        foreach (var moment in readings.GroupBy(
+            reading => (Vehicle: reading.Labels[(int)Label.Vehicle], Time: reading.Labels[(int)Label.Time])))
         {
-            Sample whole = moment.Aggregate((all, next) => all.Or(next)) with { TimeMs = moment.Key };
-            string vehicle = _vehicle ?? throw new FormatException($"{_mapping.Vehicle.Names[0]} is missing.");
-            batch.Add(line, Encoding.UTF8.GetBytes(vehicle), whole, nowMs);
+            if (((string?)moment.Key.Vehicle ?? source.Vehicle) is not { } vehicle)
+            {
+                batch.Refuse(line, $"{_mapping.Vehicle.Names[0]} is missing.");
+                continue;
+            }
+
+            foreach (Sample round in Sample.Rounds(moment.Select(reading => reading.Values)))
+            {
+                double timeMs = (double?)moment.Key.Time ?? source.SentMs ?? double.NaN;
+                batch.Add(line, Encoding.UTF8.GetBytes(vehicle), round with { TimeMs = timeMs }, nowMs);
+            }
         }
     }
 
-    private static MappedField Named(params string[] names) => new() { Names = names };
-
-    private static bool Is(MappedField field, string path) => field.Names.Any(name =>
-        path.EndsWith(name, StringComparison.OrdinalIgnoreCase)
-        && (path.Length == name.Length || path[^(name.Length + 1)] == '.'));
-
-    private static JsonElement? Under(JsonElement owner, params string[] keys) => keys
-        .Select(key => owner.TryGetProperty(key, out JsonElement found) ? found : (JsonElement?)null)
-        .FirstOrDefault(found => found is not null);
+    private static string? FirstKey(JsonElement owner, string[] keys) =>
+        owner.ValueKind == JsonValueKind.Object ? Array.Find(keys, key => owner.TryGetProperty(key, out _)) : null;
 
     private static Utf8JsonReader ReaderOf(JsonElement value)
     {
@@ -70,63 +63,91 @@ internal sealed class MappedLine(LineSource source, double nowMs)
         return json;
     }
 
-    private double TimeMs(JsonElement value)
+    private static double Number(JsonElement value, string name)
     {
         Utf8JsonReader json = ReaderOf(value);
-        return LineReader.TimeMs(ref json, _mapping.Time.Scale, _mapping.Time.Offset);
+        return LineReader.Number(ref json, name);
     }
 
-    private void Visit(JsonElement value, string path, double timeMs)
+    private static double ValueOf(MappedField field, JsonElement value, string path) =>
+        field.Matches(path) ? Number(value, field.Names[0]) * field.Scale + field.Offset : double.NaN;
+
+    private Finds Visit(JsonElement value, string path, int depth) => value.ValueKind switch
     {
-        if (value.ValueKind == JsonValueKind.Array)
+        JsonValueKind.Null => new Finds(),
+        JsonValueKind.Array => VisitArray(value, path, depth),
+        JsonValueKind.Object => VisitObject(value, path, depth),
+        _ => VisitScalar(value, path, depth),
+    };
+
+    /// <summary>A bad item is refused alone. An item's labels are its own, unless it is a pair that only names one.</summary>
+    private Finds VisitArray(JsonElement array, string path, int depth)
+    {
+        var finds = new Finds();
+        foreach (JsonElement item in array.EnumerateArray())
         {
-            value.EnumerateArray().ToList().ForEach(item => Visit(item, path, timeMs));
-        }
-        else if (value.ValueKind == JsonValueKind.Object)
-        {
-            VisitObject(value, path, timeMs);
-        }
-        else if (value.ValueKind != JsonValueKind.Null)
-        {
-            _vehicle = Is(_mapping.Vehicle, path) ? value.ToString() : _vehicle;
-            _timeMs = Is(_mapping.Time, path) ? TimeMs(value) : _timeMs;
-            var sample = new Sample(timeMs, Number(_mapping.VoltageV), Number(_mapping.CurrentA),
-                Number(_mapping.TemperatureC));
-            _samples.AddRange(sample is { VoltageV: double.NaN, CurrentA: double.NaN, Celsius: double.NaN }
-                ? []
-                : [sample]);
+            try
+            {
+                bool isLabel = FirstKey(item, NameKeys) is { } key && item.GetProperty(key).ToString() is var name
+                    && (_mapping.Vehicle.Matches(name) || _mapping.Time.Matches(name));
+                finds.Add(Visit(item, path, depth + 1), withLabels: isLabel);
+            }
+            catch (FormatException mistake)
+            {
+                batch.Refuse(line, mistake.Message);
+            }
         }
 
-        double Number(MappedField field)
+        return finds;
+    }
+
+    private Finds VisitObject(JsonElement value, string path, int depth)
+    {
+        var finds = new Finds();
+        if (_mapping.Time.Matches(path) && value.TryGetProperty("seconds", out JsonElement seconds))
+        {
+            double nanos = value.TryGetProperty("nanos", out JsonElement part) ? Number(part, "nanos") : 0;
+            finds.Add(Label.Time, Sample.Milliseconds(Number(seconds, "seconds") + nanos / 1e9), depth);
+            return finds;
+        }
+
+        string? valueKey = FirstKey(value, ValueKeys);
+        string pairPath = FirstKey(value, NameKeys) is { } nameKey ? value.GetProperty(nameKey).ToString() : path;
+        foreach (JsonProperty member in value.EnumerateObject())
+        {
+            string memberPath = $"{path}.{member.Name}";
+            bool isPairsValue = member.Name == valueKey && !_mapping.HasReading(memberPath);
+            finds.Add(Visit(member.Value, isPairsValue ? pairPath : memberPath, depth + 1), withLabels: true);
+        }
+
+        finds.Close();
+        return finds;
+    }
+
+    private Finds VisitScalar(JsonElement value, string path, int depth)
+    {
+        var finds = new Finds();
+        if (_mapping.Vehicle.Matches(path))
+        {
+            finds.Add(Label.Vehicle, value.ToString(), depth);
+        }
+
+        if (_mapping.Time.Matches(path))
         {
             Utf8JsonReader json = ReaderOf(value);
-            return Is(field, path)
-                ? LineReader.Number(ref json, field.Names[0]) * field.Scale + field.Offset
-                : double.NaN;
-        }
-    }
-
-    private void VisitObject(JsonElement value, string path, double timeMs)
-    {
-        JsonElement? wrapped = Under(value, "value", "dp", "doubleValue", "floatValue", "intValue", "longValue",
-            "stringValue");
-        JsonElement? name = Under(value, "key", "path", "name");
-        foreach (JsonProperty property in value.EnumerateObject().Where(property => Is(_mapping.Time, property.Name)))
-        {
-            timeMs = property.Value.ValueKind is JsonValueKind.String or JsonValueKind.Number
-                ? TimeMs(property.Value)
-                : timeMs;
+            finds.Add(Label.Time, LineReader.TimeMs(ref json, _mapping.Time.Scale, _mapping.Time.Offset), depth);
         }
 
-        if (wrapped is not null)
+        var values = new Sample(
+            double.NaN,
+            ValueOf(_mapping.VoltageV, value, path),
+            ValueOf(_mapping.CurrentA, value, path),
+            ValueOf(_mapping.TemperatureC, value, path));
+        if (values.Fields != Fields.None)
         {
-            Visit(wrapped.Value, name?.ToString().Replace('/', '.') ?? path, timeMs);
+            finds.Readings.Add(new Reading(values));
         }
 
-        foreach (JsonProperty property in value.EnumerateObject()
-            .Where(p => wrapped is null || p.Name is not ("value" or "dp")))
-        {
-            Visit(property.Value, $"{path}.{property.Name}", timeMs);
-        }
+        return finds;
     }
 }

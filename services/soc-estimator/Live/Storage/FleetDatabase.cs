@@ -6,61 +6,74 @@ using Dapper;
 namespace BatteryPlatform.SocEstimator.Live.Storage;
 
 /// <summary>The tables of live vehicles. They are made on first use, so a plain run never opens them.</summary>
+/// <remarks>Nothing here outlasts a transaction, so it works behind PgBouncer in transaction mode.</remarks>
 internal sealed class FleetDatabase(Settings settings) : Database(settings, "fleet", survivesPowerCuts: true)
 {
     private readonly string _home = settings.Home;
+    private readonly long _startedMs = NowMs - Environment.TickCount64;
     private volatile bool _migrated;
+    private long _ids;
+
+    public static long NowMs => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
+
+    /// <summary>The name of this copy of the service.</summary>
+    public string Copy { get; } = Guid.NewGuid().ToString("N")[..12];
 
     public override string Ledger => "fleet_migrations";
 
+    /// <summary>What all ids that were made before a time sort below.</summary>
+    public static string IdAt(long timeMs) => $"{timeMs:D14}";
+
+    /// <summary>One copy's ids sort in the order in which they were made, even if its clock is set back.</summary>
+    public string NewId() =>
+        $"{IdAt(_startedMs + Environment.TickCount64)}{Interlocked.Increment(ref _ids):D12}{Copy}";
+
     public async Task MigrateAsync()
     {
-        await (_migrated ? Task.CompletedTask : Migrator.MigrateAsync(this));
-        _migrated = true;
+        if (!_migrated)
+        {
+            await Migrator.MigrateAsync(this);
+            _migrated = true;
+        }
     }
 
-    /// <summary>
-    /// Takes a duty that only one copy of the service may have, until the result is disposed or it dies.
-    /// </summary>
-    /// <returns>Null if another has it.</returns>
-    public async Task<IAsyncDisposable?> TryHoldAsync(string duty)
+    public override Task FinishMigrationAsync(DbConnection connection, string script) =>
+        script == "002-shares.sql" ? FirstRelease.MoveAsync(connection, IsSqlite) : Task.CompletedTask;
+
+    /// <summary>A transaction that other copies can tell to be this one's.</summary>
+    public Task<T> WriteAsync<T>(Func<DbConnection, Task<T>> write) => TransactAsync(async connection =>
     {
-        if (IsSqlite)
+        if (!IsSqlite)
         {
-            try
-            {
-                return File.Open(Path.Combine(_home, $"{duty}.lock"), FileMode.OpenOrCreate, FileAccess.Write,
-                    FileShare.None);
-            }
-            catch (IOException)
-            {
-                return null;
-            }
+            await connection.ExecuteAsync($"SET LOCAL application_name = '{ApplicationName(Copy)}'");
         }
 
-        var hold = new Hold(await OpenAsync());
-        bool held = false;
+        return await write(connection);
+    });
+
+    /// <summary>Those of copies that are not among the living.</summary>
+    public Task EndStuckTransactionsAsync(IEnumerable<string> living) => ConnectAsync(connection =>
+        connection.ExecuteAsync(
+            """
+            SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+            WHERE datname = current_database() AND application_name LIKE @any AND application_name <> ALL(@spared)
+              AND xact_start < clock_timestamp() - INTERVAL '2 seconds'
+            """,
+            new { any = ApplicationName("%"), spared = living.Select(ApplicationName).ToArray() }));
+
+    /// <returns>Null if another process of this home has the lock.</returns>
+    public FileStream? TryLockFile()
+    {
         try
         {
-            held = await hold.Connection.ExecuteScalarAsync<bool>("SELECT pg_try_advisory_lock(hashtext(@duty))",
-                new { duty });
-            return held ? hold : null;
+            string path = Path.Combine(_home, "fleet.lock");
+            return File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        finally
+        catch (IOException)
         {
-            await (held ? ValueTask.CompletedTask : hold.Connection.DisposeAsync());
+            return null;
         }
     }
 
-    private sealed record Hold(DbConnection Connection) : IAsyncDisposable
-    {
-        /// <summary>The pool would keep the session, and with it the lock.</summary>
-        public async ValueTask DisposeAsync()
-        {
-            await using (Connection)
-            {
-                await Connection.ExecuteAsync("SELECT pg_advisory_unlock_all()");
-            }
-        }
-    }
+    private static string ApplicationName(string copy) => $"battery fleet {copy}";
 }

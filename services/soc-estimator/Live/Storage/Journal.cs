@@ -1,181 +1,130 @@
 using System.Data.Common;
+using BatteryPlatform.SocEstimator.Live.Sharing;
+using BatteryPlatform.SocEstimator.Live.Vehicles;
 using Dapper;
 
 namespace BatteryPlatform.SocEstimator.Live.Storage;
 
-/// <summary>One change to the fleet.</summary>
-internal sealed class Entry
+/// <summary>Another copy has taken a share, so nothing was written.</summary>
+internal sealed class ShareLostException() : IOException("Another copy of soc-estimator has taken over.");
+
+/// <summary>A share in the database: its vehicles as they were last saved, and the changes since.</summary>
+internal sealed class Journal(FleetDatabase database, BatteryTypes types)
 {
-    public const string AddSamples = "samples", Put = "put", Remove = "remove";
+    /// <summary>A share's changes grow to twice the size of its vehicles, and to this, before it is saved.</summary>
+    private const long LeastBytes = 256 << 10;
 
-    public required string Kind { get; init; }
+    /// <summary>A quiet share is saved after this time, so that its history ages like any other.</summary>
+    private const long LongestUnsavedMs = 3_600_000;
 
-    public string? Vehicle { get; init; }
+    public static bool IsSaveDue(Share share) => share.JournalBytes > Math.Max(LeastBytes, 2 * share.SavedBytes)
+        || (share.JournalBytes > 0 && Environment.TickCount64 > share.SavedAtMs + LongestUnsavedMs);
 
-    /// <summary>The hash of a put's model.</summary>
-    public string? Model { get; init; }
-
-    public byte[]? Samples { get; init; }
-
-    /// <summary>The model itself, while the entry is new.</summary>
-    public FleetModel? NewModel { get; init; }
-
-    /// <summary>Is filled in when a new entry of samples is applied.</summary>
-    public Receipt? Receipt { get; init; }
-}
-
-/// <summary>
-/// Keeps the vehicles in memory equal to the database: their last saved states, and the entries since.
-/// </summary>
-/// <remarks>
-/// An entry is committed before it is applied, and answered after. A copy locks the fleet to write, and first applies
-/// what other copies have written. So any copy can take over at any moment, and each entry counts once.
-/// </remarks>
-internal sealed class Journal(FleetDatabase database, Tracks tracks)
-{
-    /// <summary>
-    /// The journal grows to twice the size of the states before they are saved, and at least to this.
-    /// </summary>
-    private const long LeastBytes = 8 << 20;
-
-    private const int EntriesPerRead = 64;
-
-    private readonly Dictionary<string, FleetModel> _models = [];
-
-    /// <summary>The newest entry in memory, or −1 if memory is not to be trusted.</summary>
-    private long _applied = -1;
-
-    private long _unsavedBytes, _saveAtBytes = LeastBytes;
-
-    public async Task AppendAsync(IReadOnlyList<Entry> entries, Action<AlertRaised> alert)
+    /// <summary>Locks the shares until the transaction ends.</summary>
+    /// <exception cref="ShareLostException">One of them has a newer fence.</exception>
+    public static async Task CheckFencesAsync(DbConnection connection, IReadOnlyCollection<Share> shares)
     {
-        await database.MigrateAsync();
-        if (entries is [] && _applied == await database.ConnectAsync(connection =>
-            connection.ExecuteScalarAsync<long>("SELECT last_entry FROM fleet")))
+        string fences = string.Join(',', shares.Select(share => $"({share.Number},{share.Fence})"));
+        await using DbCommand check = connection.CreateCommand();
+        check.CommandText = $"UPDATE fleet_shares SET fence = fence WHERE (share, fence) IN (VALUES {fences})";
+        if (await check.ExecuteNonQueryAsync() != shares.Count)
         {
-            return;
-        }
-
-        long last = await database.TransactAsync(async connection =>
-        {
-            long entry = await LockAsync(connection, entries.Count);
-            foreach (
-                FleetModel model in entries.Select(put => put.NewModel).OfType<FleetModel>().DistinctBy(m => m.Hash))
-            {
-                _models.TryAdd(model.Hash, model);
-                await connection.ExecuteAsync(
-                    "INSERT INTO fleet_models (hash, json) VALUES (@Hash, @Json) ON CONFLICT DO NOTHING", model);
-            }
-
-            await connection.ExecuteAsync(
-                "INSERT INTO fleet_journal (entry, kind, vehicle, model, samples) VALUES (@entry, @Kind, @Vehicle, "
-                    + "@Model, @Samples)",
-                entries.Select((each, n) =>
-                    new { entry = entry + 1 + n, each.Kind, each.Vehicle, each.Model, each.Samples }));
-            return entry + entries.Count;
-        });
-        _applied = -1;
-        entries.ToList().ForEach(entry => Apply(entry, alert));
-        tracks.Settle(alert);
-        _applied = last;
-    }
-
-    /// <summary>Saves the vehicles that have changed and empties the journal, once that has grown.</summary>
-    public async Task TrimAsync()
-    {
-        if (_unsavedBytes < _saveAtBytes)
-        {
-            return;
-        }
-
-        await database.TransactAsync(async connection =>
-        {
-            await LockAsync(connection, 0);
-            await connection.ExecuteAsync("DELETE FROM fleet_vehicles WHERE id = @id",
-                tracks.Removed.Select(id => new { id }));
-            await connection.ExecuteAsync(
-                """
-                INSERT INTO fleet_vehicles (id, model, state) VALUES (@Id, @Hash, @state)
-                ON CONFLICT (id) DO UPDATE SET model = excluded.model, state = excluded.state
-                """,
-                tracks.Sorted.Where(track => track.IsUnsaved).Select(track =>
-                    new { track.Id, track.Model.Hash, state = track.Save() }));
-            return await connection.ExecuteAsync(
-                """
-                DELETE FROM fleet_journal; UPDATE fleet SET saved_entry = last_entry;
-                DELETE FROM fleet_models WHERE hash NOT IN (SELECT model FROM fleet_vehicles)
-                """);
-        });
-        (_unsavedBytes, _saveAtBytes) = (0, Math.Max(LeastBytes, 2 * tracks.Sorted.Sum(track => (long)track.Bytes)));
-        tracks.Removed.Clear();
-        _models.Clear();
-        foreach (Track track in tracks.Sorted)
-        {
-            (track.IsUnsaved, _models[track.Model.Hash]) = (false, track.Model);
+            throw new ShareLostException();
         }
     }
 
-    /// <summary>Locks the fleet, takes numbers for new entries, and catches up.</summary>
-    /// <returns>The newest entry before them.</returns>
-    private async Task<long> LockAsync(DbConnection connection, int entries)
+    public static Task AppendAsync(DbConnection connection, Dictionary<Share, List<Request>> changes)
     {
-        (long last, long saved) = await connection.QuerySingleAsync<(long, long)>(
-            "UPDATE fleet SET last_entry = last_entry + @entries RETURNING last_entry - @entries, saved_entry",
-                new { entries });
-        long at = _applied;
-        if (at == last)
+        List<object?[]> rows = [];
+        foreach ((Share share, List<Request> requests) in changes)
         {
-            return last;
+            byte[] body = Request.Pack(requests);
+            share.JournalBytes += body.Length;
+            rows.Add([share.Number, ++share.LastEntry, body]);
         }
 
-        _applied = -1;
-        foreach (string hash in (await connection.QueryAsync<string>("SELECT hash FROM fleet_models"))
-            .Except(_models.Keys).ToList())
-        {
-            _models[hash] = FleetModel.Parse(
-                hash, await connection.QuerySingleAsync<string>("SELECT json FROM fleet_models WHERE hash = @hash",
-                    new { hash }));
-        }
-
-        // A database that was put back from a backup is behind this memory.
-        if (at < saved || at > last)
-        {
-            tracks.Clear();
-            (at, _unsavedBytes) = (saved, 0);
-            await foreach ((string id, string model, byte[] state) in
-                connection.QueryUnbufferedAsync<(string, string,
-                    byte[])>("SELECT id, model, state FROM fleet_vehicles"))
-            {
-                tracks.Restore(Track.Read(id, _models[model], state));
-            }
-        }
-
-        for (; at < last; at += EntriesPerRead)
-        {
-            (await connection.QueryAsync<Entry>(
-                "SELECT kind, vehicle, model, samples FROM fleet_journal WHERE entry > @at AND entry <= @end ORDER "
-                    + "BY entry",
-                new { at, end = at + EntriesPerRead })).AsList().ForEach(entry => Apply(entry, null));
-        }
-
-        tracks.Settle(null);
-        return _applied = last;
+        return connection.InsertAsync("fleet_changes (share, entry, body)", rows);
     }
 
-    private void Apply(Entry entry, Action<AlertRaised>? alert)
+    public async Task ApplyAsync(Share share, Request change, long commit, Estimators estimators)
     {
-        _unsavedBytes += 200 + (entry.Samples?.Length ?? 0);
-        switch (entry.Kind)
+        switch (change.Kind)
         {
-            case Entry.Put:
-                tracks.Put(entry.Vehicle!, _models[entry.Model!]);
+            case RequestKind.Put:
+                share.Put(change.Vehicle, await types.ModelOfAsync(change.Model!), change.Arrival.TimeMs, estimators);
                 break;
-            case Entry.Remove:
-                tracks.Remove(entry.Vehicle!);
+            case RequestKind.Remove:
+                share.Remove(change.Vehicle);
+                break;
+            case RequestKind.FileWaiting:
+                share.FileWaiting(commit);
                 break;
             default:
-                tracks.Add(entry.Samples, entry.Receipt, alert);
+                share.Add(change with { ListsEstimates = false }, commit, estimators, alert: null);
                 break;
         }
     }
+
+    /// <summary>Fills a share that this copy has just taken.</summary>
+    public async Task ReadAsync(Share share, Estimators estimators)
+    {
+        var states = await database.ConnectAsync(connection =>
+            connection.QueryAsync<(string Id, string Settings, string Type, byte[] State)>(
+                "SELECT id, settings, type, state FROM fleet_states WHERE share = @Number", new { share.Number }));
+        foreach ((string id, string settings, string type, byte[] state) in states)
+        {
+            share.Restore(Track.Read(id, await types.ModelOfAsync(new StoredModel(settings, type)), state, estimators));
+            share.SavedBytes += state.Length;
+        }
+
+        var changes = await database.ConnectAsync(connection => connection.QueryAsync<(long Entry, byte[] Body)>(
+            "SELECT entry, body FROM fleet_changes WHERE share = @Number ORDER BY entry", new { share.Number }));
+        foreach ((long entry, byte[] body) in changes)
+        {
+            foreach (Request change in Request.Unpack(share.Number, body))
+            {
+                await ApplyAsync(share, change, commit: 0, estimators);
+            }
+
+            share.Settle(estimators, alert: null);
+            share.LastEntry = entry;
+            share.JournalBytes += body.Length;
+        }
+
+        share.Settle(estimators, alert: null);
+    }
+
+    /// <summary>Saves the vehicles that have changed, with their history, and empties the share's journal.</summary>
+    public async Task SaveAsync(Share share)
+    {
+        (Track Track, (byte[] State, HistoryRow[] Rows) Saved)[] changed =
+            [.. share.Tracks.Where(track => track.IsUnsaved).Select(track => (track, track.Save()))];
+        await database.WriteAsync(async connection =>
+        {
+            await CheckFencesAsync(connection, [share]);
+            await connection.DeleteAsync("fleet_states", "id", share.Removed);
+            await WriteStatesAsync(
+                connection, changed.Select(each => (each.Track.Id, each.Track.Model.Stored, each.Saved.State)));
+            await HistoryStore.AddAsync(connection, database, changed.Select(each => (each.Track.Id, each.Saved.Rows)));
+            return await connection.ExecuteAsync(
+                "DELETE FROM fleet_changes WHERE share = @Number", new { share.Number });
+        });
+
+        Array.ForEach(changed, each => each.Track.NoteSaved());
+        share.Removed.Clear();
+        share.JournalBytes = 0;
+        share.SavedBytes = share.Tracks.Sum(track => (long)track.Bytes);
+        share.SavedAtMs = Environment.TickCount64;
+    }
+
+    public static Task WriteStatesAsync(
+        DbConnection connection, IEnumerable<(string Id, StoredModel Model, byte[] State)> vehicles) =>
+        connection.InsertAsync(
+            "fleet_states (id, share, settings, type, state)",
+            vehicles.Select(vehicle => new object?[]
+            {
+                vehicle.Id, Share.Of(vehicle.Id), vehicle.Model.Settings, vehicle.Model.Type, vehicle.State,
+            }),
+            "ON CONFLICT (id) DO UPDATE "
+            + "SET settings = excluded.settings, type = excluded.type, state = excluded.state");
 }

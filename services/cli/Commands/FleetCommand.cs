@@ -1,0 +1,56 @@
+using System.CommandLine;
+using BatteryPlatform.Cli.Terminal;
+
+namespace BatteryPlatform.Cli.Commands;
+
+/// <summary>Works on live vehicles.</summary>
+internal static class FleetCommand
+{
+    private static readonly string[] Files = ["history.parquet", "history.csv", "load.csv"];
+
+    public static Command Build(Shell shell)
+    {
+        var id = new Argument<string>("ID") { Description = "A live vehicle." };
+        var folder = new Option<string>("--out") { Description = "A folder. Default: out/ID.", HelpName = "DIR" };
+        var from = new Option<string>("--from") { Description = "Unix seconds or ISO 8601.", HelpName = "TIME" };
+        var to = new Option<string>("--to") { Description = "The same for the end.", HelpName = "TIME" };
+        var export = new Command(
+            "export", "Writes a vehicle's history, and its use as a load. Example: battery fleet export car-1")
+        {
+            id, folder, from, to,
+        };
+        new ServerVerbs(shell).Plain(export, async call =>
+        {
+            string vehicle = (await call.Client.VehicleAsync(call.Parsed.GetRequiredValue(id), call.Cancel)).Vehicle;
+            string output = call.Parsed.GetValue(folder) ?? Path.Combine("out", vehicle.Replace(':', '_'));
+            (string, string)[] period = [("from", call.Parsed.GetValue(from) ?? ""), ("to", call.Parsed.GetValue(to) ?? "")];
+            await ExportAsync(call, vehicle, period, output);
+            shell.Out.WriteLine($"{string.Join(", ", Files)} are in {output}.");
+        });
+        return new Command("fleet", "Exports what live vehicles have done. Example: battery fleet export car-1") { export };
+    }
+
+    /// <summary>No file is overwritten, since its history may be gone from the server.</summary>
+    private static async Task ExportAsync(Call call, string vehicle, (string, string)[] period, string folder)
+    {
+        string[] paths = [.. Files.Select(name => UserFile.New(Path.Combine(folder, name)))];
+        Directory.CreateDirectory(folder);
+        foreach (string path in paths)
+        {
+            string draft = $"{path}.{Environment.ProcessId}.part";
+            try
+            {
+                await using (FileStream target = File.Create(draft))
+                {
+                    await call.Client.DownloadUseAsync(vehicle, Path.GetFileName(path), period, target, call.Cancel);
+                }
+
+                File.Move(draft, path);
+            }
+            finally
+            {
+                File.Delete(draft);
+            }
+        }
+    }
+}
