@@ -17,6 +17,7 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["estimate"] = EstimateBenchmark.RunAsync,
     ["train"] = TrainBenchmark.RunAsync,
     ["telemetry"] = TelemetryBenchmark.RunAsync,
+    ["copies"] = TelemetryBenchmark.RunCopiesAsync,
     ["start"] = StartBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
 };

@@ -77,6 +77,7 @@ public sealed class ScaleOutTests(Servers servers) : IAsyncLifetime
 
         await second.SendAsync<LiveVehicle>("PUT", "/api/v1/fleet/defaults", Lines.Pack);
         Assert.Equal(Cars, (await second.PostAsync(All(0, 1))).Accepted);
+        await Assert.ThrowsAnyAsync<NpgsqlException>(() => _database.ExecuteAsync("COMMIT"));
     }
 
     private static string All(int first, int count) =>

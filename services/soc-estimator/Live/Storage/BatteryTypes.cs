@@ -15,9 +15,9 @@ internal sealed class BatteryTypes(FleetDatabase database)
     private const long StoredAgainMs = 60_000;
 
     private readonly ConcurrentDictionary<string, WeakReference<BatteryType>> _known = [];
-    private readonly ConcurrentDictionary<string, long> _storedMs = [];
+    private readonly Dictionary<string, (Task Write, long AtMs)> _stored = [];
 
-    public static Task WriteAsync(DbConnection connection, BatteryType type) => connection.ExecuteAsync(
+    public static Task<int> WriteAsync(DbConnection connection, BatteryType type) => connection.ExecuteAsync(
         """
         INSERT INTO fleet_types (hash, json, used_ms) VALUES (@Hash, @Json, @now)
         ON CONFLICT (hash) DO UPDATE SET used_ms = @now
@@ -36,17 +36,19 @@ internal sealed class BatteryTypes(FleetDatabase database)
         return type;
     }
 
-    public async Task StoreAsync(BatteryType type)
+    /// <summary>Vehicles that are added together share one write.</summary>
+    public Task StoreAsync(BatteryType type)
     {
-        if (_storedMs.GetValueOrDefault(type.Hash) < FleetDatabase.NowMs - StoredAgainMs)
+        lock (_stored)
         {
-            await database.MigrateAsync();
-            await database.WriteAsync(async connection =>
+            bool isStored = _stored.TryGetValue(type.Hash, out (Task Write, long AtMs) last) && !last.Write.IsFaulted
+                && last.AtMs > FleetDatabase.NowMs - StoredAgainMs;
+            if (!isStored)
             {
-                await WriteAsync(connection, type);
-                return type;
-            });
-            _storedMs[type.Hash] = FleetDatabase.NowMs;
+                _stored[type.Hash] = last = (Task.Run(() => WriteAsync(type)), FleetDatabase.NowMs);
+            }
+
+            return last.Write;
         }
     }
 
@@ -70,6 +72,12 @@ internal sealed class BatteryTypes(FleetDatabase database)
         WHERE used_ms < @before AND hash <> @kept AND hash NOT IN (SELECT type FROM fleet_states)
         """,
         new { before = FleetDatabase.NowMs - UnusedMs, kept = kept ?? "" }));
+
+    private async Task WriteAsync(BatteryType type)
+    {
+        await database.MigrateAsync();
+        await database.WriteAsync(connection => WriteAsync(connection, type));
+    }
 
     private BatteryType? Known(string hash) =>
         _known.TryGetValue(hash, out WeakReference<BatteryType>? weak) && weak.TryGetTarget(out BatteryType? type)

@@ -38,7 +38,7 @@ internal sealed class FleetDatabase(Settings settings) : Database(settings, "fle
     }
 
     public override Task FinishMigrationAsync(DbConnection connection, string script) =>
-        script == "002-shares.sql" ? FirstRelease.MoveAsync(connection, IsSqlite) : Task.CompletedTask;
+        script == "002-shares" ? FirstRelease.MoveAsync(connection, IsSqlite) : Task.CompletedTask;
 
     /// <summary>A transaction that other copies can tell to be this one's.</summary>
     public Task<T> WriteAsync<T>(Func<DbConnection, Task<T>> write) => TransactAsync(async connection =>

@@ -22,6 +22,9 @@ internal sealed partial class Track
     /// <summary>This many samples after a jump prove it true.</summary>
     private const int ProvingSamples = 20;
 
+    /// <summary>The same where they are ahead of the server's clock.</summary>
+    private const int ProvingFutureSamples = 600;
+
     private const int MostWaiting = 100_000;
 
     private readonly long[] _counts = new long[Enum.GetValues<Fate>().Length];
@@ -210,7 +213,8 @@ internal sealed partial class Track
             return Fate.Late;
         }
 
-        if (aheadMs > Math.Max(WindowMs, LeastJumpMs))
+        bool isFuture = sample.TimeMs > arrival.TimeMs + WindowMs;
+        if (aheadMs > WindowMs && (isFuture || aheadMs > LeastJumpMs))
         {
             bool wasOnTime = _window.NewestMs < arrival.TimeMs + WindowMs;
             if (wasOnTime && sample.TimeMs > arrival.TimeMs + LeastJumpMs && ++_notes.FutureInARow <= ProvingSamples)
@@ -227,7 +231,8 @@ internal sealed partial class Track
             return Fate.Duplicate;
         }
 
-        if (!double.IsNaN(_notes.JumpMs) && _window.Samples.Length - _window.PlaceOf(_notes.JumpMs) > ProvingSamples)
+        int proving = isFuture ? ProvingFutureSamples : ProvingSamples;
+        if (!double.IsNaN(_notes.JumpMs) && _window.Samples.Length - _window.PlaceOf(_notes.JumpMs) > proving)
         {
             _notes.JumpMs = double.NaN;
         }
