@@ -60,7 +60,8 @@ internal static class TelemetryBenchmark
         Console.WriteLine($"one copy: {one.CpuS:F1} s of CPU, {one.MemoryMb:F0} MB for its vehicles");
         foreach ((double cpuS, double memoryMb) in await CostsAsync(await cluster.NewAsync(workshop), copies: 2))
         {
-            Console.WriteLine($"each of two: {cpuS / one.CpuS:F2} of the CPU, {memoryMb / one.MemoryMb:F2} of the memory");
+            Console.WriteLine(
+                $"each of two: {cpuS / one.CpuS:F2} of the CPU, {memoryMb / one.MemoryMb:F2} of the memory");
         }
     }
 
@@ -103,7 +104,8 @@ internal static class TelemetryBenchmark
         });
 
     /// <returns>Each copy's processor time for 600 samples of each vehicle, and the growth of its memory.</returns>
-    private static async Task<(double CpuS, double MemoryMb)[]> CostsAsync(Dictionary<string, string?> settings, int copies)
+    private static async Task<(double CpuS, double MemoryMb)[]> CostsAsync(
+        Dictionary<string, string?> settings, int copies)
     {
         const int WarmingSeconds = 300, MeasuredSeconds = 600;
         settings["ConnectionStrings__RabbitMq"] = null;
@@ -112,7 +114,8 @@ internal static class TelemetryBenchmark
         try
         {
             Child[] estimators = [.. children];
-            settings["BATTERY_ESTIMATOR_URLS"] = string.Join(',', await Task.WhenAll(children.Select(c => c.UrlAsync())));
+            settings["BATTERY_ESTIMATOR_URLS"] =
+                string.Join(',', await Task.WhenAll(children.Select(c => c.UrlAsync())));
             children.Add(Serve("gateway"));
             using var http = new HttpClient { BaseAddress = new(await children[^1].UrlAsync()) };
             await Task.Delay(5000);
@@ -122,7 +125,8 @@ internal static class TelemetryBenchmark
             int[] seconds = new int[Connections];
             await SendAsync(http, Readings(), seconds, TimeSpan.MaxValue, WarmingSeconds);
             TimeSpan[] before = [.. estimators.Select(copy => copy.ProcessorTime)];
-            double rate = await SendAsync(http, Readings(), seconds, TimeSpan.MaxValue, WarmingSeconds + MeasuredSeconds);
+            double rate =
+                await SendAsync(http, Readings(), seconds, TimeSpan.MaxValue, WarmingSeconds + MeasuredSeconds);
             Console.WriteLine($"{copies} on PostgreSQL: {rate:N0} samples/s");
             return [.. estimators.Select((copy, index) =>
                 ((copy.ProcessorTime - before[index]).TotalSeconds, copy.MemoryMb - emptyMb[index]))];

@@ -37,6 +37,30 @@ public sealed class StoredFormatTests : IDisposable
         Assert.Equal((double)vehicle["soc"]!, (await server.VehicleAsync("car")).Soc!.Value, 1e-9);
     }
 
+    /// <summary>Its vehicles lie partly in saved states and partly in the journal, where one is removed.</summary>
+    [Fact]
+    public async Task An_old_fleet_goes_on_where_it_stopped()
+    {
+        await ZipFile.ExtractToDirectoryAsync(Sample("0.1.0/fleet-home.zip"), _box.Path("home"));
+        VehiclePage then = JsonSerializer.Deserialize<VehiclePage>(
+            await File.ReadAllTextAsync(Sample("0.1.0/fleet.json")), ContractJson.Options)!;
+        await using Served server = await Served.StartAsync(_box);
+
+        VehiclePage now = await server.GetAsync<VehiclePage>("/api/v1/vehicles");
+        VehicleStatus same = await server.PutAsync("a", """{"cell": "example-18650", "health": 0.9}""");
+        TelemetryReceipt more = await server.PostAsync(
+            $$"""{"time": {{same.Time + 1}}, "mv": 3800, "current_a": 0}""", "?mapping=ovms&vehicle=a");
+
+        Assert.Equal(["a", "b", "d"], now.Vehicles.Select(car => car.Vehicle));
+        Assert.All(then.Vehicles.Zip(now.Vehicles), pair =>
+        {
+            Assert.Equal((pair.First.Time, pair.First.Samples), (pair.Second.Time, pair.Second.Samples));
+            Assert.Equal(pair.First.Soc!.Value, pair.Second.Soc!.Value, 1e-6);
+        });
+        Assert.Equal(then.Vehicles[0].Samples, same.Samples);
+        Assert.Equal((1, 3.8), (more.Accepted, (await server.VehicleAsync("a")).VoltageV));
+    }
+
     [Fact]
     public async Task An_old_sweep_whose_points_shared_a_route_is_exported_as_it_ran()
     {

@@ -50,7 +50,8 @@ public sealed class PointAloneTests : IDisposable
                 Csv alone = (await RunAsync(scenario, "--set", $"{set[0]}={set[1]}")).Results;
                 foreach (string column in alone.Header.Where(name => !name.EndsWith("_ms", StringComparison.Ordinal)))
                 {
-                    Assert.Equal((set[0], column, alone.Texts(column)[0]), (set[0], column, swept.Texts(column)[point]));
+                    Assert.Equal(
+                        (set[0], column, alone.Texts(column)[0]), (set[0], column, swept.Texts(column)[point]));
                 }
             }
         }

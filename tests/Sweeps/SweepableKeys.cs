@@ -1,3 +1,4 @@
+using System.Text.Json;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Tests.Trips;
 
@@ -70,7 +71,8 @@ internal static class SweepableKeys
 
     public static void WriteFiles(Sandbox box)
     {
-        const string Cell = "heat_capacity_j_k: 45\nheat_transfer_w_k: 0.1\nrc: [{r_ohm: 0.01, tau_s: 20}]\nr0_ohm: 0.02\n";
+        const string Cell =
+            "heat_capacity_j_k: 45\nheat_transfer_w_k: 0.1\nrc: [{r_ohm: 0.01, tau_s: 20}]\nr0_ohm: 0.02\n";
         box.Write("cell-a.yaml", Cell + "capacity_ah: 3\nocv_v: [3.2, 3.7, 4.1]");
         box.Write("cell-b.yaml", Cell + "capacity_ah: 2\nocv_v: [3.0, 3.6, 4.2]");
         box.Write("vehicle.yaml", "base: compact-40kwh\nmass_kg: 2100");
@@ -118,7 +120,7 @@ internal static class SweepableKeys
 
         if (key.Type.IsEnum)
         {
-            return [.. Enum.GetNames(key.Type)[^2..].Select(System.Text.Json.JsonNamingPolicy.SnakeCaseLower.ConvertName)];
+            return [.. Enum.GetNames(key.Type)[^2..].Select(JsonNamingPolicy.SnakeCaseLower.ConvertName)];
         }
 
         if (key.Type == typeof(int) || key.Type == typeof(long))

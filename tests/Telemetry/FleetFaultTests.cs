@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using BatteryPlatform.SocEstimator.Live.Brokers;
 using MQTTnet;
@@ -110,7 +112,42 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         await server.AssertCleanAsync("amqp", 200);
         await server.AssertCleanAsync("mqtt", 200);
         Assert.Equal(500.5, (await server.VehicleAsync("VIN1")).VoltageV);
-        Assert.Contains("\"estimates\"",
-            Encoding.UTF8.GetString((await amqp.BasicGetAsync(own, autoAck: true))!.Body.Span));
+        JsonNode envelope = JsonNode.Parse((await amqp.BasicGetAsync(own, autoAck: true))!.Body.Span)!;
+        Assert.Equal(JsonValueKind.Number, envelope["message"]!["estimates"]![0]!["time"]!.GetValueKind());
+    }
+
+    [Fact]
+    public async Task The_queue_of_a_frozen_copy_goes_to_another_and_messages_with_no_time_all_count()
+    {
+        using var cluster = new Cluster(await servers.NewClusterAsync(_box));
+        Child first = await cluster.ServeAsync("soc-estimator");
+        var server = new Served(await first.UrlAsync());
+        await server.PutAsync("car");
+        await using IConnection connection =
+            await new ConnectionFactory { Uri = new(servers.Broker.ConnectionString) }.CreateConnectionAsync();
+        IChannel amqp = await connection.CreateChannelAsync();
+        var headers = new BasicProperties
+        {
+            Headers = new Dictionary<string, object?> { ["mapping"] = "ovms", ["vehicle"] = "car" },
+        };
+        async Task PublishAsync(int volts) => await amqp.BasicPublishAsync(
+            "", AmqpIntake.Queue, mandatory: false, headers,
+            Encoding.UTF8.GetBytes($$"""{"v.b.voltage": {{volts}}}"""));
+        await Wait.UntilAsync(async () =>
+        {
+            await PublishAsync(370);
+            return (await server.VehicleAsync("car")).Samples > 0;
+        });
+        server = new Served(await (await cluster.ServeAsync("soc-estimator")).UrlAsync());
+        long before = (await server.VehicleAsync("car")).Samples;
+
+        await first.SignalAsync("STOP");
+        foreach (int volts in Enumerable.Range(300, 100))
+        {
+            await PublishAsync(volts);
+        }
+
+        await Wait.UntilAsync(async () => (await server.VehicleAsync("car")).VoltageV > 390, () => cluster.Logs);
+        Assert.Equal(before + 100, (await server.VehicleAsync("car")).Samples);
     }
 }

@@ -20,7 +20,8 @@ public sealed class HistoryTests : IDisposable
         {
             await using Served brief = await Served.StartAsync(_box);
             await brief.PutAsync("car", first < Seconds / 2 ? Lines.Pack : Lines.Pack.Replace("2}", "3}"));
-            estimates.AddRange((await brief.PostAsync(Lines.Of("car", first, Seconds / 4), "?estimates=true")).Estimates!);
+            estimates.AddRange(
+                (await brief.PostAsync(Lines.Of("car", first, Seconds / 4), "?estimates=true")).Estimates!);
         }
 
         await using Served server = await Served.StartAsync(_box);
@@ -106,7 +107,8 @@ public sealed class HistoryTests : IDisposable
         Assert.Equal(
             seconds[..^1].Sum(second => Lines.At(second).Amps) / 3600, simulated["simulate.discharged_ah"], 1e-6);
         Assert.Contains("voltage_v", inspected.Ok().Out);
-        Assert.Contains("exists already", (await _box.CommandAsync("fleet", "export", "car", "--out", use.Folder)).Error);
+        Assert.Contains(
+            "exists already", (await _box.CommandAsync("fleet", "export", "car", "--out", use.Folder)).Error);
     }
 
     [Fact]

@@ -133,7 +133,8 @@ public sealed class ProducerTests : IAsyncLifetime
         var random = new Random(5);
         (double Time, string Json)[] fields = [..
             from second in Enumerable.Range(0, 300)
-            from field in new[] { (0.0, "voltage_v", 350 - Math.Sin(second)), (0.02, "current_a", 10 * Math.Sin(second)) }
+            from field in new[]
+                { (0.0, "voltage_v", 350 - Math.Sin(second)), (0.02, "current_a", 10 * Math.Sin(second)) }
             let time = Lines.Epoch + second + field.Item1
             select (time, $$"""{"time": {{time}}, "{{field.Item2}}": {{field.Item3}}}""")];
         await _server.PostAsync(string.Join('\n', fields.Select(field => field.Json)), "?mapping=plain&vehicle=a");
@@ -220,7 +221,8 @@ public sealed class ProducerTests : IAsyncLifetime
         await Task.WhenAll(Enumerable.Range(0, 3).Select(car => _server.PutAsync($"car{car}", Settings(car))));
         for (int first = 0; first < 100; first += 10)
         {
-            await _server.PostAsync(string.Join('\n', Enumerable.Range(0, 3).Select(car => Lines.Of($"car{car}", first, 10))));
+            await _server.PostAsync(
+                string.Join('\n', Enumerable.Range(0, 3).Select(car => Lines.Of($"car{car}", first, 10))));
         }
 
         using var box = new Sandbox();

@@ -23,11 +23,12 @@ internal static class FleetCommand
         {
             string vehicle = (await call.Client.VehicleAsync(call.Parsed.GetRequiredValue(id), call.Cancel)).Vehicle;
             string output = call.Parsed.GetValue(folder) ?? Path.Combine("out", vehicle.Replace(':', '_'));
-            (string, string)[] period = [("from", call.Parsed.GetValue(from) ?? ""), ("to", call.Parsed.GetValue(to) ?? "")];
+            (string, string)[] period =
+                [("from", call.Parsed.GetValue(from) ?? ""), ("to", call.Parsed.GetValue(to) ?? "")];
             await ExportAsync(call, vehicle, period, output);
             shell.Out.WriteLine($"{string.Join(", ", Files)} are in {output}.");
         });
-        return new Command("fleet", "Exports what live vehicles have done. Example: battery fleet export car-1") { export };
+        return new Command("fleet", "Works on live vehicles. Example: battery fleet export car-1") { export };
     }
 
     /// <summary>No file is overwritten, since its history may be gone from the server.</summary>

@@ -16,7 +16,8 @@ internal sealed class ResultJoin(RunPlan plan, StageReader[] readers, int rows)
     private readonly string?[] _status = new string?[rows];
     private readonly string?[] _errors = new string?[rows];
     private readonly StageColumns[] _stages = [.. readers.Select(reader => new StageColumns(reader, rows))];
-    private readonly AxisColumn[] _axisColumns = [.. plan.Axes.SelectMany((axis, index) => ColumnsOf(axis, index, rows))];
+    private readonly AxisColumn[] _axisColumns =
+        [.. plan.Axes.SelectMany((axis, index) => ColumnsOf(axis, index, rows))];
 
     public int Rows => rows;
 

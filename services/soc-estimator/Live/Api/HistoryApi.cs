@@ -24,7 +24,8 @@ internal sealed class HistoryApi(Fleet fleet, FleetStorage storage)
     }
 
     private static double? Number(HttpContext http, string name) =>
-        double.TryParse(http.Request.Query[name], NumberStyles.Float, null, out double number) && double.IsFinite(number)
+        double.TryParse(http.Request.Query[name], NumberStyles.Float, null, out double number)
+        && double.IsFinite(number)
             ? number
             : null;
 
@@ -68,7 +69,8 @@ internal sealed class HistoryApi(Fleet fleet, FleetStorage storage)
         int limit = (int)http.Count("limit", 100_000, 100_000);
         HistoryRow[] rows = [.. (await RowsAsync(http)).Take(limit + 1)];
         double? next = rows.Length > limit ? rows[limit].TimeMs / 1000 : null;
-        return Routes.Json(new VehicleHistory(http.Part("id"), [.. rows.Take(limit).Select(HistoryTables.Entry)], next));
+        return Routes.Json(
+            new VehicleHistory(http.Part("id"), [.. rows.Take(limit).Select(HistoryTables.Entry)], next));
     }
 
     private async Task<IResult> FileAsync(HttpContext http)
@@ -94,7 +96,8 @@ internal sealed class HistoryApi(Fleet fleet, FleetStorage storage)
 
     private async Task<IResult> AlertsAsync(HttpContext http)
     {
-        string? vehicle = http.Request.Query["vehicle"] is [{ Length: > 0 } named] ? VehiclesApi.Id(named, "vehicle") : null;
+        string? vehicle =
+            http.Request.Query["vehicle"] is [{ Length: > 0 } named] ? VehiclesApi.Id(named, "vehicle") : null;
         (double fromMs, double toMs) = Period(http);
         int offset = (int)http.Count("offset", 0, int.MaxValue);
         int limit = (int)http.Count("limit", 1000, 10_000);

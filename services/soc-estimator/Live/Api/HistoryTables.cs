@@ -35,10 +35,11 @@ internal static class HistoryTables
         ("pack_capacity_estimate", Column(some, row => row.CapacityAh))));
 
     /// <summary>A load that simulate can play: it starts at time 0, and rests in each gap.</summary>
-    public static IEnumerable<Table> Load(IEnumerable<HistoryRow> rows) => Chunks(Resting(rows)).Select(some => new Table(
-        (TimeS, Array.ConvertAll(some, row => row.TimeMs / 1000)),
-        (CurrentA, Column(some, row => row.CurrentA)),
-        (TemperatureC, Column(some, row => row.Celsius))));
+    public static IEnumerable<Table> Load(IEnumerable<HistoryRow> rows) =>
+        Chunks(Resting(rows)).Select(some => new Table(
+            (TimeS, Array.ConvertAll(some, row => row.TimeMs / 1000)),
+            (CurrentA, Column(some, row => row.CurrentA)),
+            (TemperatureC, Column(some, row => row.Celsius))));
 
     private static IEnumerable<HistoryRow> Resting(IEnumerable<HistoryRow> rows)
     {

@@ -61,7 +61,8 @@ internal sealed class VehiclesApi(Fleet fleet, FleetStorage storage, BodyReader 
         await fleet.PutAsync(Id(http), await bodies.ModelAsync(http)) is { } vehicle
             ? Routes.Json(vehicle)
             : Problems.Result(
-                409, $"There are {storage.MostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.");
+                409,
+                $"There are {storage.MostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.");
 
     private async Task<IResult> PutDefaultsAsync(HttpContext http)
     {

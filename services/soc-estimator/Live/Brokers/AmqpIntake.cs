@@ -65,7 +65,9 @@ internal sealed class AmqpIntake(
         throw new IOException("The broker has ended the subscription.");
     }
 
-    /// <summary>RabbitMQ can stamp each message so. The standard timestamp has whole seconds, which is too coarse.</summary>
+    /// <summary>
+    /// RabbitMQ can stamp each message so. The standard timestamp has whole seconds, which is too coarse.
+    /// </summary>
     private static double? SentMs(BasicDeliverEventArgs message) =>
         message.BasicProperties.Headers?.TryGetValue("timestamp_in_ms", out object? value) == true && value is long ms
             ? ms

@@ -133,7 +133,9 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, AlertLog al
         }
     }
 
-    /// <summary>A copy that stands by gets its first message only when it takes over, so the time counts from that.</summary>
+    /// <summary>
+    /// A copy that stands by gets its first message only when it takes over, so the time counts from that.
+    /// </summary>
     private async Task CatchUpAsync(CancellationToken ended)
     {
         try

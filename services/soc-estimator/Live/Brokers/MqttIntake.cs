@@ -68,7 +68,8 @@ internal sealed class MqttIntake(
     /// </summary>
     private async Task<(IMqttClient Client, bool HasSession)> OpenAsync(Intake intake, CancellationToken stop)
     {
-        MqttClientOptionsBuilder Lasting() => MqttBroker.Options(settings).WithClientId(_session).WithCleanSession(false);
+        MqttClientOptionsBuilder Lasting() =>
+            MqttBroker.Options(settings).WithClientId(_session).WithCleanSession(false);
         try
         {
             return await OpenAsync(

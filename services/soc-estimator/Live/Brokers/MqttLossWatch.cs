@@ -7,7 +7,9 @@ using MQTTnet;
 
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
-/// <summary>Follows mosquitto's count of the messages that it has dropped. MQTT itself tells a client nothing.</summary>
+/// <summary>
+/// Follows mosquitto's count of the messages that it has dropped. MQTT itself tells a client nothing.
+/// </summary>
 /// <remarks>It has a connection of its own, since some brokers end one that asks for this topic.</remarks>
 internal sealed partial class MqttLossWatch(
     FleetLoop loop, FleetStorage storage, Links links, Settings settings, ILogger<MqttLossWatch> logger)

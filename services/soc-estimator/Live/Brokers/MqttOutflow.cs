@@ -21,8 +21,9 @@ internal sealed class MqttOutflow(
         base.Dispose();
     }
 
-    protected override Task OpenAsync(CancellationToken cancel) =>
-        _client.IsConnected ? Task.CompletedTask : MqttBroker.ConnectAsync(_client, MqttBroker.Options(settings), cancel);
+    protected override Task OpenAsync(CancellationToken cancel) => _client.IsConnected
+        ? Task.CompletedTask
+        : MqttBroker.ConnectAsync(_client, MqttBroker.Options(settings), cancel);
 
     protected override async Task SendAsync(AlertRaised[] alerts, CancellationToken cancel)
     {

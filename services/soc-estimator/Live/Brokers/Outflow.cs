@@ -5,7 +5,9 @@ using Microsoft.Extensions.Logging;
 namespace BatteryPlatform.SocEstimator.Live.Brokers;
 
 /// <summary>Each second, gives one broker the alerts that it is owed, and the estimates that have changed.</summary>
-/// <remarks>A slow broker gets fewer estimates, so that nothing piles up here. The leading copy sends all alerts.</remarks>
+/// <remarks>
+/// A slow broker gets fewer estimates, so that nothing piles up here. The leading copy sends all alerts.
+/// </remarks>
 internal abstract class Outflow(Outlet outlet, Link link, FleetLoop loop, FleetStorage storage, ILogger logger)
     : Bridge([link], logger)
 {

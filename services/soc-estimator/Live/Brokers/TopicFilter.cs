@@ -50,7 +50,8 @@ internal sealed class TopicFilter
 
     /// <exception cref="SetupException">One has the wrong form.</exception>
     public static TopicFilter[] Of(Settings settings) =>
-        [.. Settings.Split(settings[Key] ?? "battery/telemetry,battery/telemetry/+").Select(one => new TopicFilter(one))];
+        [.. Settings.Split(settings[Key] ?? "battery/telemetry,battery/telemetry/+")
+            .Select(one => new TopicFilter(one))];
 
     public bool Matches(string topic) =>
         MqttTopicFilterComparer.Compare(topic, Filter) == MqttTopicFilterCompareResult.IsMatch;

@@ -18,8 +18,8 @@ internal enum Label
 
 /// <summary>What has been found within one JSON value.</summary>
 /// <remarks>
-/// A vehicle or a time belongs to the readings of the smallest object that holds both. So each item of a batch keeps its
-/// own, and one without any takes those of the whole.
+/// A vehicle or a time belongs to the readings of the smallest object that holds both. So each item of a batch keeps
+/// its own, and one without any takes those of the whole.
 /// </remarks>
 internal sealed class Finds
 {
@@ -70,7 +70,8 @@ internal sealed class Finds
     {
         Reading[] labelled = [.. Readings.Where(reading => reading.Labels[(int)label] is not null)];
         object?[] values = [.. labelled.Select(reading => reading.Labels[(int)label]).Distinct()];
-        bool repeatsField = lacking.Exists(one => labelled.Any(other => (one.Values.Fields & other.Values.Fields) != 0));
+        bool repeatsField =
+            lacking.Exists(one => labelled.Any(other => (one.Values.Fields & other.Values.Fields) != 0));
         return values is [var only] && !repeatsField ? only : null;
     }
 }

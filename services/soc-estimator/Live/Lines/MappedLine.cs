@@ -80,7 +80,9 @@ internal sealed class MappedLine(LineSource source, SampleBatch batch, int line,
         _ => VisitScalar(value, path, depth),
     };
 
-    /// <summary>A bad item is refused alone. An item's labels are its own, unless it is a pair that only names one.</summary>
+    /// <summary>
+    /// A bad item is refused alone. An item's labels are its own, unless it is a pair that only names one.
+    /// </summary>
     private Finds VisitArray(JsonElement array, string path, int depth)
     {
         var finds = new Finds();

@@ -10,7 +10,9 @@ namespace BatteryPlatform.SocEstimator.Live.Sharing;
 /// <param name="fence">Rises each time that a copy takes the share. Only the newest may write.</param>
 internal sealed class Share(int number, long fence)
 {
-    /// <summary>Stored vehicles lie by this and by <see cref="Of(ReadOnlySpan{byte})"/>, so neither may change.</summary>
+    /// <summary>
+    /// Stored vehicles lie by this and by <see cref="Of(ReadOnlySpan{byte})"/>, so neither may change.
+    /// </summary>
     public const int Count = 32;
 
     private readonly Dictionary<string, Track> _byId = [];

@@ -64,7 +64,9 @@ internal sealed class AlertLog(FleetDatabase database, Settings settings)
         });
     }
 
-    /// <summary>Hands over all that a broker is owed. An alert is sent twice if this ends between the two steps.</summary>
+    /// <summary>
+    /// Hands over all that a broker is owed. An alert is sent twice if this ends between the two steps.
+    /// </summary>
     public async Task SendOwedAsync(Outlet outlet, Func<AlertRaised[], Task> send)
     {
         string owes = outlet == Outlet.Bus ? "owes_bus" : "owes_mqtt";

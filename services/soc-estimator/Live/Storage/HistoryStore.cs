@@ -35,7 +35,9 @@ internal sealed class HistoryStore(FleetDatabase database, Settings settings)
                 (long)run.Rows.Max(row => row.TimeMs), FleetDatabase.NowMs, 0, body.Length + OverheadBytes, body,
             });
 
-    /// <summary>Reads as it goes. Where runs overlap in time, as after a change of settings, the newer stands.</summary>
+    /// <summary>
+    /// Reads as it goes. Where runs overlap in time, as after a change of settings, the newer stands.
+    /// </summary>
     /// <param name="vehicle">The vehicle.</param>
     /// <param name="fromMs">The earliest time.</param>
     /// <param name="toMs">The latest.</param>
@@ -72,7 +74,9 @@ internal sealed class HistoryStore(FleetDatabase database, Settings settings)
         }
     }
 
-    /// <summary>Drops what is too old, thins what is no longer new, and drops the oldest while all is too large.</summary>
+    /// <summary>
+    /// Drops what is too old, thins what is no longer new, and drops the oldest while all is too large.
+    /// </summary>
     public async Task TendAsync(CancellationToken stop)
     {
         await DropAsync((long)(FleetDatabase.NowMs - KeptMs), stop);

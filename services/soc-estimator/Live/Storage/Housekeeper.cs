@@ -10,7 +10,9 @@ namespace BatteryPlatform.SocEstimator.Live.Storage;
 internal sealed partial class Housekeeper(FleetLoop loop, FleetStorage storage, ILogger<Housekeeper> logger)
     : BackgroundService
 {
-    /// <summary>It rests this many times as long as it has worked, so a large history is looked at less often.</summary>
+    /// <summary>
+    /// It rests this many times as long as it has worked, so a large history is looked at less often.
+    /// </summary>
     private const int RestRatio = 20;
 
     private const int LeastRestMs = 5000;

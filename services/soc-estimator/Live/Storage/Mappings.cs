@@ -61,7 +61,8 @@ internal sealed class Mappings(FleetDatabase database)
     {
         await database.MigrateAsync();
         await database.WriteAsync(connection => connection.ExecuteAsync(
-            "INSERT INTO fleet_mappings (name, json) VALUES (@name, @json) ON CONFLICT (name) DO UPDATE SET json = @json",
+            "INSERT INTO fleet_mappings (name, json) VALUES (@name, @json) "
+            + "ON CONFLICT (name) DO UPDATE SET json = @json",
             new { name, json = JsonSerializer.Serialize(mapping, ContractJson.Options) }));
         _known.TryRemove(name, out _);
     }

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace BatteryPlatform.SocEstimator.Live.Vehicles;
 
-/// <summary>A pack's readings and estimates at one time, as they are stored. Its current holds until the next.</summary>
+/// <summary>
+/// A pack's readings and estimates at one time, as they are stored. Its current holds until the next.
+/// </summary>
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal record struct HistoryRow
 {

@@ -88,7 +88,9 @@ internal sealed partial class Track
             _plan = Model.Plan(arrival.HoldS);
         }
 
-        Fate fate = double.IsNaN(sample.TimeMs) ? AddUntimed(ref sample, arrival) : AddTimed(sample, arrival, estimators);
+        Fate fate = double.IsNaN(sample.TimeMs)
+            ? AddUntimed(ref sample, arrival)
+            : AddTimed(sample, arrival, estimators);
         _counts[(int)fate]++;
         if (fate != Fate.Duplicate)
         {
@@ -181,7 +183,9 @@ internal sealed partial class Track
     private SampleWindow NewWindow(Estimators estimators, double? guess) =>
         new(estimators.For(Model.Type, _plan).NewState(guess, Model.Settings.AmbientC));
 
-    /// <summary>It takes the time of its arrival. A retained value may be of any age, so it only fills a blank.</summary>
+    /// <summary>
+    /// It takes the time of its arrival. A retained value may be of any age, so it only fills a blank.
+    /// </summary>
     private Fate AddUntimed(ref Sample sample, in Arrival arrival)
     {
         if (arrival.Delivery == Delivery.Retained && (sample.Fields & ~_notes.Reported) == 0)
@@ -240,7 +244,9 @@ internal sealed partial class Track
         return Fate.Accepted;
     }
 
-    /// <summary>A vehicle that reports seldom jumps each time, so only a step far longer than its last is doubted.</summary>
+    /// <summary>
+    /// A vehicle that reports seldom jumps each time, so only a step far longer than its last is doubted.
+    /// </summary>
     private void NoteJump(double timeMs)
     {
         const double FarLonger = 3;
