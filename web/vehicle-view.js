@@ -14,7 +14,7 @@ const PERIODS = [
   ['7776000', 'last 90 days'],
 ];
 const PLOTS = [
-  ['soc', 'SOC'],
+  ['soc', 'SOC (%)'],
   ['voltage_v', 'Voltage (V)'],
   ['current_a', 'Current (A)'],
   ['temperature_c', 'Temperature (°C)'],
@@ -51,7 +51,8 @@ function estimates(vehicle) {
 const line = (rows, column, end, unitS) =>
   rows.flatMap((row) => {
     const time = (row.time - end) / unitS;
-    const point = [time, row[column] ?? null];
+    const value = column === 'soc' && row.soc !== undefined ? 100 * row.soc : row[column];
+    const point = [time, value ?? null];
     return row.follows_gap ? [[time, null], point] : [point];
   });
 

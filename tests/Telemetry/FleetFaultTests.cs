@@ -122,13 +122,13 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         using var cluster = new Cluster(await servers.NewClusterAsync(_box));
         Child first = await cluster.ServeAsync("soc-estimator");
         var server = new Served(await first.UrlAsync());
-        await server.PutAsync("car");
+        await Task.WhenAll(server.PutAsync("early"), server.PutAsync("car"));
         await using IConnection connection =
             await new ConnectionFactory { Uri = new(servers.Broker.ConnectionString) }.CreateConnectionAsync();
         IChannel amqp = await connection.CreateChannelAsync();
         var headers = new BasicProperties
         {
-            Headers = new Dictionary<string, object?> { ["mapping"] = "ovms", ["vehicle"] = "car" },
+            Headers = new Dictionary<string, object?> { ["mapping"] = "ovms", ["vehicle"] = "early" },
         };
         async Task PublishAsync(int volts) => await amqp.BasicPublishAsync(
             "", AmqpIntake.Queue, mandatory: false, headers,
@@ -136,10 +136,10 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
         await Wait.UntilAsync(async () =>
         {
             await PublishAsync(370);
-            return (await server.VehicleAsync("car")).Samples > 0;
+            return (await server.VehicleAsync("early")).Samples > 0;
         });
         server = new Served(await (await cluster.ServeAsync("soc-estimator")).UrlAsync());
-        long before = (await server.VehicleAsync("car")).Samples;
+        headers.Headers["vehicle"] = "car";
 
         await first.SignalAsync("STOP");
         foreach (int volts in Enumerable.Range(300, 100))
@@ -147,7 +147,8 @@ public sealed class FleetFaultTests(Servers servers) : IDisposable
             await PublishAsync(volts);
         }
 
-        await Wait.UntilAsync(async () => (await server.VehicleAsync("car")).VoltageV > 390, () => cluster.Logs);
-        Assert.Equal(before + 100, (await server.VehicleAsync("car")).Samples);
+        await Wait.UntilAsync(async () => (await server.HistoryAsync("car")).Rows.Count >= 100, () => cluster.Logs);
+        Assert.Equal(
+            Enumerable.Range(300, 100), (await server.HistoryAsync("car")).Rows.Select(row => (int)row.VoltageV!));
     }
 }

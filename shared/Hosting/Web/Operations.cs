@@ -213,14 +213,14 @@ internal static class Operations
         },
         new("GET", Defaults, Estimator, Read, "Shows those settings.") { Gives = Of<LiveVehicle>() },
         new("DELETE", Defaults, Estimator, Submit, "Removes them.") { Status = 204 },
-        new("GET", "/api/v1/mappings", Estimator, Read, "Lists mappings and presets.") { Gives = Of<MappingList>() },
-        new("DELETE", "/api/v1/mappings/{name}", Estimator, Submit, "Removes a mapping.") { Status = 204 },
         new("PUT", "/api/v1/mappings/{name}", Estimator, Submit, "Stores a mapping of fields.")
         {
             Takes = [Of<FieldMapping>()], Gives = Of<FieldMapping>(),
         },
         new("GET", "/api/v1/mappings/{name}", Estimator, Read,
             "Shows a mapping or a preset.") { Gives = Of<FieldMapping>() },
+        new("GET", "/api/v1/mappings", Estimator, Read, "Lists mappings and presets.") { Gives = Of<MappingList>() },
+        new("DELETE", "/api/v1/mappings/{name}", Estimator, Submit, "Removes a mapping.") { Status = 204 },
     ];
 
     private static Operation[] Own() =>

@@ -28,6 +28,7 @@ internal abstract class Outflow(Outlet outlet, Link link, FleetLoop loop, FleetS
             shares.SelectMany(share => share.Tracks)
                 .Where(track => track.ChangedAt > _sentUpTo)
                 .Select(track => track.Estimate())
+                .Where(estimate => estimate.Time is not null)
                 .ToArray(),
             last));
         await WithinTimeAsync(cancel => SendAsync(estimates, cancel), stop);
