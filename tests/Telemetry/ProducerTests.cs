@@ -172,6 +172,22 @@ public sealed class ProducerTests : IAsyncLifetime
         Assert.Equal((Lines.Epoch + 3600.5, -50), (car.Time, car.CurrentA));
     }
 
+    /// <summary>At rest at 350 V, it can hold 250 V with (350 − 250) / 0.1 A, less what 10 s take of its SOC.</summary>
+    [Fact]
+    public async Task A_vehicle_shows_its_packs_health_and_power()
+    {
+        await _server.PostAsync(Line("car", Lines.Epoch, 350, 0));
+
+        VehicleStatus car = await _server.VehicleAsync("car");
+
+        Assert.Equal(100, car.CapacityAh!.Value, 0.1);
+        Assert.Equal(1, car.ResistanceRatio!.Value, 0.01);
+        Assert.Equal(250 * (100 - 100 * 975 * 10 / 360_000.0) / 0.1, car.DischargePowerW!.Value, 2500.0);
+        Assert.All(
+            [car.CapacityDeviationAh, car.ResistanceDeviation, car.DischargePowerDeviationW],
+            deviation => Assert.True(deviation > 0));
+    }
+
     [Fact]
     public async Task Lines_with_no_reading_are_counted_and_shown()
     {

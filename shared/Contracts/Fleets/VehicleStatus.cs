@@ -31,8 +31,29 @@ public sealed record VehicleStatus : VehicleEstimate
     /// <summary>What the battery's current sensor is thought to read at rest.</summary>
     public double? CurrentBiasA { get; init; }
 
-    /// <summary>The battery's capacity, where that is tracked.</summary>
+    /// <summary>The battery's capacity. This and the values after it need a Kalman filter on a cell.</summary>
     public double? CapacityAh { get; init; }
+
+    /// <summary>Its standard deviation.</summary>
+    public double? CapacityDeviationAh { get; init; }
+
+    /// <summary>The battery's resistance, over that of a new one at the same SOC and temperature.</summary>
+    public double? ResistanceRatio { get; init; }
+
+    /// <summary>Its standard deviation.</summary>
+    public double? ResistanceDeviation { get; init; }
+
+    /// <summary>The power that the battery can give for 10 s.</summary>
+    public double? DischargePowerW { get; init; }
+
+    /// <summary>Its standard deviation.</summary>
+    public double? DischargePowerDeviationW { get; init; }
+
+    /// <summary>The power that the battery can take for 10 s, as a positive number.</summary>
+    public double? ChargePowerW { get; init; }
+
+    /// <summary>Its standard deviation.</summary>
+    public double? ChargePowerDeviationW { get; init; }
 
     /// <summary>The samples that have counted.</summary>
     public long Samples { get; init; }

@@ -16,7 +16,9 @@ internal sealed partial class Track
     {
         StoredVersion.Check(saved[0], $"The stored vehicle {id}", Version);
         ReadOnlySpan<byte> rest = saved[1..];
-        var track = new Track(id, model, estimators) { _window = new SampleWindow(Take<double>(ref rest).ToArray()) };
+        var track = new Track(id, model, estimators);
+        double[] state = Take<double>(ref rest).ToArray();
+        track._window = new SampleWindow(estimators.For(model.Type, track._plan).Upgrade(state));
         Take<long>(ref rest).CopyTo(track._counts);
         Take<double>(ref rest).CopyTo(track._alarms.LastMs);
         foreach (Sample sample in Take<Sample>(ref rest))

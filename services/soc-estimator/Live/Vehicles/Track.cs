@@ -157,7 +157,8 @@ internal sealed partial class Track
         Estimator estimator = estimators.For(Model.Type, _plan);
         Estimate head = Estimator.Head(_window.Now);
         double parallel = Model.Settings.Parallel;
-        (double biasA, double capacityAh) = estimator.Tracked(_window.Now);
+        double cells = Model.Settings.Series * parallel;
+        HealthEstimate health = estimator.Health(_window.Now);
         return new VehicleStatus
         {
             Vehicle = Id,
@@ -167,8 +168,15 @@ internal sealed partial class Track
             VoltageV = Tidy(head.Held.VoltageV * Model.Settings.Series),
             CurrentA = Tidy(head.Held.CurrentA * parallel),
             TemperatureC = head.Held.Celsius,
-            CurrentBiasA = Known(biasA * parallel),
-            CapacityAh = Known(capacityAh * parallel),
+            CurrentBiasA = Known(estimator.Tracked(_window.Now).BiasA * parallel),
+            CapacityAh = Known(health.CapacityAh * parallel),
+            CapacityDeviationAh = Known(health.CapacityDeviationAh * parallel),
+            ResistanceRatio = Known(health.ResistanceRatio),
+            ResistanceDeviation = Known(health.ResistanceDeviation),
+            DischargePowerW = Known(health.DischargeW * cells),
+            DischargePowerDeviationW = Known(health.DischargeDeviationW * cells),
+            ChargePowerW = Known(health.ChargeW * cells),
+            ChargePowerDeviationW = Known(health.ChargeDeviationW * cells),
             Samples = _counts[(int)Fate.Accepted],
             Duplicates = _counts[(int)Fate.Duplicate],
             Late = _counts[(int)Fate.Late],
