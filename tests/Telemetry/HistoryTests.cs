@@ -106,6 +106,7 @@ public sealed class HistoryTests : IDisposable
         Assert.Equal(seconds.Select(second => Lines.At(second).Volts), use.Table("history")["voltage_v"]);
         Assert.Equal(
             seconds[..^1].Sum(second => Lines.At(second).Amps) / 3600, simulated["simulate.discharged_ah"], 1e-6);
+        Assert.Contains("74 % of the time lies in gaps (1)", use.Out);
         Assert.Contains("voltage_v", inspected.Ok().Out);
         Assert.Contains(
             "exists already", (await _box.CommandAsync("fleet", "export", "car", "--out", use.Folder)).Error);

@@ -69,11 +69,10 @@ public sealed class ProducerTests : IAsyncLifetime
 
     [Theory]
     [InlineData(false, 7200, 1)]
-    [InlineData(false, 600, 5)]
+    [InlineData(false, 600, 2)]
     [InlineData(true, 7200, 1)]
     [InlineData(true, 20 * 86_400, 3)]
     [InlineData(true, 200, 1)]
-    [InlineData(true, 7200, 100)]
     public async Task Samples_that_are_stamped_ahead_are_set_aside_and_the_rest_go_on(
         bool isLive, int aheadS, int wrong)
     {
@@ -92,6 +91,70 @@ public sealed class ProducerTests : IAsyncLifetime
         Assert.Equal((start + 32, 32, wrong), (car.Time, car.Samples, car.SetAside));
         Assert.Equal([AlertKind.Temperature], car.Alerts);
         Assert.Equal(0.5, car.Soc!.Value, 0.005);
+    }
+
+    [Fact]
+    public async Task A_clock_that_was_ahead_for_long_is_followed_when_it_is_set_right()
+    {
+        long now = Now;
+        await _server.PostAsync(string.Join('\n', Enumerable.Range(0, 100).Select(second =>
+            Line("car", now + 7200 + second, 350, 0))));
+
+        TelemetryReceipt after = await _server.PostAsync(Line("car", now, 350, 0));
+
+        Assert.Equal((1, now), (after.Accepted, (await _server.VehicleAsync("car")).Time));
+        Assert.Equal(101, (await _server.HistoryAsync("car")).Rows.Count);
+    }
+
+    [Fact]
+    public async Task A_straggler_from_before_a_stop_undoes_no_drive()
+    {
+        int[] seconds = [.. Enumerable.Range(0, 10), .. Enumerable.Range(5000, 15), 10, 5015];
+
+        await _server.PostAsync(string.Join('\n', seconds.Select(second => Line("car", Lines.Epoch + second, 350, 0))));
+
+        IReadOnlyList<HistoryEntry> rows = (await _server.HistoryAsync("car")).Rows;
+        Assert.Equal(seconds.Order(), rows.Select(row => (int)(row.Time - Lines.Epoch)));
+    }
+
+    [Fact]
+    public async Task A_line_with_no_time_among_old_ones_makes_none_late()
+    {
+        string[] lines = [.. Enumerable.Range(0, 9).Select(second => Line("car", Lines.Epoch + second, 350, 0))];
+        lines[4] = lines[4].Replace($"{Lines.Epoch + 4}", "null");
+
+        TelemetryReceipt receipt = await _server.PostAsync(string.Join('\n', lines), "?mapping=plain");
+
+        Assert.Equal((1, 0), (receipt.Untimed, receipt.Late));
+        Assert.Equal(Lines.Epoch + 8, (await _server.VehicleAsync("car")).Time);
+    }
+
+    [Fact]
+    public async Task The_outermost_field_of_a_name_counts_and_any_module_can_raise_an_alert()
+    {
+        TelemetryReceipt receipt = await _server.PostAsync(
+            """
+            {"time": 9, "aux": {"voltage_v": 12}, "voltage_v": 350, "m": [{"temperature_c": 20}, {"temperature_c": 70}]}
+            {"time": [10, 11], "voltage_v": [351, 352]}
+            """,
+            "?mapping=plain&vehicle=car");
+
+        VehicleStatus car = await _server.VehicleAsync("car");
+        Assert.Equal(350, car.VoltageV);
+        Assert.Equal([AlertKind.Temperature], car.Alerts);
+        Assert.Contains("time is a list", Assert.Single(receipt.Errors).Message);
+    }
+
+    [Fact]
+    public async Task New_limits_keep_the_estimate_and_a_temperature_that_was_never_sent_is_not_exported()
+    {
+        await _server.PostAsync("""{"vehicle": "car", "time": 5, "voltage_v": 350, "current_a": 1}""");
+
+        VehicleStatus car = await _server.PutAsync("car", Linear.Replace("100}", "100, \"max_temperature_c\": 40}"));
+
+        Assert.Equal(1, car.Samples);
+        Assert.Equal(
+            "time_s,current_a\n0,1\n", await _server.Http.GetStringAsync("/api/v1/vehicles/car/files/load.csv"));
     }
 
     [Fact]

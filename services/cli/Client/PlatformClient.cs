@@ -124,6 +124,10 @@ internal sealed class PlatformClient : IAsyncDisposable
         await (await reply.Content.ReadAsStreamAsync(cancel)).CopyToAsync(target, 1 << 20, cancel);
     }
 
+    public Task<VehicleHistory> HistoryAsync(
+        string vehicle, IEnumerable<(string, string)> query, CancellationToken cancel) => ReadAsync<VehicleHistory>(
+        new(HttpMethod.Get, $"api/v1/vehicles/{Uri.EscapeDataString(vehicle)}/history?{Query(query)}"), cancel);
+
     public async Task DownloadUseAsync(
         string vehicle, string name, IEnumerable<(string, string)> query, Stream target, CancellationToken cancel)
     {

@@ -13,8 +13,9 @@ internal static class FleetSummary
             return;
         }
 
-        Summary.WriteTable(
-            output, [["link", "state", "messages", "samples", "unmatched", "refused", "lost"], .. links.Select(Row)]);
+        string[] headings =
+            ["link", "state", "messages", "samples", "duplicates", "mistimed", "unmatched", "refused", "lost"];
+        Summary.WriteTable(output, [headings, .. links.Select(Row)]);
         foreach (IGrouping<string, LinkStatus> link in links)
         {
             WriteNote(output, link, "is down", each => each.State == LinkState.Down ? each.Cause : null);
@@ -35,6 +36,8 @@ internal static class FleetSummary
         string.Join(", ", link.Select(each => each.State).Order().Distinct().Select(ContractJson.Spell)),
         $"{link.Sum(Messages):N0}",
         $"{link.Sum(each => each.Samples):N0}",
+        $"{link.Sum(each => each.Duplicates):N0}",
+        $"{link.Sum(each => each.Mistimed):N0}",
         $"{link.Sum(each => each.Unmatched):N0}",
         $"{link.Sum(each => each.Refused):N0}",
         $"{link.Sum(each => each.Lost):N0}",

@@ -47,6 +47,7 @@ internal sealed class Fleet(FleetLoop loop, FleetStorage storage)
             Duplicates = CountOf(Fate.Duplicate),
             Late = CountOf(Fate.Late),
             SetAside = CountOf(Fate.SetAside),
+            Untimed = batch.Untimed,
             Refused = batch.Refused,
             Errors = [.. batch.Errors.OrderBy(error => error.Line)],
             Unmatched = batch.Unmatched,

@@ -40,6 +40,8 @@ internal sealed class Link(string name)
             {
                 Messages = Status.Messages + 1,
                 Samples = Status.Samples + receipt.Accepted,
+                Duplicates = Status.Duplicates + receipt.Duplicates,
+                Mistimed = Status.Mistimed + receipt.Late + receipt.SetAside,
                 Unmatched = Status.Unmatched + receipt.Unmatched,
                 UnmatchedExample = receipt.Unmatched > 0 ? place + receipt.UnmatchedExample : Status.UnmatchedExample,
                 Refused = Status.Refused + receipt.Refused,

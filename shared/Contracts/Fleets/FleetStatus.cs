@@ -25,6 +25,12 @@ public sealed record LinkStatus
     /// <summary>The samples that have counted.</summary>
     public long Samples { get; init; }
 
+    /// <summary>Those that told nothing new.</summary>
+    public long Duplicates { get; init; }
+
+    /// <summary>Those that came too late, or were stamped far ahead.</summary>
+    public long Mistimed { get; init; }
+
     /// <summary>The lines in which the mapping found no reading.</summary>
     public long Unmatched { get; init; }
 

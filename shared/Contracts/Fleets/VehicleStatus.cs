@@ -97,6 +97,9 @@ public sealed record TelemetryReceipt
     /// <summary>Those whose time was far ahead, and taken to be wrong.</summary>
     public long SetAside { get; init; }
 
+    /// <summary>The samples in which the mapping found no time, and which took that of their arrival.</summary>
+    public long Untimed { get; init; }
+
     /// <summary>The lines in which the mapping found no reading.</summary>
     public long Unmatched { get; init; }
 

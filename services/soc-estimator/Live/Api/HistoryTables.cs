@@ -25,21 +25,34 @@ internal static class HistoryTables
     };
 
     /// <summary>A log that fit and estimate can read.</summary>
-    public static IEnumerable<Table> History(IEnumerable<HistoryRow> rows) => Chunks(rows).Select(some => new Table(
-        (TimeS, Array.ConvertAll(some, row => row.TimeMs / 1000)),
-        (VoltageV, Column(some, row => row.VoltageV)),
-        (CurrentA, Column(some, row => row.CurrentA)),
-        (TemperatureC, Column(some, row => row.Celsius)),
-        (Soc, Column(some, row => row.Soc)),
-        ("soc_deviation", Column(some, row => row.SocDeviation)),
-        ("pack_capacity_estimate", Column(some, row => row.CapacityAh))));
+    public static IEnumerable<Table> History(IEnumerable<HistoryRow> rows) => Tables(
+        rows,
+        (VoltageV, row => row.VoltageV),
+        (CurrentA, row => row.CurrentA),
+        (TemperatureC, row => row.Celsius),
+        (Soc, row => row.Soc),
+        ("soc_deviation", row => row.SocDeviation));
 
     /// <summary>A load that simulate can play: it starts at time 0, and rests in each gap.</summary>
     public static IEnumerable<Table> Load(IEnumerable<HistoryRow> rows) =>
-        Chunks(Resting(rows)).Select(some => new Table(
-            (TimeS, Array.ConvertAll(some, row => row.TimeMs / 1000)),
-            (CurrentA, Column(some, row => row.CurrentA)),
-            (TemperatureC, Column(some, row => row.Celsius))));
+        Tables(Resting(rows), (CurrentA, row => row.CurrentA), (TemperatureC, row => row.Celsius));
+
+    /// <summary>A vehicle that reports no temperature gets no such column, so that ambient_c stands for it.</summary>
+    private static IEnumerable<Table> Tables(
+        IEnumerable<HistoryRow> rows, params (string Name, Func<HistoryRow, float> Pick)[] columns)
+    {
+        bool? hasTemperature = null;
+        foreach (HistoryRow[] some in rows.Chunk(ChunkRows).DefaultIfEmpty([]))
+        {
+            hasTemperature ??= Array.Exists(some, row => !float.IsNaN(row.Celsius));
+            yield return new Table(
+            [
+                (TimeS, Array.ConvertAll(some, row => row.TimeMs / 1000)),
+                .. columns.Where(column => column.Name != TemperatureC || hasTemperature == true)
+                    .Select(column => (column.Name, Column(some, column.Pick))),
+            ]);
+        }
+    }
 
     private static IEnumerable<HistoryRow> Resting(IEnumerable<HistoryRow> rows)
     {
@@ -58,9 +71,6 @@ internal static class HistoryTables
             yield return row;
         }
     }
-
-    private static IEnumerable<HistoryRow[]> Chunks(IEnumerable<HistoryRow> rows) =>
-        rows.Chunk(ChunkRows).DefaultIfEmpty([]);
 
     private static double[] Column(HistoryRow[] rows, Func<HistoryRow, float> pick) =>
         Array.ConvertAll(rows, row => Known(pick(row)) ?? double.NaN);

@@ -1,9 +1,12 @@
 namespace BatteryPlatform.SocEstimator.Live.Lines;
 
 /// <summary>A value of a line, with its vehicle and time once they are known.</summary>
-internal sealed class Reading(Sample values)
+internal sealed class Reading(Sample values, int depth)
 {
     public Sample Values => values;
+
+    /// <summary>How many objects and arrays lie around it.</summary>
+    public int Depth => depth;
 
     /// <summary>For each <see cref="Label"/>: the vehicle's id, and the time in milliseconds.</summary>
     public object?[] Labels { get; } = new object?[2];

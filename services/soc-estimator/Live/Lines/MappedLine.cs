@@ -45,7 +45,11 @@ internal sealed class MappedLine(LineSource source, SampleBatch batch, int line,
                 continue;
             }
 
-            foreach (Sample round in Sample.Rounds(moment.Select(reading => reading.Values)))
+            // A field of the same name that lies deeper is that of a part, such as an auxiliary battery.
+            Dictionary<Fields, int> least = moment.GroupBy(reading => reading.Values.Fields)
+                .ToDictionary(field => field.Key, field => field.Min(reading => reading.Depth));
+            IEnumerable<Reading> own = moment.Where(reading => reading.Depth == least[reading.Values.Fields]);
+            foreach (Sample round in Sample.Rounds(own.Select(reading => reading.Values)))
             {
                 double timeMs = (double?)moment.Key.Time ?? source.SentMs ?? double.NaN;
                 batch.Add(line, Encoding.UTF8.GetBytes(vehicle), round with { TimeMs = timeMs }, nowMs);
@@ -85,6 +89,11 @@ internal sealed class MappedLine(LineSource source, SampleBatch batch, int line,
     /// </summary>
     private Finds VisitArray(JsonElement array, string path, int depth)
     {
+        if (_mapping.Time.Matches(path) && array.GetArrayLength() > 0 && array[0].ValueKind != JsonValueKind.Object)
+        {
+            throw new FormatException("time is a list. Send one item for each time, with its own readings.");
+        }
+
         var finds = new Finds();
         foreach (JsonElement item in array.EnumerateArray())
         {
@@ -147,7 +156,7 @@ internal sealed class MappedLine(LineSource source, SampleBatch batch, int line,
             ValueOf(_mapping.TemperatureC, value, path));
         if (values.Fields != Fields.None)
         {
-            finds.Readings.Add(new Reading(values));
+            finds.Readings.Add(new Reading(values, depth));
         }
 
         return finds;

@@ -38,6 +38,9 @@ internal sealed class SampleBatch(int expectedBytes = 0)
     /// <summary>The lines that were sound, but had no reading.</summary>
     public int Unmatched { get; private set; }
 
+    /// <summary>The samples that have no time.</summary>
+    public int Untimed { get; private set; }
+
     public string? UnmatchedExample { get; private set; }
 
     public static string Shorten(string text) => text.Length > ExampleLength ? $"{text[..ExampleLength]}…" : text;
@@ -82,6 +85,7 @@ internal sealed class SampleBatch(int expectedBytes = 0)
         part.Packed.Advance(1 + id.Length + SampleBytes);
         part.Samples.Add(Lines.Count);
         Lines.Add(line);
+        Untimed += double.IsNaN(sample.TimeMs) ? 1 : 0;
         LastMs = sample.TimeMs;
     }
 

@@ -61,11 +61,15 @@ internal sealed class Share(int number, long fence)
         Unsettled.Add(track);
     }
 
-    /// <summary>The same settings change nothing. Others start the estimate afresh.</summary>
+    /// <summary>Settings that bear on the estimate start it afresh, if they differ.</summary>
     public void Put(string id, FleetModel model, double nowMs, Estimators estimators)
     {
         Track? former = this[id];
-        if (former?.Model.IsSameAs(model) != true)
+        if (former?.Model.EstimatesAs(model) == true)
+        {
+            former.SetLimits(model);
+        }
+        else
         {
             Restore(new Track(id, model, estimators, former) { IsUnsaved = true, HeardMs = nowMs });
         }

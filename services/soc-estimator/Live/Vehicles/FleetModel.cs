@@ -32,8 +32,14 @@ internal sealed record FleetModel(LiveVehicle Settings, BatteryType Type) : ISiz
         }
     }
 
-    public bool IsSameAs(FleetModel other) =>
-        Settings == other.Settings && (Type.Hash == other.Type.Hash || Type.Json == other.Type.Json);
+    /// <summary>The other gives the same estimates, though its alerts may have other limits.</summary>
+    public bool EstimatesAs(FleetModel other) =>
+        Settings == other.Settings with
+        {
+            MinTemperatureC = Settings.MinTemperatureC,
+            MaxTemperatureC = Settings.MaxTemperatureC,
+        }
+        && (Type.Hash == other.Type.Hash || Type.Json == other.Type.Json);
 
     /// <param name="holdS">How long the producer's values hold.</param>
     public EstimatorPlan Plan(double holdS)

@@ -93,8 +93,9 @@ internal sealed class SampleWindow(double[] state)
     /// <param name="vehicle">The vehicle.</param>
     /// <param name="holdMs">How long its values hold.</param>
     /// <param name="doubtedMs">Samples from this time on may yet be taken back. NaN if none may.</param>
+    /// <param name="reported">The fields that the vehicle has ever sent.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Step(Estimator estimator, LiveVehicle vehicle, double holdMs, double doubtedMs)
+    public void Step(Estimator estimator, LiveVehicle vehicle, double holdMs, double doubtedMs, Fields reported)
     {
         if (!(_samples[_stepped].TimeMs >= doubtedMs))
         {
@@ -127,7 +128,7 @@ internal sealed class SampleWindow(double[] state)
                 SocDeviation = (float)head.Deviation,
                 VoltageV = (float)(head.Held.VoltageV * vehicle.Series),
                 CurrentA = (float)(head.Held.CurrentA * vehicle.Parallel),
-                Celsius = (float)head.Held.Celsius,
+                Celsius = (reported & Fields.Temperature) == 0 ? float.NaN : (float)head.Held.Celsius,
                 CapacityAh = (float)(estimator.Tracked(_now).CapacityAh * vehicle.Parallel),
                 FollowsGap = !(head.Held.TimeMs - beforeMs <= 1000 * estimator.Plan.Settings.MaxGapS),
             });

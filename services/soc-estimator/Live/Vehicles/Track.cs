@@ -22,9 +22,6 @@ internal sealed partial class Track
     /// <summary>This many samples after a jump prove it true.</summary>
     private const int ProvingSamples = 20;
 
-    /// <summary>The same where they are ahead of the server's clock.</summary>
-    private const int ProvingFutureSamples = 600;
-
     private const int MostWaiting = 100_000;
 
     private readonly long[] _counts = new long[Enum.GetValues<Fate>().Length];
@@ -57,7 +54,7 @@ internal sealed partial class Track
 
     public string Id { get; }
 
-    public FleetModel Model { get; }
+    public FleetModel Model { get; private set; }
 
     /// <summary>It has changed since it was saved.</summary>
     public bool IsUnsaved { get; set; }
@@ -96,10 +93,23 @@ internal sealed partial class Track
         {
             HeardMs = arrival.TimeMs;
             _notes.Reported |= sample.Fields;
+        }
+
+        // A second reading of one moment may be another sensor's. An old retained value has no time.
+        if (!double.IsNaN(sample.TimeMs))
+        {
             _alarms.Check(sample, fate == Fate.Accepted ? sample.TimeMs : _window.NewestMs, Model, alert);
         }
 
         return fate;
+    }
+
+    /// <summary>Takes settings that differ only in the limits of its alerts.</summary>
+    public void SetLimits(FleetModel model)
+    {
+        Model = model;
+        _plan = model.Plan(_notes.HoldS);
+        IsUnsaved = true;
     }
 
     /// <returns>False if nothing waited.</returns>
@@ -132,7 +142,7 @@ internal sealed partial class Track
         Estimator estimator = estimators.For(Model.Type, _plan);
         while (!IsSettled)
         {
-            _window.Step(estimator, Model.Settings, 1000 * _notes.HoldS, _notes.JumpMs);
+            _window.Step(estimator, Model.Settings, 1000 * _notes.HoldS, _notes.JumpMs, _notes.Reported);
             ref Estimate head = ref Estimator.Head(_window.Now);
             if (head.Misfit > Estimator.MostMisfit)
             {
@@ -210,9 +220,12 @@ internal sealed partial class Track
 
         FileWaiting();
         sample = sample with { TimeMs = double.MaxNumber(arrival.TimeMs, _window.NewestMs + 1) };
-        _notes.JumpMs = double.NaN;
-        _window.Insert(sample);
-        return Fate.Accepted;
+        if (sample.TimeMs - _window.NewestMs > Math.Max(WindowMs, LeastJumpMs))
+        {
+            NoteJump(sample.TimeMs);
+        }
+
+        return Insert(sample);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -220,7 +233,7 @@ internal sealed partial class Track
     {
         FileWaiting();
         double aheadMs = sample.TimeMs - _window.NewestMs;
-        if (aheadMs < -WindowMs && !TakeBackWrongTimes(sample.TimeMs, arrival.TimeMs, estimators))
+        if (aheadMs < -WindowMs && !OutweighsNewest(sample.TimeMs, arrival.TimeMs, estimators))
         {
             return Fate.Late;
         }
@@ -238,15 +251,24 @@ internal sealed partial class Track
         }
 
         _notes.FutureInARow = 0;
+        return Insert(sample);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Fate Insert(in Sample sample)
+    {
         if (!_window.Insert(sample))
         {
             return Fate.Duplicate;
         }
 
-        int proving = isFuture ? ProvingFutureSamples : ProvingSamples;
-        if (!double.IsNaN(_notes.JumpMs) && _window.Samples.Length - _window.PlaceOf(_notes.JumpMs) > proving)
+        if (sample.TimeMs >= _notes.JumpMs)
         {
-            _notes.JumpMs = double.NaN;
+            _notes.BeforeJumpInARow = 0;
+            if (_window.Samples.Length - _window.PlaceOf(_notes.JumpMs) > ProvingSamples)
+            {
+                _notes.JumpMs = double.NaN;
+            }
         }
 
         return Fate.Accepted;
@@ -267,31 +289,39 @@ internal sealed partial class Track
         }
     }
 
-    /// <summary>Sets the newest samples aside, if one that seems late shows that their times were wrong.</summary>
-    private bool TakeBackWrongTimes(double timeMs, double arrivedMs, Estimators estimators)
+    /// <summary>Says whether a sample that seems late counts, since the newest samples' times may be wrong.</summary>
+    /// <remarks>
+    /// Those after a jump are set aside once as many samples in a row go on from before it, or one agrees with the
+    /// server's clock. So a lone straggler undoes no drive.
+    /// </remarks>
+    private bool OutweighsNewest(double timeMs, double arrivedMs, Estimators estimators)
     {
         int jump = double.IsNaN(_notes.JumpMs) ? 0 : _window.PlaceOf(_notes.JumpMs - WindowMs);
-        bool goesOnFromBefore = jump > 0 && timeMs > _window.Samples[jump - 1].TimeMs
-            && timeMs < _notes.JumpMs - WindowMs;
         bool isOnTime = Math.Abs(timeMs - arrivedMs) <= WindowMs && _window.NewestMs > arrivedMs + WindowMs;
-        if (!goesOnFromBefore && !isOnTime)
+        if (jump > 0 && timeMs > _window.Samples[jump - 1].TimeMs && timeMs < _notes.JumpMs - WindowMs)
+        {
+            int doubted = _window.Samples.Length - jump;
+            if (++_notes.BeforeJumpInARow < doubted && !isOnTime)
+            {
+                return true;
+            }
+
+            _window.RemoveFrom(jump);
+            _counts[(int)Fate.Accepted] -= doubted;
+            _counts[(int)Fate.SetAside] += doubted;
+        }
+        else if (isOnTime)
+        {
+            // A clock that was ahead for long has been set right. What it has counted stands.
+            Settle(estimators, alert: null);
+            _earlierRows = UnstoredRows();
+            _window = NewWindow(estimators, Estimate().Soc);
+        }
+        else
         {
             return false;
         }
 
-        int wrong = _window.Samples.Length - (goesOnFromBefore ? jump : 0);
-        if (goesOnFromBefore)
-        {
-            _window.RemoveFrom(jump);
-        }
-        else
-        {
-            Settle(estimators, alert: null);
-            _window = NewWindow(estimators, Estimate().Soc);
-        }
-
-        _counts[(int)Fate.Accepted] -= wrong;
-        _counts[(int)Fate.SetAside] += wrong;
         _alarms.ForgetAfter(timeMs);
         _notes.JumpMs = double.NaN;
         return true;
@@ -308,6 +338,9 @@ internal sealed partial class Track
 
         /// <summary>The samples from the future since the last one that counted.</summary>
         public int FutureInARow;
+
+        /// <summary>The samples that have gone on from before the jump, since the last one after it.</summary>
+        public int BeforeJumpInARow;
 
         public Fields Reported;
     }
