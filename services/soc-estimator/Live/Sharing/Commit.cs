@@ -57,16 +57,20 @@ internal sealed class Commit(long number, Holdings holdings, FleetStorage storag
         };
     }
 
+    /// <summary>The estimates follow from the journal, so they are worked out while that is written.</summary>
     /// <param name="answers">The replies to other copies.</param>
     public async Task StoreAsync(IReadOnlyList<(Letter Letter, Reply Reply)> answers)
     {
-        Settle();
         Share[] used = [.. Changed.Union(answers.Select(answer => holdings.Shares[answer.Letter.Request.Share]))];
-        if (used.Length > 0)
+        if (used.Length == 0)
         {
-            await storage.Database.WriteAsync(connection => StoreAsync(connection, used, answers));
-            AlertLog.Count(_alerts);
+            return;
         }
+
+        Task<ConcurrentQueue<AlertRaised>> settling = Task.Run(Settle);
+        await Task.WhenAll(settling, storage.Database.WriteAsync(connection => StoreAsync(connection, used, answers)));
+        AlertLog.Count(_alerts);
+        await storage.Alerts.RaiseAsync(await settling);
     }
 
     private static Reply List(IEnumerable<Track> tracks, int limit)
@@ -120,16 +124,19 @@ internal sealed class Commit(long number, Holdings holdings, FleetStorage storag
     private void Record(Share share, Request request) =>
         (CollectionsMarshal.GetValueRefOrAddDefault(_changes, share, out _) ??= []).Add(request);
 
-    private void Settle()
+    /// <returns>The alerts that the estimates have raised.</returns>
+    private ConcurrentQueue<AlertRaised> Settle()
     {
+        ConcurrentQueue<AlertRaised> misfits = [];
         var shares = new ConcurrentQueue<Share>(Changed);
         int wanted = 1 + shares.Sum(share => share.Unsettled.Count) / TracksPerCore;
         Parallel.For(0, Math.Min(cores.Length, wanted), core =>
         {
             while (shares.TryDequeue(out Share? share))
             {
-                share.Settle(cores[core], _alerts.Enqueue);
+                share.Settle(cores[core], misfits.Enqueue);
             }
         });
+        return misfits;
     }
 }

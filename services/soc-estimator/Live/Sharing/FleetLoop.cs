@@ -12,7 +12,7 @@ internal sealed partial class FleetLoop : IAsyncDisposable
     private const int MostBytes = 8 << 20;
 
     // How often it looks for mail: soon after there was some, while other copies hold shares, and else.
-    private const int BusyPollMs = 4;
+    private const int BusyPollMs = 8;
     private const int IdlePollMs = 40;
     private const int AlonePollMs = 250;
     private const int BusyForMs = 1000;

@@ -35,11 +35,17 @@ internal sealed class AlertLog(FleetDatabase database, Settings settings)
             alert.Message, settings.RabbitMq is null ? 0 : 1, settings.Mqtt is null ? 0 : 1,
         }));
 
-    /// <summary>Raises one that is about no vehicle.</summary>
-    public async Task RaiseAsync(AlertKind kind, string message)
+    /// <summary>Raises one that is about no vehicle. PostgreSQL stores no text with a zero in it.</summary>
+    public Task RaiseAsync(AlertKind kind, string message) =>
+        RaiseAsync([new AlertRaised(null, FleetDatabase.NowMs / 1000.0, kind, message.Replace('\0', ' '))]);
+
+    public async Task RaiseAsync(IReadOnlyCollection<AlertRaised> alerts)
     {
-        // PostgreSQL stores no text with a zero in it.
-        AlertRaised[] alerts = [new(null, FleetDatabase.NowMs / 1000.0, kind, message.Replace('\0', ' '))];
+        if (alerts.Count == 0)
+        {
+            return;
+        }
+
         await database.WriteAsync(async connection =>
         {
             await AddAsync(connection, alerts);
