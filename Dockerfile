@@ -6,6 +6,8 @@ COPY . .
 RUN dotnet publish services/cli -c Release -o /app
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
+# Npgsql looks for Kerberos at each start, and prints an error if it is missing.
+RUN apt-get update && apt-get install -y --no-install-recommends libgssapi-krb5-2 && rm -rf /var/lib/apt/lists/*
 # A new volume takes this folder's owner.
 RUN install -d -o 1654 -g 1654 /data
 COPY --from=build /app /app

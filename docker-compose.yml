@@ -8,6 +8,14 @@ x-environment: &environment
   BATTERY_INGEST_KEYS: ${BATTERY_INGEST_KEYS:-}
   BATTERY_OIDC_AUTHORITY: ${BATTERY_OIDC_AUTHORITY:-}
   BATTERY_OIDC_AUDIENCE: ${BATTERY_OIDC_AUDIENCE:-}
+  BATTERY_OIDC_ISSUER: ${BATTERY_OIDC_ISSUER:-}
+  BATTERY_OWNER_KEYS: ${BATTERY_OWNER_KEYS:-}
+  BATTERY_OWNERS_ONLY: ${BATTERY_OWNERS_ONLY:-}
+  BATTERY_OWNER_MAX_POINTS: ${BATTERY_OWNER_MAX_POINTS:-}
+  # Files in deploy/tls are found under /tls.
+  BATTERY_TLS_CA: ${BATTERY_TLS_CA:-}
+  BATTERY_TLS_CERT: ${BATTERY_TLS_CERT:-}
+  BATTERY_TLS_KEY: ${BATTERY_TLS_KEY:-}
   ASPNETCORE_URLS: http://0.0.0.0:8080
   ConnectionStrings__Artifacts: /data/artifacts
   OTEL_EXPORTER_OTLP_ENDPOINT: http://collector:4318
@@ -26,7 +34,7 @@ x-worker: &worker
   pull_policy: never
   environment:
     <<: [*environment, *broker]
-  volumes: [data:/data]
+  volumes: [data:/data, ./deploy/tls:/tls:ro]
   read_only: true
   tmpfs: [/tmp]
   cap_drop: [ALL]
@@ -71,7 +79,17 @@ services:
   profile-generator: {<<: *worker, command: [serve, profile-generator]}
   charge-optimizer: {<<: *worker, command: [serve, charge-optimizer]}
   battery-sim: {<<: *worker, command: [serve, battery-sim]}
-  soc-estimator: {<<: *stateful, command: [serve, soc-estimator]}
+  soc-estimator:
+    <<: *stateful
+    command: [serve, soc-estimator]
+    environment:
+      <<: [*environment, *broker, *database]
+      ConnectionStrings__Mqtt: ${ConnectionStrings__Mqtt:-}
+      BATTERY_MQTT_TOPICS: ${BATTERY_MQTT_TOPICS:-}
+      BATTERY_MQTT_CLIENT_ID: ${BATTERY_MQTT_CLIENT_ID:-}
+      BATTERY_AMQP_MAPPING: ${BATTERY_AMQP_MAPPING:-}
+    # A broker on the machine itself is host.docker.internal.
+    extra_hosts: ["host.docker.internal:host-gateway"]
 
   rabbitmq:
     image: rabbitmq:4.1
@@ -81,6 +99,8 @@ services:
     environment:
       RABBITMQ_DEFAULT_USER: battery
       RABBITMQ_DEFAULT_PASS: ${RABBITMQ_PASSWORD:?run deploy/make-secrets}
+    # For producers of telemetry and subscribers to events.
+    ports: ["127.0.0.1:5672:5672"]
     volumes: [rabbitmq:/var/lib/rabbitmq]
     restart: unless-stopped
     healthcheck:

@@ -39,10 +39,12 @@ internal static class CoordinatorBenchmark
             (queue.PrefetchCount, queue.ConcurrentMessageLimit) = (2000, 2000);
             queue.Handler<ComputeBatch>(async context =>
             {
-                (ComputeBatch order, IBus bus) = (context.Message, services.GetRequiredService<IBus>());
-                await bus.TrySendAsync(BusSetup.Coordinator, new BatchAlive(order.Batch, order.Attempt, Started: true));
+                ComputeBatch order = context.Message;
+                Sender sender = services.GetRequiredService<Sender>();
+                var alive = new BatchAlive(order.Batch, order.Attempt, Started: true);
+                await sender.TrySendAsync(Name, BusSetup.Coordinator, alive);
                 await Task.Delay(1000);
-                await bus.TrySendAsync(BusSetup.Coordinator, new BatchFinished
+                await sender.TrySendAsync(Name, BusSetup.Coordinator, new BatchFinished
                 {
                     Batch = order.Batch,
                     Attempt = order.Attempt,

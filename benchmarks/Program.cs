@@ -1,4 +1,5 @@
 using BatteryPlatform.Benchmarks;
+using BatteryPlatform.Benchmarks.Chaos;
 
 // Each benchmark runs its peer in the same run, and prints the ratio: absolute times drift on a shared machine.
 var all = new OrderedDictionary<string, Func<Workshop, Task>>
@@ -20,6 +21,7 @@ var all = new OrderedDictionary<string, Func<Workshop, Task>>
     ["copies"] = TelemetryBenchmark.RunCopiesAsync,
     ["start"] = StartBenchmark.RunAsync,
     ["read"] = ReadBenchmark.RunAsync,
+    ["chaos"] = ChaosBenchmark.RunAsync,
 };
 if (args is [TelemetryBenchmark.BareServer])
 {
@@ -27,15 +29,20 @@ if (args is [TelemetryBenchmark.BareServer])
     return 0;
 }
 
+using var workshop = new Workshop(Environment.GetEnvironmentVariable("BATTERY_BENCHMARK_FOLDER"));
+if (args is [ChaosBenchmark.Inside])
+{
+    return await ChaosBenchmark.RunInsideAsync(workshop) ? 0 : 1;
+}
+
 if (args.Except(all.Keys).Any())
 {
-    Console.Error.WriteLine($"Name any of: {string.Join(", ", all.Keys)}. Default: all.");
+    Console.Error.WriteLine($"Name any of: {string.Join(", ", all.Keys)}. Default: all but chaos.");
     return 2;
 }
 
-using var workshop = new Workshop(Environment.GetEnvironmentVariable("BATTERY_BENCHMARK_FOLDER"));
 int status = 0;
-foreach (string name in args.Length > 0 ? args : [.. all.Keys])
+foreach (string name in args.Length > 0 ? args : [.. all.Keys.Except(["chaos"])])
 {
     Console.WriteLine($"== {name}");
     try

@@ -5,7 +5,9 @@ tests:
     interval: 1m
     input_series:
       - {series: 'battery_ready{service="coordinator", instance="a"}', values: 1x40}
-      - {series: 'battery_ready{service="coordinator", instance="b"}', values: 0x40}
+      - {series: 'battery_ready{service="coordinator", instance="b"}', values: 0x5 1x35}
+      - {series: 'battery_errors_total{service="coordinator"}', values: 0x5 3x35}
+      - {series: 'battery_failures_total{stage="route", reason="bug"}', values: 1x40}
       - {series: 'battery_queued_batches{stage="route"}', values: 4x40}
       - {series: 'battery_points_total{stage="route"}', values: 0+60x40}
       - {series: 'battery_failures_total{stage="route", reason="infeasible"}', values: 0+9x40}
@@ -29,6 +31,10 @@ tests:
       - {series: 'battery_ready{service="battery-sim"}', values: 0x40}
       - {series: 'battery_queued_batches{stage="route"}', values: 4x40}
       - {series: 'battery_failures_total{stage="charge", reason="time-limit"}', values: 0+1x40}
+      - {series: 'battery_failures_total{stage="drive", reason="bug"}', values: _x25 1x15}
+      - {series: 'battery_errors_total{service="gateway"}', values: 0+1x40}
+      - {series: 'battery_ready{service="route-planner", instance="a"}', values: 1x40}
+      - {series: 'battery_ready{service="route-planner", instance="b"}', values: 0x40}
       - {series: 'battery_redeliveries_total{stage="fit"}', values: 0+2x40}
       - {series: 'battery_request_time_seconds_count{service="gateway", status="200"}', values: 0+100x40}
       - {series: 'battery_request_time_seconds_count{service="gateway", status="503"}', values: 0+10x40}
@@ -49,6 +55,9 @@ tests:
           - {labels: '{alertname="ServiceNotReady", service="battery-sim"}', value: 1}
           - {labels: '{alertname="StageStalled", stage="route"}', value: 1}
           - {labels: '{alertname="SolverFaults", stage="charge"}', value: 1}
+          - {labels: '{alertname="SolverFaults", stage="drive"}', value: 1}
+          - {labels: '{alertname="ServiceErrors", service="gateway"}', value: 1}
+          - {labels: '{alertname="CopyNotReady", service="route-planner"}', value: 1}
           - {labels: '{alertname="ManyRedeliveries", stage="fit"}', value: 1}
           - {labels: '{alertname="GatewayErrors"}', value: 1}
           - {labels: '{alertname="TelemetryLate"}', value: 1}

@@ -20,9 +20,24 @@ groups:
         labels: {severity: critical}
         annotations: {summary: "Work waits for {{ $labels.stage }}, and none is finished."}
       - alert: SolverFaults
-        expr: sum by (stage) (increase(battery_failures_total{reason=~"bug|time-limit|lost-workers"}[15m])) > 0
+        # A process may meet a fault before its first report. Its series is then born above 0, and does not increase.
+        expr: >-
+          sum by (stage) (
+            increase(battery_failures_total{reason=~"bug|time-limit|lost-workers"}[15m]) > 0
+            or (battery_failures_total{reason=~"bug|time-limit|lost-workers"} > 0
+              unless last_over_time(battery_failures_total[1h] offset 15m)))
         labels: {severity: warning}
         annotations: {summary: "Points of {{ $labels.stage }} crash or overrun their time."}
+      - alert: ServiceErrors
+        expr: sum by (service) (increase(battery_errors_total[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.service }} keeps meeting errors."}
+      - alert: CopyNotReady
+        expr: min by (service) (battery_ready) == 0 and max by (service) (battery_ready) == 1
+        for: 10m
+        labels: {severity: warning}
+        annotations: {summary: "A copy of {{ $labels.service }} is not ready, while others are."}
       - alert: ManyRedeliveries
         expr: sum by (stage) (increase(battery_redeliveries_total[15m])) > 20
         labels: {severity: warning}

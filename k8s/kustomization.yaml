@@ -3,7 +3,7 @@
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: battery
-resources: [namespace.yaml, deployments.yaml, services.yaml, network.yaml, scaling.yaml]
+resources: [namespace.yaml, account.yaml, deployments.yaml, services.yaml, network.yaml, scaling.yaml]
 
 images:
   - {name: battery-platform, newName: battery-platform, newTag: latest}

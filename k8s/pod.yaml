@@ -4,7 +4,10 @@ kind: Deployment
 metadata: {name: any}
 spec:
   template:
+    metadata:
+      labels: {app.kubernetes.io/part-of: battery-platform}
     spec:
+      serviceAccountName: battery
       automountServiceAccountToken: false
       # Kubernetes would otherwise set BATTERY_SIM_PORT and the like.
       enableServiceLinks: false
@@ -44,6 +47,9 @@ spec:
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
             - {name: home, mountPath: /data}
+            - {name: tls, mountPath: /tls, readOnly: true}
       volumes:
         - {name: tmp, emptyDir: {}}
         - {name: home, emptyDir: {}}
+        # For a private CA or a client certificate: make this secret, and set BATTERY_TLS_CA=/tls/ca.crt and the like.
+        - {name: tls, secret: {secretName: battery-tls, optional: true}}

@@ -1,6 +1,8 @@
 using System.Data.Common;
+using System.Diagnostics;
 using BatteryPlatform.Coordinator.Api;
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Events;
 using BatteryPlatform.Coordinator.Scheduling;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Bus;
@@ -8,27 +10,41 @@ using BatteryPlatform.Hosting.Databases;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator;
 
 /// <summary>The runs API and the scheduler: the only owner of the run database.</summary>
-internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinator)
+internal sealed class CoordinatorService() : Service(BusSetup.Coordinator)
 {
+    private static readonly TimeSpan LongestWaitForDatabase = TimeSpan.FromSeconds(30);
+
     public override string DefaultUrl => Settings.Behind[Name].Url;
 
-    public override void Register(IServiceCollection services, Settings settings) => services
-        .AddSingleton<RunDatabase>()
-        .AddSingleton<Scheduler>()
-        .AddSingleton<RunsApi>()
-        .AddSingleton<ResultsApi>()
-        .AddSingleton<DiskApi>()
-        .AddSingleton<ArtifactsApi>()
-        .AddSingleton<SubmissionsApi>()
-        .AddSingleton<StatusApi>()
-        .AddSingleton<CatalogueApi>()
-        .AddHostedService<Caretaker>()
-        .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("runs");
+    public override void Register(IServiceCollection services, Settings settings)
+    {
+        services.AddSingleton<RunDatabase>()
+            .AddSingleton(new Owners(settings))
+            .AddSingleton<Scheduler>()
+            .AddSingleton<EventPublisher>()
+            .AddSingleton<RunsApi>()
+            .AddSingleton<ResultsApi>()
+            .AddSingleton<DiskApi>()
+            .AddSingleton<ArtifactsApi>()
+            .AddSingleton<SubmissionsApi>()
+            .AddSingleton<StatusApi>()
+            .AddSingleton<CatalogueApi>()
+            .AddHostedService<Caretaker>()
+            .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("run database");
+        if (settings.RabbitMq is not null)
+        {
+            services.AddHostedService(provider => provider.GetRequiredService<EventPublisher>());
+        }
+
+        if (settings.IsClusterNode)
+        {
+            services.AddHostedService<MarkKeeper>();
+        }
+    }
 
     public override Task PrepareAsync(IServiceProvider services) =>
         Migrator.MigrateAsync(services.GetRequiredService<RunDatabase>());
@@ -38,17 +54,13 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
         queue.PrefetchCount = 32;
         queue.ConcurrentMessageLimit = 8;
 
-
         // The scheduler needs the bus, which is still being made.
         Scheduler Scheduler() => services.GetRequiredService<Scheduler>();
-        ILogger logger = services.GetRequiredService<ILogger<Scheduler>>();
-        queue.Handler<ServiceAlive>(async context =>
-            await services.GetRequiredService<StatusApi>().HearAsync(context.Message)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing));
-        queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
-        queue.Handler<BatchDeclined>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
-        queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
-        queue.Handler<BatchFinished>(context => RecordAsync(() => Scheduler().HearAsync(context.Message), logger));
+        queue.Handler<ServiceAlive>(context => services.GetRequiredService<StatusApi>().HearAsync(context.Message));
+        queue.Handler<BatchReturned>(context => RecordAsync(() => Scheduler().HearAsync(context.Message)));
+        queue.Handler<BatchDeclined>(context => RecordAsync(() => Scheduler().HearAsync(context.Message)));
+        queue.Handler<BatchAlive>(context => RecordAsync(() => Scheduler().HearAsync(context.Message)));
+        queue.Handler<BatchFinished>(context => RecordAsync(() => Scheduler().HearAsync(context.Message)));
     }
 
     public override void MapRoutes(WebApplication app)
@@ -65,27 +77,20 @@ internal sealed partial class CoordinatorService() : Service(BusSetup.Coordinato
     /// <summary>
     /// News waits for a database that is restarting. Dropping it only costs the batch a second computation.
     /// </summary>
-    private static async Task RecordAsync(Func<Task> record, ILogger logger)
+    private static async Task RecordAsync(Func<Task> record)
     {
-        for (int tries = 1; ; tries++, await Task.Delay(1000))
+        var waited = Stopwatch.StartNew();
+        while (true)
         {
             try
             {
                 await record();
                 return;
             }
-            catch (DbException error) when (!error.IsTransient || tries == 30)
+            catch (DbException error) when (error.IsTransient && waited.Elapsed < LongestWaitForDatabase)
             {
-                LogDropped(logger, error.Message);
-                return;
-            }
-            catch (DbException)
-            {
-                // It may be back in a second.
+                await Task.Delay(TimeSpan.FromSeconds(1));
             }
         }
     }
-
-    [LoggerMessage(LogLevel.Warning, "Could not record a batch, which will be sent again: {Cause}")]
-    private static partial void LogDropped(ILogger logger, string cause);
 }

@@ -9,7 +9,7 @@ namespace BatteryPlatform.Gateway;
 
 /// <summary>Begins a scenario's trace, and hands the gateway's span to the coordinator for trace.json.</summary>
 /// <remarks>The span is handed over before the caller gets its answer, so even the quickest run has it.</remarks>
-internal sealed class SubmissionSpans(Tracers tracers) : IDisposable
+internal sealed class SubmissionSpans(Tracers tracers, Faults faults) : IDisposable
 {
     private const string Route = "/api/v1/runs";
     private readonly Tracer _tracer = tracers[GatewayService.ServiceName];
@@ -58,6 +58,7 @@ internal sealed class SubmissionSpans(Tracers tracers) : IDisposable
         catch (Exception error) when (error is HttpRequestException or TaskCanceledException)
         {
             // The run is accepted, and the caller must learn its id. Its trace.json then starts at the coordinator.
+            faults.Report(GatewayService.ServiceName, FaultPlace.Request, "add its span to a run", error);
         }
     }
 

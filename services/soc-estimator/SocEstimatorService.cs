@@ -30,7 +30,7 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
             .AddSingleton<MappingsApi>()
             .AddSingleton<HistoryApi>()
             .AddSingleton<TelemetryApi>()
-            .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicles");
+            .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicle database");
         if (!settings.IsServer)
         {
             return;
@@ -50,7 +50,7 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
     }
 
     public override ServiceAlive Describe(ServiceAlive alive, IServiceProvider services) =>
-        alive with { Fleet = services.GetRequiredService<FleetReporter>().Latest };
+        base.Describe(alive, services) with { Fleet = services.GetRequiredService<FleetReporter>().Latest };
 
     public override Task PrepareAsync(IServiceProvider services) =>
         services.GetRequiredService<Settings>().IsServer
@@ -75,5 +75,6 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
         }
 
         services.AddHostedService<MqttIntake>().AddHostedService<MqttOutflow>().AddHostedService<MqttLossWatch>();
+        services.AddHealthChecks().AddCheck<MqttCheck>("MQTT");
     }
 }

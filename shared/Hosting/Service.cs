@@ -1,3 +1,4 @@
+using BatteryPlatform.Hosting.Telemetry;
 using MassTransit;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
@@ -29,6 +30,9 @@ internal abstract class Service(string name)
 
     /// <summary>Adds what only it knows to its heartbeat.</summary>
     public virtual ServiceAlive Describe(ServiceAlive alive, IServiceProvider services) => alive;
+
+    /// <summary>Starts the counts that alerts watch at 0, so that their first rise is seen.</summary>
+    public virtual void StartCounting() => Faults.StartCounting(Name);
 
     public virtual void MapRoutes(WebApplication app)
     {

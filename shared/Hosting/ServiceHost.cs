@@ -71,27 +71,32 @@ internal sealed class ServiceHost : IAsyncDisposable
         builder.Configuration.AddInMemoryCollection(settings.Configuration.AsEnumerable()
             .Where(setting => setting.Key.StartsWith("OTEL_", StringComparison.Ordinal)));
         builder.WebHost.UseKestrel(kestrel => kestrel.AddServerHeader = false).UseUrls(Settings.Split(urls));
-        string name = services is [var only] ? only.Name : "battery";
-        Monitoring.ConfigureLogging(builder.Logging, settings, name);
+        var name = HostName.Of(services);
+        Monitoring.ConfigureLogging(builder.Logging, settings, services);
         builder.Services
             .AddRouting()
             .AddSingleton(settings)
+            .AddSingleton(name)
+            .AddSingleton<Faults>()
             .AddSingleton<IHostLifetime, CallerOwnedLifetime>()
             .AddSingleton<AccessGuard>()
+            .AddSingleton<AuditLog>()
             .AddSingleton<Tracers>()
             .AddSingleton(_ => ArtifactStore.For(settings))
             .AddSingleton<Turns>()
             .AddSingleton(new Ceilings(settings))
             .AddSingleton<ArtifactCache>()
             .AddHealthChecks();
-        foreach (Service service in services)
-        {
-            service.Register(builder.Services, settings);
-        }
-
         if (services.Where(service => service.UsesBus).ToList() is { Count: > 0 } consumers)
         {
             BusSetup.Register(builder.Services, consumers, settings);
+            WatchArtifacts(builder.Services, settings);
+        }
+
+        // Hosted work stops in the reverse order, so the bus is still there for what the services send last.
+        foreach (Service service in services)
+        {
+            service.Register(builder.Services, settings);
         }
 
         if (Monitoring.HasMetrics(settings))
@@ -106,7 +111,8 @@ internal sealed class ServiceHost : IAsyncDisposable
         }
 
         WebApplication app = builder.Build();
-        app.Use((http, next) => Monitoring.TimeAsync(name, http, next));
+        app.Use((http, next) => Monitoring.TimeAsync(name.Text, http, next));
+        app.Use(app.Services.GetRequiredService<AuditLog>().InvokeAsync);
         app.Use(Problems.CatchAsync);
         app.Use(app.Services.GetRequiredService<AccessGuard>().InvokeAsync);
         app.MapHealthChecks("/health/live", new() { Predicate = _ => false })
@@ -124,6 +130,17 @@ internal sealed class ServiceHost : IAsyncDisposable
         }
 
         return app;
+    }
+
+    /// <summary>A process that shares its artifacts with nobody is told of no mark, and finds nothing wrong.</summary>
+    private static void WatchArtifacts(IServiceCollection services, Settings settings)
+    {
+        services.AddSingleton<StoreWatch>();
+        if (settings.IsClusterNode)
+        {
+            services.AddHostedService(provider => provider.GetRequiredService<StoreWatch>());
+            services.AddHealthChecks().AddCheck<StoreWatch>("artifacts");
+        }
     }
 
     /// <summary>Leaves signals to the program, which may have two hosts to stop in order.</summary>

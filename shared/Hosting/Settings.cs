@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.Configuration;
 
 namespace BatteryPlatform.Hosting;
@@ -7,6 +8,8 @@ internal sealed record Settings(IConfiguration Configuration)
 {
     public const string GatewayUrl = "http://127.0.0.1:5080";
     public const string AnyLoopbackPort = "http://127.0.0.1:0";
+
+    private readonly ConcurrentDictionary<string, string> _files = [];
 
     public string Home => Path.GetFullPath(this["BATTERY_HOME"]
         ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".battery"));
@@ -35,21 +38,46 @@ internal sealed record Settings(IConfiguration Configuration)
     /// <summary>The process stays, and is not there for one command.</summary>
     public bool IsServer { get; init; } = true;
 
+    /// <summary>It stays, and shares a broker with other processes.</summary>
+    public bool IsClusterNode => IsServer && RabbitMq is not null;
+
     /// <summary>Another host of this process exports the metrics, which all its hosts share.</summary>
     public bool IsBehindOwnGateway { get; init; }
 
-    /// <summary>A setting, with null for one that is empty.</summary>
-    public string? this[string key] => Configuration[key] is { Length: > 0 } value ? value : null;
+    /// <summary>A setting, or else what the file holds that KEY_FILE names. It is null if it is empty.</summary>
+    /// <exception cref="SetupException">That file cannot be read.</exception>
+    public string? this[string key]
+    {
+        get
+        {
+            if (Configuration[key] is { Length: > 0 } value)
+            {
+                return value;
+            }
+
+            return Configuration[$"{key}_FILE"] is { Length: > 0 } path
+                ? _files.GetOrAdd(path, _ => ReadFile($"{key.Replace(":", "__")}_FILE", path))
+                : null;
+        }
+    }
 
     public static Settings FromEnvironment() => new(new ConfigurationBuilder().AddEnvironmentVariables().Build());
 
     public static string[] Split(string list) =>
-        list.Split([';', ','], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        list.Split([';', ',', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     /// <exception cref="SetupException">It is not a number above 0.</exception>
     public double Number(string key, double absent) => this[key] is not { } text ? absent
         : double.TryParse(text, out double number) && number is > 0 and < 1e12 ? number
         : throw new SetupException($"{key} is {text}, but it must be a number above 0.");
+
+    /// <exception cref="SetupException">It is neither true nor false.</exception>
+    public bool Flag(string key) => this[key]?.ToLowerInvariant() switch
+    {
+        null or "false" or "0" => false,
+        "true" or "1" => true,
+        _ => throw new SetupException($"{key} is {this[key]}, but it must be true or false."),
+    };
 
     public string[] UrlsOf(string service) => Split(this[Behind[service].Key] ?? Behind[service].Url);
 
@@ -65,6 +93,21 @@ internal sealed record Settings(IConfiguration Configuration)
 
     /// <summary>A record would print its secrets.</summary>
     public override string ToString() => nameof(Settings);
+
+    /// <summary>An empty file is refused, since a server would take it for no key and no password.</summary>
+    private static string ReadFile(string key, string path)
+    {
+        try
+        {
+            return File.ReadAllText(path).Trim() is { Length: > 0 } text
+                ? text
+                : throw new SetupException($"{key} names {path}, which is empty.");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new SetupException($"{key} names a file that cannot be read: {error.Message}");
+        }
+    }
 }
 
 /// <summary>A process cannot start as it is set up. The message tells the operator what to change.</summary>

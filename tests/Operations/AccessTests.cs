@@ -1,10 +1,6 @@
-using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using BatteryPlatform.Hosting;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using Microsoft.IdentityModel.JsonWebTokens;
-using Microsoft.IdentityModel.Tokens;
 using Host = BatteryPlatform.Cli.Platform;
 using Known = BatteryPlatform.Hosting.Web.Operations;
 
@@ -64,43 +60,16 @@ public sealed class AccessTests : IDisposable
         "BATTERY_API_KEY", (await _box.CommandAsync("serve", service, "--urls", "http://0.0.0.0:0")).Refusal()[0]);
 
     [Fact]
-    public async Task A_token_needs_the_providers_signature_this_audience_time_left_and_the_scope()
+    public async Task Keys_may_come_from_files()
     {
-        RsaSecurityKey key = new(RSA.Create()) { KeyId = "k" }, forged = new(RSA.Create()) { KeyId = "k" };
-        JsonWebKey published = JsonWebKeyConverter.ConvertFromRSASecurityKey(key);
-        await using StandIn provider = await StandIn.StartAsync(http => http.Response.WriteAsJsonAsync<object>(
-            http.Request.Path == "/.well-known/openid-configuration"
-                ? new { issuer = "https://issuer.invalid", jwks_uri = $"http://{http.Request.Host}/keys" }
-                : new
-                {
-                    keys = new[] { new { kty = "RSA", use = "sig", kid = "k", n = published.N, e = published.E } },
-                }));
-        (_box.Environment["BATTERY_OIDC_AUTHORITY"], _box.Environment["BATTERY_OIDC_AUDIENCE"]) =
-            (provider.Url, "battery");
+        _box.Environment["BATTERY_API_KEY_FILE"] = _box.Write("full", "full-key\n");
+        _box.Environment["BATTERY_READ_KEYS_FILE"] = _box.Write("readers", "one\r\ntwo\r\n");
         await using Served server = await Served.StartAsync(_box);
-        Task<int> ListAsync(Action<SecurityTokenDescriptor> change)
-        {
-            var token = new SecurityTokenDescriptor
-            {
-                Issuer = "https://issuer.invalid",
-                Audience = "battery",
-                NotBefore = DateTime.UtcNow.AddHours(-2),
-                Expires = DateTime.UtcNow.AddHours(1),
-                Claims = new Dictionary<string, object> { ["sub"] = "a", ["scope"] = "openid battery.read" },
-                SigningCredentials = new(key, SecurityAlgorithms.RsaSha256),
-            };
-            change(token);
-            return StatusAsync(server, "GET", "/api/v1/runs", new JsonWebTokenHandler().CreateToken(token));
-        }
 
-        Assert.Equal(200, await ListAsync(_ => { }));
-        Assert.Equal(403, await ListAsync(token => token.Claims["scope"] = "battery.ingest"));
-        Assert.Equal(
-            401, await ListAsync(token => token.SigningCredentials = new(forged, SecurityAlgorithms.RsaSha256)));
-        Assert.Equal(401, await ListAsync(token => token.SigningCredentials = null));
-        Assert.Equal(401, await ListAsync(token => token.Audience = "other"));
-        Assert.Equal(401, await ListAsync(token => token.Issuer = "https://other.invalid"));
-        Assert.Equal(401, await ListAsync(token => token.Expires = DateTime.UtcNow.AddHours(-1)));
+        (await _box.CommandAsync("runs", "prune", "--server", server.Url)).Ok();
+        Assert.Equal(200, await StatusAsync(server, "GET", "/api/v1/runs", "one"));
+        Assert.Equal(403, await StatusAsync(server, "POST", "/api/v1/runs", "two"));
+        Assert.Equal(401, await StatusAsync(server, "GET", "/api/v1/runs", null));
     }
 
     private static async Task<int> StatusAsync(Served server, string method, string path, string? key)

@@ -17,16 +17,17 @@ public sealed class ManifestTests : IDisposable
     public void Dispose() => _box.Dispose();
 
     [Fact]
-    public async Task Compose_publishes_only_the_gateway_and_dashboards_and_has_no_default_password()
+    public async Task Compose_publishes_only_its_ways_in_on_loopback_and_has_no_default_password()
     {
         JsonObject services = await Deployment.ComposeAsync();
 
         Assert.Equal(
-            ["gateway", "jaeger", "grafana"],
+            ["gateway", "rabbitmq", "jaeger", "grafana"],
             services.Where(service => service.Value!["ports"] is not null).Select(service => service.Key));
         Assert.All(services.SelectMany(service => service.Value!["ports"].Texts()),
             port => Assert.StartsWith("127.0.0.1:", port));
         Assert.All(Services, name => Assert.Equal(["serve", name], services[name]!["command"].Texts()));
+        Assert.NotNull(services["soc-estimator"]!["environment"]!["ConnectionStrings__Mqtt"]);
         Assert.All(services, service => Assert.Null(service.Value!["container_name"]));
         Assert.All(services.ExceptBy(Services, service => service.Key),
             service => Assert.DoesNotMatch("^(0|root|)$", $"{service.Value!["user"]}"));
@@ -63,7 +64,9 @@ public sealed class ManifestTests : IDisposable
             Assert.Equal("/health/ready", pod.Containers[0].ReadinessProbe.HttpGet.Path);
             Assert.Contains("memory", pod.Containers[0].Resources.Limits.Keys);
         });
-        Assert.Equal(3, Read<V1NetworkPolicy>("NetworkPolicy").Length);
+        AssertTrafficFlows(new NetworkPolicies(Read<V1NetworkPolicy>("NetworkPolicy")), deployments);
+        Assert.All(deployments, each => Assert.Equal(
+            Read<V1ServiceAccount>("ServiceAccount").Single().Name(), each.Spec.Template.Spec.ServiceAccountName));
         Assert.Equal(Settings.Behind.Keys.Append("gateway").Order(), Read<V1Service>("Service").Select(s => s.Name()));
         Assert.Equal(
             Stage.All.Select(stage => (stage.Service, BusSetup.QueueOf(stage.Service))).Distinct().Order(),
@@ -81,5 +84,25 @@ public sealed class ManifestTests : IDisposable
         string manual = await File.ReadAllTextAsync(Repository.Path("docs/operations.md"));
         Assert.All(Regex.Matches(await File.ReadAllTextAsync(Repository.Path("deploy/alerts.yaml")), @"alert: (\w+)"),
             alert => Assert.Contains(alert.Groups[1].Value, manual));
+    }
+
+    private static void AssertTrafficFlows(NetworkPolicies policies, V1Deployment[] deployments)
+    {
+        Peer Pod(string name) => new(deployments.Single(each => each.Name() == name).Spec.Template.Metadata.Labels);
+        Peer neighbour = new(new Dictionary<string, string> { ["app.kubernetes.io/name"] = "rabbitmq" });
+        Peer outside = new(null, "192.0.2.1");
+        Peer podIdentityAgent = new(null, "169.254.170.23");
+        Peer coordinator = Pod("coordinator");
+
+        // AMQP, PostgreSQL, PgBouncer and MinIO.
+        Assert.All([5671, 5672, 5432, 6432, 9000], port => Assert.True(policies.Allow(coordinator, outside, port)));
+        Assert.All([5672, 5432, 7777], port => Assert.True(policies.Allow(coordinator, neighbour, port)));
+        Assert.True(policies.Allow(neighbour, neighbour, 25672));
+        Assert.True(policies.Allow(Pod("battery-sim"), podIdentityAgent, 80));
+        Assert.True(policies.Allow(outside, Pod("gateway"), 8080));
+        Assert.True(policies.Allow(Pod("gateway"), coordinator, 8080));
+        Assert.False(policies.Allow(coordinator, outside, 80));
+        Assert.All(
+            [outside, neighbour, Pod("battery-sim")], from => Assert.False(policies.Allow(from, coordinator, 8080)));
     }
 }

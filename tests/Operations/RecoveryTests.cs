@@ -1,6 +1,5 @@
 using System.Net;
 using BatteryPlatform.Tests.Telemetry;
-using Npgsql;
 
 namespace BatteryPlatform.Tests.Operations;
 
@@ -96,9 +95,5 @@ public sealed class RecoveryTests(Servers servers) : IDisposable
         Assert.DoesNotContain(Secret, cluster.Logs);
     }
 
-    private static string UrlOf(Sandbox box)
-    {
-        var parts = new NpgsqlConnectionStringBuilder(box.Settings.Postgres);
-        return $"postgresql://{parts.Username}:{parts.Password}@{parts.Host}:{parts.Port}/{parts.Database}";
-    }
+    private static string UrlOf(Sandbox box) => LocalPostgres.UrlOf(box.Settings.Postgres!);
 }

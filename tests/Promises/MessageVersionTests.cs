@@ -27,10 +27,10 @@ public sealed class MessageVersionTests(Servers servers)
         string body = Encoding.UTF8.GetString(order!.Body.Span);
         await channel.BasicPublishAsync(
             "", queue, true, new BasicProperties { ContentType = order.BasicProperties.ContentType },
-            Encoding.UTF8.GetBytes(System.Text.RegularExpressions.Regex.Replace(body, "(?<=-Version\": ?\")1", "99")));
+            Encoding.UTF8.GetBytes(System.Text.RegularExpressions.Regex.Replace(body, "(?<=-Version\": ?\")2", "99")));
         Child worker = await cluster.ServeAsync("charge-optimizer");
 
-        Assert.Matches($"\"{MessageVersions.Header}\": ?\"1\"", body);
+        Assert.Matches($"\"{MessageVersions.Header}\": ?\"2\"", body);
         await Wait.UntilAsync(() => worker.Output.Contains("A message has version 99"), () => worker.Output);
     }
 }

@@ -18,6 +18,27 @@ internal static class Checkout
         return Path.GetFullPath("../app", folder);
     }
 
+    /// <summary>Publishes one service with a change to one of its source files, which is then undone.</summary>
+    /// <returns>Its program.</returns>
+    public static async Task<string> PublishedWithAsync(string service, string file, string text, string replacement)
+    {
+        string folder = await FolderAsync();
+        string path = $"{folder}/services/{service}/{file}";
+        string source = await File.ReadAllTextAsync(path);
+        Assert.Contains(text, source);
+        await File.WriteAllTextAsync(path, source.Replace(text, replacement));
+        try
+        {
+            await ShellAsync(folder, $"dotnet publish services/{service} -c Release -o ../changed");
+        }
+        finally
+        {
+            await File.WriteAllTextAsync(path, source);
+        }
+
+        return Path.GetFullPath($"../changed/{Path.GetFileNameWithoutExtension(Child.Assembly(service))}", folder);
+    }
+
     /// <summary>Builds leave no server behind, and skip the analyzers, which the build under test has run.</summary>
     public static Task<string> ShellAsync(string folder, string command) => Child.RunAsync(
         "env", "-C", folder, "MSBUILDDISABLENODEREUSE=1", "UseSharedCompilation=false", "RunAnalyzers=false",

@@ -85,6 +85,8 @@ internal sealed class Child : IDisposable
         return Output.Split(Marker)[1].Split('\n', ' ')[0];
     }
 
+    public Task WaitToSayAsync(string text) => Wait.UntilAsync(() => Output.Contains(text), () => $"{text}: {Output}");
+
     public Task SignalAsync(string signal) => RunAsync("sh", "-c", $"kill -{signal} {_process.Id}");
 
     public async Task<int> ExitAsync()

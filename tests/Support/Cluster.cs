@@ -43,6 +43,14 @@ internal sealed class Cluster(Dictionary<string, string?> settings) : IDisposabl
         Gateway = await (await ServeAsync("gateway")).UrlAsync();
     }
 
+    public async Task<bool> IsReadyAsync(Child service)
+    {
+        using HttpResponseMessage reply = await Http.GetAsync($"{await service.UrlAsync()}/health/ready");
+        return reply.IsSuccessStatusCode;
+    }
+
+    public Task WaitUntilReadyAsync(Child service) => Wait.UntilAsync(() => IsReadyAsync(service), () => Logs);
+
     public async Task<RunStatus?> NewestAsync()
     {
         using HttpResponseMessage reply = await Http.GetAsync($"{Gateway}/api/v1/runs?limit=1");

@@ -23,12 +23,33 @@ internal sealed class LocalPostgres : IServer
         await RunAsync("pg_ctl", "-D", Data, "-l", $"{_folder}/log", "-w", "-o", options, "start");
     }
 
+    /// <summary>From now on it takes only TLS, from clients with a certificate of that authority.</summary>
+    public async Task DemandTlsAsync(string certificate, string key, string authority)
+    {
+        await StopAsync();
+        await File.WriteAllTextAsync(
+            $"{Data}/pg_hba.conf", "hostssl all all 127.0.0.1/32 trust clientcert=verify-ca\n");
+        await File.AppendAllTextAsync($"{Data}/postgresql.conf", "ssl = on\nssl_ca_file = 'root.crt'\n");
+        string[] owner = Environment.IsPrivilegedProcess ? ["-o", "postgres"] : [];
+        await Child.RunAsync("install", [.. owner, "-m", "600", certificate, $"{Data}/server.crt"]);
+        await Child.RunAsync("install", [.. owner, "-m", "600", key, $"{Data}/server.key"]);
+        await Child.RunAsync("install", [.. owner, "-m", "600", authority, $"{Data}/root.crt"]);
+        await StartAsync();
+    }
+
     public Task StopAsync() => RunAsync("pg_ctl", "-D", Data, "-m", "immediate", "-w", "stop");
 
     public async ValueTask DisposeAsync()
     {
         await (File.Exists($"{Data}/postmaster.pid") ? StopAsync() : Task.CompletedTask);
         Directory.Delete(_folder, recursive: true);
+    }
+
+    /// <summary>A connection string in the form that PostgreSQL's own tools take.</summary>
+    public static string UrlOf(string connectionString)
+    {
+        var parts = new Npgsql.NpgsqlConnectionStringBuilder(connectionString);
+        return $"postgresql://{parts.Username}:{parts.Password}@{parts.Host}:{parts.Port}/{parts.Database}";
     }
 
     public static string Tool(string name) => Directory.GetDirectories("/usr/lib/postgresql")

@@ -1,8 +1,12 @@
 namespace BatteryPlatform.Tests.Support;
 
 /// <summary>Debian's RabbitMQ, with folders, ports and a port mapper of its own.</summary>
-internal sealed class LocalRabbitMq : IServer
+/// <param name="settings">More lines for its rabbitmq.conf.</param>
+internal sealed class LocalRabbitMq(string settings = "") : IServer
 {
+    /// <summary>The script on the PATH would switch user, and ignore the folders that it is given.</summary>
+    public const string Program = "/usr/lib/rabbitmq/bin/rabbitmq-server";
+
     private readonly string _folder = Directory.CreateTempSubdirectory("battery-rabbitmq-").FullName;
     private readonly int _port = Child.FreePort();
     private readonly int _mapperPort = Child.FreePort();
@@ -14,30 +18,35 @@ internal sealed class LocalRabbitMq : IServer
 
     public string? MqttUrl => $"mqtt://guest:guest@127.0.0.1:{_mqttPort}";
 
+    /// <summary>Keeps all its files in a folder, which has its rabbitmq.conf and its list of plugins.</summary>
+    public static Dictionary<string, string?> EnvironmentIn(string folder) => new()
+    {
+        ["HOME"] = folder,
+        ["ERL_EPMD_ADDRESS"] = "127.0.0.1",
+        ["RABBITMQ_NODENAME"] = "rabbit@localhost",
+        ["RABBITMQ_CONFIG_FILE"] = $"{folder}/rabbitmq.conf",
+        ["RABBITMQ_ENABLED_PLUGINS_FILE"] = $"{folder}/plugins",
+        ["RABBITMQ_MNESIA_BASE"] = $"{folder}/db",
+        ["RABBITMQ_LOG_BASE"] = $"{folder}/log",
+        ["RABBITMQ_PID_FILE"] = $"{folder}/beam.pid",
+        ["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] =
+            "-kernel inet_dist_use_interface {127,0,0,1} +sbwt none +sbwtdcpu none +sbwtdio none",
+    };
+
     public async Task StartAsync()
     {
         await File.WriteAllTextAsync(
             $"{_folder}/rabbitmq.conf", $"listeners.tcp.1 = 127.0.0.1:{_port}\nmqtt.listeners.tcp.1 = "
-                + $"127.0.0.1:{_mqttPort}\nlog.console = true\n");
+                + $"127.0.0.1:{_mqttPort}\nlog.console = true\n{settings}\n");
         await File.WriteAllTextAsync($"{_folder}/plugins", "[rabbitmq_mqtt].\n");
         _mapper ??= new Child("epmd", ["-address", "127.0.0.1", "-port", $"{_mapperPort}"]);
 
-        // The script on the PATH would switch user and ignore these folders.
-        _broker = new Child("/usr/lib/rabbitmq/bin/rabbitmq-server", [], new Dictionary<string, string?>
-        {
-            ["HOME"] = _folder,
-            ["ERL_EPMD_ADDRESS"] = "127.0.0.1",
-            ["ERL_EPMD_PORT"] = $"{_mapperPort}",
-            ["RABBITMQ_NODENAME"] = $"test{_port}@localhost",
-            ["RABBITMQ_DIST_PORT"] = $"{Child.FreePort()}",
-            ["RABBITMQ_CONFIG_FILE"] = $"{_folder}/rabbitmq.conf",
-            ["RABBITMQ_ENABLED_PLUGINS_FILE"] = $"{_folder}/plugins",
-            ["RABBITMQ_MNESIA_BASE"] = $"{_folder}/db",
-            ["RABBITMQ_LOG_BASE"] = $"{_folder}/log",
-            ["RABBITMQ_PID_FILE"] = $"{_folder}/beam.pid",
-            ["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] =
-                "-start_epmd false -kernel inet_dist_use_interface {127,0,0,1} +sbwt none +sbwtdcpu none +sbwtdio none",
-        });
+        Dictionary<string, string?> environment = EnvironmentIn(_folder);
+        environment["ERL_EPMD_PORT"] = $"{_mapperPort}";
+        environment["RABBITMQ_NODENAME"] = $"test{_port}@localhost";
+        environment["RABBITMQ_DIST_PORT"] = $"{Child.FreePort()}";
+        environment["RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS"] += " -start_epmd false";
+        _broker = new Child(Program, [], environment);
         await Wait.UntilAsync(
             () => _broker.Output.Contains("Server startup complete") || _broker.HasExited, () => _broker.Output);
         Assert.False(_broker.HasExited, _broker.Output);

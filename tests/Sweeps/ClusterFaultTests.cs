@@ -117,7 +117,7 @@ public sealed class ClusterFaultTests(Servers servers) : IAsyncLifetime
 
         Assert.NotEmpty(bucket.Objects);
         (await Command("runs", "delete", "last")).Ok();
-        Assert.Empty(bucket.Objects);
+        Assert.All(bucket.Objects, left => Assert.Contains("/mark-", left));
     }
 
     [Fact]

@@ -4,6 +4,8 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Security;
+using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Cli.Client;
 
@@ -16,11 +18,12 @@ internal sealed class PlatformClient : IAsyncDisposable
     private readonly HttpClient _http;
     private readonly Platform? _embedded;
 
-    private PlatformClient(Uri address, string? key, Platform? embedded)
+    private PlatformClient(Uri address, string? key, TlsLink? tls, Platform? embedded)
     {
         _embedded = embedded;
         var handler =
             new SocketsHttpHandler { UseProxy = !address.IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
+        tls?.Apply(handler.SslOptions);
         _http = new HttpClient(handler) { BaseAddress = address, Timeout = Timeout.InfiniteTimeSpan };
         _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", key is null ? [] : [$"Bearer {key}"]);
     }
@@ -33,7 +36,7 @@ internal sealed class PlatformClient : IAsyncDisposable
         {
             return Uri.TryCreate(server.TrimEnd('/') + "/", UriKind.Absolute, out Uri? uri)
                 && uri.Scheme is "http" or "https"
-                ? new PlatformClient(uri, settings.ApiKey, null)
+                ? new PlatformClient(uri, settings.ApiKey, uri.Scheme == "https" ? TlsLink.Gateway(settings) : null, null)
                 : throw new CommandException(
                     $"--server is {server}, but it must be a URL such as {Settings.GatewayUrl}.");
         }
@@ -45,7 +48,7 @@ internal sealed class PlatformClient : IAsyncDisposable
             settings.With("BATTERY_API_KEY", key) with { IsServer = false },
             Settings.AnyLoopbackPort,
             cancel);
-        return new PlatformClient(new Uri(platform.Urls[0]), key, platform);
+        return new PlatformClient(new Uri(platform.Urls[0]), key, null, platform);
     }
 
     public async Task UploadAsync(FileRef file, CancellationToken cancel)
@@ -214,7 +217,7 @@ internal sealed class PlatformClient : IAsyncDisposable
             when (error is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
         {
             throw new ServerAwayException(
-                $"Cannot reach {_http.BaseAddress!.GetLeftPart(UriPartial.Authority)}: {error.Message}");
+                $"Cannot reach {_http.BaseAddress!.GetLeftPart(UriPartial.Authority)}: {Faults.Describe(error)}");
         }
 
         if (reply.IsSuccessStatusCode || mayFail)

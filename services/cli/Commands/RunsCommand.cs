@@ -34,7 +34,7 @@ internal static class RunsCommand
 
     private static async Task ListAsync(Call call, int limit) => Summary.WriteTable(call.Shell.Out,
     [
-        ["id", "state", "points", "not ok", "took", "name"],
+        ["id", "state", "points", "not ok", "took", "owner", "name"],
         .. (await call.Client.ListAsync(limit, call.Cancel)).Select(run => new[]
         {
             run.Id,
@@ -42,13 +42,15 @@ internal static class RunsCommand
             $"{run.Points:N0}",
             $"{run.Infeasible + run.Failed:N0}",
             run.Finished is { } end ? Units.Duration((end - run.Created).TotalSeconds) : "",
+            run.Owner ?? "",
             run.Name,
         }),
     ]);
 
     private static async Task ShowAsync(Call call, RunStatus run)
     {
-        call.Shell.Out.WriteLine($"Run {run.Id}, submitted {run.Created:u}, trace {run.TraceId}");
+        string by = run.Owner is null ? "" : $" by {run.Owner}";
+        call.Shell.Out.WriteLine($"Run {run.Id}, submitted {run.Created:u}{by}, trace {run.TraceId}");
         Summary.WriteTable(call.Shell.Out,
         [
             ["stage", "computations", "done", "reused", ""],

@@ -55,6 +55,12 @@ internal static class StatusCommand
                     Rate(copies.Sum(copy => copy.SamplesPerS)),
             }),
         ]);
+        foreach (ServiceAlive copy in status.Services.Where(copy => !copy.Ready))
+        {
+            string cause = copy.Problem is null ? "." : $", for its {copy.Problem}";
+            output.WriteLine($"{copy.Service} on {copy.Instance} is not ready{cause}");
+        }
+
         output.WriteLine($"Running runs: {status.RunningRuns}");
         if (status.Backlog.Count > 0)
         {

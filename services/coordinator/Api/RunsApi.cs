@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
@@ -16,7 +15,8 @@ using Microsoft.Extensions.Hosting;
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Lists, follows and cancels runs.</summary>
-internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostApplicationLifetime lifetime)
+internal sealed class RunsApi(
+    RunDatabase database, Scheduler scheduler, Owners owners, IHostApplicationLifetime lifetime)
 {
     public const string Root = "/api/v1/runs";
     public static void Map(IEndpointRouteBuilder app)
@@ -25,7 +25,7 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
         app.MapRun<RunsApi>("GET", Root + "/{id}", async (api, _, run) => Routes.Json(await api.StatusAsync(run.Id)));
         app.MapRun<RunsApi>("GET", Root + "/{id}/events", (api, _, run) =>
             Task.FromResult<IResult>(TypedResults.ServerSentEvents(api.EventsAsync(run.Id), "status")));
-        app.MapRun<RunsApi>("POST", Root + "/{id}/cancel", (api, _, run) => api.CancelAsync(run));
+        app.MapRun<RunsApi>("POST", Root + "/{id}/cancel", (api, http, run) => api.CancelAsync(http, run));
         app.MapRun<RunsApi>("POST", "/internal/runs/{id}/spans", (api, http, run) => api.AddSpanAsync(http, run));
     }
 
@@ -57,11 +57,12 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
         {
             Id = run.Id,
             Name = run.Name,
+            Owner = run.SubmittedBy,
             State = Scheduler.IsAbandoned(run) ? RunState.Interrupted : Enum.Parse<RunState>(run.State),
             Error = run.Error,
             Created = DateTimeOffset.FromUnixTimeMilliseconds(run.CreatedMs),
             Finished = run.FinishedMs is { } ended ? DateTimeOffset.FromUnixTimeMilliseconds(ended) : null,
-            TraceId = ActivityContext.Parse(run.TraceParent, null).TraceId.ToHexString(),
+            TraceId = run.TraceId,
             Points = run.Points,
             Infeasible = run.Infeasible,
             Failed = run.Failed,
@@ -111,8 +112,9 @@ internal sealed class RunsApi(RunDatabase database, Scheduler scheduler, IHostAp
         }
     }
 
-    private async Task<IResult> CancelAsync(RunRow run)
+    private async Task<IResult> CancelAsync(HttpContext http, RunRow run)
     {
+        owners.CheckMayEnd(http.Caller(), run);
         await scheduler.CancelAsync(run.Id);
         return Routes.Json(await StatusAsync(run.Id));
     }

@@ -43,7 +43,7 @@ internal sealed class SubmissionsApi(
         if (await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)) is null)
         {
             await CheckRoomAsync();
-            await scheduler.SubmitAsync(alone, span, claim);
+            await scheduler.SubmitAsync(alone, http.Caller(), span, claim);
         }
 
         string id = (await database.ReadAsync(records => records.SubmittedAsync(claim.KeyHash)))!.RunId;
@@ -83,7 +83,7 @@ internal sealed class SubmissionsApi(
 
     private static Submitted? ClaimOf(HttpContext http, MemoryStream body) =>
         http.Request.Headers["Idempotency-Key"] is [{ } key]
-        ? new(Credentials.Hash($"{http.Features.Get<Caller>()!.Name} {key}"),
+        ? new(Credentials.Hash($"{http.Caller().Id} {key}"),
         Convert.ToHexStringLower(SHA256.HashData(body.ToArray())), "")
         : null;
 
@@ -145,7 +145,7 @@ internal sealed class SubmissionsApi(
     private async Task<IResult> StartAsync(HttpContext http, RunPlan plan, Activity span, Submitted? claim)
     {
         await CheckRoomAsync();
-        return await scheduler.SubmitAsync(plan, span, claim) is { } id
+        return await scheduler.SubmitAsync(plan, http.Caller(), span, claim) is { } id
             ? await ShowAsync(http, id, 201)
             : (await EarlierAsync(http, claim))!;
     }

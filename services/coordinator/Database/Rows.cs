@@ -1,8 +1,9 @@
+using System.Diagnostics;
 using BatteryPlatform.Formats.Sweeps;
 
 namespace BatteryPlatform.Coordinator.Database;
 
-/// <summary>A row of the table runs. The migrations say what the columns of all three tables mean.</summary>
+/// <summary>A row of the table runs. The migrations say what the columns of these tables mean.</summary>
 internal sealed class RunRow
 {
     public const string Running = nameof(RunState.Running);
@@ -25,9 +26,13 @@ internal sealed class RunRow
 
     public long Failed { get; set; }
 
-    public required string Owner { get; set; }
+    public required string ProcessId { get; set; }
 
-    public long TendedMs { get; set; }
+    public string? SubmittedBy { get; init; }
+
+    public string TraceId => ActivityContext.Parse(TraceParent, null).TraceId.ToHexString();
+
+    public long LockedMs { get; set; }
 
     public long CreatedMs { get; init; }
 
@@ -66,6 +71,12 @@ internal sealed class StageRow
 
     public long Spoiled { get; set; }
 
+    public string? SolverVersion { get; set; }
+
+    public long Round { get; set; }
+
+    public double SolverMs { get; set; }
+
     public Stage Definition => Stage.Find(Name)!;
 
     public BatchRow NewBatch(long first, long count) =>
@@ -78,6 +89,20 @@ internal sealed class StageRow
         BatchRow rest = NewBatch(batch.First + count, batch.Count - count);
         batch.Count = count;
         return rest;
+    }
+
+    /// <summary>Forgets all that it has done, once its batches are deleted.</summary>
+    public void BeginAfresh()
+    {
+        Round++;
+        Planned = 0;
+        Done = 0;
+        Reused = 0;
+        SolverMs = 0;
+        Manifest = null;
+
+        // Its content key was made for other solvers.
+        Spoiled = 1;
     }
 
     /// <summary>Has a finished batch computed again.</summary>

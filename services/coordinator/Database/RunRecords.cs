@@ -10,19 +10,33 @@ internal sealed class RunRecords(DbConnection connection)
     private const string Own = "FROM batches WHERE run_id = @RunId AND stage = @Name";
     private const string Open = $"{Own} AND state <> '{BatchRow.Done}'";
 
+    public EventRecords Events => new(connection);
+
+    public ServiceRecords Services => new(connection);
+
+    private bool IsPostgres => connection is Npgsql.NpgsqlConnection;
+
     public Task<RunRow?> RunAsync(string id) =>
         connection.QuerySingleOrDefaultAsync<RunRow>("SELECT * FROM runs WHERE id = @id", new { id });
 
     /// <summary>Reads a run, and keeps other coordinators off it until the commit.</summary>
     public Task<RunRow?> LockRunAsync(string id) => connection.QuerySingleOrDefaultAsync<RunRow>(
-        "UPDATE runs SET tended_ms = @now WHERE id = @id RETURNING *", new { id, now = RunDatabase.NowMs });
+        "UPDATE runs SET locked_ms = @now WHERE id = @id RETURNING *", new { id, now = RunDatabase.NowMs });
 
     /// <summary>
     /// Keeps other coordinators off all runs, and off new ones. A SQLite transaction does so by itself.
     /// </summary>
-    public Task LockAllAsync() => connection is Npgsql.NpgsqlConnection
-        ? connection.ExecuteAsync("LOCK TABLE runs IN EXCLUSIVE MODE")
+    public Task LockAllAsync() =>
+        IsPostgres ? connection.ExecuteAsync("LOCK TABLE runs IN EXCLUSIVE MODE") : Task.CompletedTask;
+
+    /// <summary>Keeps other coordinators from starting a run of this owner until the commit.</summary>
+    public Task LockOwnerAsync(string owner) => IsPostgres
+        ? connection.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('battery.owner ' || @owner))", new { owner })
         : Task.CompletedTask;
+
+    /// <summary>The transaction has long work to do outside the database, and must not be taken for frozen.</summary>
+    public Task AllowPauseAsync(TimeSpan pause) =>
+        IsPostgres ? connection.ExecuteAsync(RunDatabase.LimitPauses(pause)) : Task.CompletedTask;
 
     public Task<int> DeleteRunAsync(string id) => connection.ExecuteAsync(
         """
@@ -50,12 +64,12 @@ internal sealed class RunRecords(DbConnection connection)
 
     public Task<int> SaveAsync(RunRow run) => connection.ExecuteAsync(
         """
-        INSERT INTO runs (id, name, state, error, plan, trace_parent, points, infeasible, failed, owner,
-                          tended_ms, created_ms, finished_ms)
-        VALUES (@Id, @Name, @State, @Error, @Plan, @TraceParent, @Points, @Infeasible, @Failed, @Owner,
-                @TendedMs, @CreatedMs, @FinishedMs)
+        INSERT INTO runs (id, name, state, error, plan, trace_parent, points, infeasible, failed, process_id,
+                          locked_ms, created_ms, finished_ms, submitted_by)
+        VALUES (@Id, @Name, @State, @Error, @Plan, @TraceParent, @Points, @Infeasible, @Failed, @ProcessId,
+                @LockedMs, @CreatedMs, @FinishedMs, @SubmittedBy)
         ON CONFLICT (id) DO UPDATE SET state = @State, error = @Error, infeasible = @Infeasible, failed = @Failed,
-            owner = @Owner, finished_ms = @FinishedMs
+            process_id = @ProcessId, finished_ms = @FinishedMs
         """,
         run);
 
@@ -84,14 +98,19 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<int> SaveAsync(StageRow stage) => connection.ExecuteAsync(
         """
         INSERT INTO stages (run_id, name, position, computations, planned, done, reused, batches, batch_size,
-                            content_key, trace_parent, manifest, family_key, donor, spoiled)
+                            content_key, trace_parent, manifest, family_key, donor, spoiled, solver_version, round,
+                            solver_ms)
         VALUES (@RunId, @Name, @Position, @Computations, @Planned, @Done, @Reused, @Batches, @BatchSize,
-                @ContentKey, @TraceParent, @Manifest, @FamilyKey, @Donor, @Spoiled)
+                @ContentKey, @TraceParent, @Manifest, @FamilyKey, @Donor, @Spoiled, @SolverVersion, @Round,
+                @SolverMs)
         ON CONFLICT (run_id, name) DO UPDATE SET planned = @Planned, done = @Done, reused = @Reused, batches = @Batches,
             batch_size = @BatchSize, content_key = @ContentKey, trace_parent = @TraceParent, manifest = @Manifest,
-            family_key = @FamilyKey, donor = @Donor, spoiled = @Spoiled
+            family_key = @FamilyKey, donor = @Donor, spoiled = @Spoiled, solver_version = @SolverVersion,
+            round = @Round, solver_ms = @SolverMs
         """,
         stage);
+
+    public Task<int> DeleteBatchesAsync(StageRow stage) => connection.ExecuteAsync($"DELETE {Own}", stage);
 
     public Task<BatchRow?> BatchAsync(BatchId id) => connection.QuerySingleOrDefaultAsync<BatchRow>(
         "SELECT * FROM batches WHERE run_id = @RunId AND stage = @Stage AND first = @First AND count = @Count", id);

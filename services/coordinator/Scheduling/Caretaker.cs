@@ -1,13 +1,13 @@
 using BatteryPlatform.Coordinator.Api;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Bus;
+using BatteryPlatform.Hosting.Telemetry;
 using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
 
 /// <summary>Tends the runs every second.</summary>
-internal sealed partial class Caretaker(
-    Scheduler scheduler, StatusApi status, Settings settings, ILogger<Caretaker> logger)
+internal sealed class Caretaker(Scheduler scheduler, StatusApi status, Settings settings, Faults faults)
     : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -18,15 +18,15 @@ internal sealed partial class Caretaker(
             try
             {
                 await scheduler.TendAsync(adopts: settings.IsServer);
-                await (settings.IsServer ? status.MeasureAsync() : Task.CompletedTask);
+                if (settings.IsServer)
+                {
+                    await status.MeasureAsync();
+                }
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
-                LogFailure(logger, error.Message);
+                faults.Report(BusSetup.Coordinator, FaultPlace.Upkeep, "tend the runs", error);
             }
         }
     }
-
-    [LoggerMessage(LogLevel.Warning, "Could not tend the runs, and will try again: {Cause}")]
-    private static partial void LogFailure(ILogger logger, string cause);
 }

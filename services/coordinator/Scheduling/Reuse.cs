@@ -15,6 +15,7 @@ internal sealed class Reuse(RunPlan plan, StageRow stage, RunRecords records, Ar
     public async Task FindAsync(IReadOnlyList<StageRow> upstream)
     {
         var keys = new StageKeys(plan, stage.Definition, _version);
+        stage.SolverVersion = _version;
         stage.ContentKey = keys.Content(upstream.Select(earlier => earlier.ContentKey!));
         stage.FamilyKey = keys.Family([.. upstream.Select(earlier => earlier.FamilyKey)]);
         if (await records.TwinAsync(stage) is { } twin)

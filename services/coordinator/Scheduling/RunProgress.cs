@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Events;
 using BatteryPlatform.Coordinator.Results;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting.Artifacts;
@@ -14,14 +15,27 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 internal sealed class RunProgress(
     RunRow run, List<StageRow> stages, RunRecords records, ArtifactCache cache, Tracer tracer, Patience patience)
 {
+    /// <summary>Counting the points that are not ok takes less than this for each.</summary>
+    private static readonly TimeSpan CountingTime = TimeSpan.FromMicroseconds(20);
+
     private readonly long _nowMs = RunDatabase.NowMs;
+
+    public required RunEvents Events { get; init; }
+
+    /// <summary>What tells the cluster's artifacts from others.</summary>
+    public required string? ArtifactsMark { get; init; }
 
     /// <summary>The artifacts to delete once the transaction is committed.</summary>
     public List<string> Unused { get; } = [];
 
+    /// <summary>The stages that have begun afresh with another solver.</summary>
+    public List<StageRow> Restarted { get; } = [];
+
     private RunPlan Plan => field ??= cache.Get(run.Plan, RunPlan.Read);
 
     private Pipeline Pipeline => field ??= new Pipeline(Plan, stages, records);
+
+    private StageVersions Versions => new(Plan, stages, Pipeline, records);
 
     public async Task HearAsync(BatchAlive alive)
     {
@@ -45,11 +59,20 @@ internal sealed class RunProgress(
 
     public async Task HearAsync(BatchDeclined declined)
     {
-        if (await OpenAsync(declined.Batch) is { State: BatchRow.Queued } batch && declined.Attempt == batch.Sends)
+        if (await OpenAsync(declined.Batch) is not { } batch || declined.Attempt != batch.Sends)
         {
-            batch.Unsend(_nowMs + BatchPolicy.DeclinedMs);
-            await records.SaveAsync(batch);
+            return;
         }
+
+        StageRow stage = StageOf(declined.Batch);
+        if (declined.OtherSolverVersion is { } other && !await Versions.HasWorkerAsync(stage))
+        {
+            await ChangeVersionAsync(stage, other);
+            return;
+        }
+
+        batch.Unsend(_nowMs + BatchPolicy.DeclinedMs);
+        await records.SaveAsync(batch);
     }
 
     /// <summary>
@@ -60,6 +83,12 @@ internal sealed class RunProgress(
         if (await OpenAsync(finished.Batch) is not { } batch
             || (finished.Error is not null && finished.Attempt != batch.Sends))
         {
+            return;
+        }
+
+        if (finished.SolverVersion is { } version && version != StageOf(finished.Batch).SolverVersion)
+        {
+            await HearAsync(new BatchDeclined(finished.Batch, finished.Attempt) { OtherSolverVersion = version });
             return;
         }
 
@@ -74,9 +103,11 @@ internal sealed class RunProgress(
             (batch.State, batch.Errors, batch.Sends) = (BatchRow.Queued, batch.Errors + 1, batch.Sends + 1);
             batch.DueMs = _nowMs + BatchPolicy.BackOffMs(batch.Errors);
             await records.SaveAsync(batch);
-            await (batch.Errors < BatchPolicy.MaxErrors
-                ? Task.CompletedTask
-                : EndAsync(RunState.Failed, finished.Error));
+            if (batch.Errors >= BatchPolicy.MaxErrors)
+            {
+                await EndAsync(RunState.Failed, finished.Error);
+            }
+
             return;
         }
 
@@ -86,7 +117,7 @@ internal sealed class RunProgress(
     /// <summary>
     /// Has the batches and manifests that were stored in lost artifacts made again, even in a completed run.
     /// </summary>
-    public async Task RedoAsync(IReadOnlySet<string> lost, string owner)
+    public async Task RedoAsync(IReadOnlySet<string> lost, string processId)
     {
         List<(StageRow Stage, BatchRow Batch)> batches = [];
         foreach (StageRow stage in stages)
@@ -120,7 +151,7 @@ internal sealed class RunProgress(
         }
 
         await Pipeline.ReviveAsync();
-        (run.State, run.FinishedMs, run.Owner) = (RunRow.Running, null, reopens ? owner : run.Owner);
+        (run.State, run.FinishedMs, run.ProcessId) = (RunRow.Running, null, reopens ? processId : run.ProcessId);
         await records.SaveAsync(run);
     }
 
@@ -137,6 +168,7 @@ internal sealed class RunProgress(
             .SetStatus(error is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, error);
         (run.State, run.Error, run.FinishedMs) = (state.ToString(), error, RunDatabase.NowMs);
         await records.SaveAsync(run);
+        await Events.FinishedAsync(stages);
         await records.AddSpanAsync(run.Id, tracer.Finish(span));
     }
 
@@ -154,10 +186,18 @@ internal sealed class RunProgress(
             await StartAsync();
         }
 
+        // Release 0.1.0 recorded no version for a stage.
+        while (stages.Find(stage => stage.Manifest is null && stage.SolverVersion is null) is { } old)
+        {
+            await ChangeVersionAsync(old, SolverVersions.Of(old.Name));
+        }
+
         foreach (StageRow stage in stages.Where(stage => stage.Manifest is null && stage.Done == stage.Computations))
         {
-            stage.Manifest = cache.Store.Put(RunResults.ManifestOf(await records.BatchesAsync(stage)).ToJson());
+            List<BatchRow> batches = await records.BatchesAsync(stage);
+            stage.Manifest = cache.Store.Put(RunResults.ManifestOf(batches).ToJson());
             await records.SaveAsync(stage);
+            await Events.StageFinishedAsync(stage, batches);
         }
 
         List<ComputeBatch> orders = await DispatchAsync();
@@ -166,19 +206,33 @@ internal sealed class RunProgress(
             return orders;
         }
 
+        await records.AllowPauseAsync(RunDatabase.LongestPause + run.Points * CountingTime);
         (run.Infeasible, run.Failed) = (await RunResults.OpenAsync(run, records, cache)).CountNotOk();
         await EndAsync(RunState.Completed);
         return [];
     }
 
-    private async Task<BatchRow?> OpenAsync(BatchId id) =>
-        run.State == RunRow.Running && await records.BatchAsync(id) is { State: not BatchRow.Done } batch
-            ? batch
-            : null;
+    private StageRow StageOf(BatchId id) => stages.Single(stage => stage.Name == id.Stage);
+
+    private async Task<BatchRow?> OpenAsync(BatchId id)
+    {
+        if (run.State != RunRow.Running || await records.BatchAsync(id) is not { State: not BatchRow.Done } batch)
+        {
+            return null;
+        }
+
+        return id.Round == StageOf(id).Round ? batch : null;
+    }
+
+    private async Task ChangeVersionAsync(StageRow stage, string version)
+    {
+        Unused.AddRange(await Versions.ChangeAsync(stage, version));
+        Restarted.Add(stage);
+    }
 
     private async Task RecordAsync(BatchRow batch, BatchFinished finished)
     {
-        StageRow stage = stages.Single(stage => stage.Name == batch.Stage);
+        StageRow stage = StageOf(finished.Batch);
         if (finished.Left > 0)
         {
             await records.SaveAsync(stage.Cut(batch, batch.Count - finished.Left));
@@ -195,11 +249,12 @@ internal sealed class RunProgress(
 
         stage.Done += batch.Count;
         stage.Reused += finished.Reused;
+        stage.SolverMs += finished.ElapsedMs;
         stage.BatchSize = BatchPolicy.NextSize(stage.BatchSize, finished);
         await records.SaveAsync(stage);
         Metrics.Reused.Add(BusSetup.Coordinator, finished.Reused, Metrics.Tag("stage", stage.Name));
 
-        if (finished.SolverVersion != SolverVersions.Of(stage.Name))
+        if (finished.SolverVersion is null)
         {
             foreach (StageRow later in stages.Where(row => Plan.BuildingOn(stage.Definition).Contains(row.Definition)))
             {
@@ -266,7 +321,7 @@ internal sealed class RunProgress(
 
     private ComputeBatch OrderFor(StageRow stage, BatchRow batch) => new()
     {
-        Batch = new BatchId(run.Id, stage.Name, batch.First, (int)batch.Count),
+        Batch = new BatchId(run.Id, stage.Name, batch.First, (int)batch.Count) { Round = (int)stage.Round },
         Attempt = (int)batch.Sends,
         Plan = run.Plan,
         Upstream = new Dictionary<string, string>(),
@@ -276,6 +331,8 @@ internal sealed class RunProgress(
         TraceParent = stage.TraceParent!,
         OwnTrace = batch.Number >= BatchPolicy.TracedBatches,
         HeartbeatMs = patience.HeartbeatMs,
+        SolverVersion = stage.SolverVersion,
+        ArtifactsMark = ArtifactsMark,
         Suspicion = BatchPolicy.SuspicionOf(batch),
     };
 }

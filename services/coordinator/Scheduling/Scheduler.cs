@@ -1,11 +1,12 @@
 using System.Diagnostics;
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.Coordinator.Events;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
-using MassTransit;
+using BatteryPlatform.Hosting.Web;
 using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator.Scheduling;
@@ -15,7 +16,15 @@ namespace BatteryPlatform.Coordinator.Scheduling;
 /// It keeps nothing in memory, so any coordinator can take any message, in any order and more than once.
 /// </remarks>
 internal sealed partial class Scheduler(
-    RunDatabase database, ArtifactCache cache, Tracers tracers, IBus bus, Settings settings, ILogger<Scheduler> logger)
+    RunDatabase database,
+    ArtifactCache cache,
+    StoreWatch store,
+    Owners owners,
+    Sender sender,
+    EventPublisher publisher,
+    Tracers tracers,
+    Settings settings,
+    ILogger<Scheduler> logger)
 {
     /// <summary>An embedded run that nobody has tended for this long has lost its process.</summary>
     private const long AbandonedMs = 10_000;
@@ -24,13 +33,13 @@ internal sealed partial class Scheduler(
     private readonly Tracer _tracer = tracers[BusSetup.Coordinator];
 
     /// <summary>An in-memory bus reaches only this process, so its runs are this process's own.</summary>
-    private readonly string _owner = settings.RabbitMq is null ? Guid.NewGuid().ToString("N") : "";
+    private readonly string _processId = settings.RabbitMq is null ? Guid.NewGuid().ToString("N") : "";
 
     public static bool IsAbandoned(RunRow run) =>
-        run is { State: RunRow.Running, Owner.Length: > 0 } && run.TendedMs < RunDatabase.NowMs - AbandonedMs;
+        run is { State: RunRow.Running, ProcessId.Length: > 0 } && run.LockedMs < RunDatabase.NowMs - AbandonedMs;
 
     /// <returns>The run's id, or null if another request has just taken the idempotency key.</returns>
-    public async Task<string?> SubmitAsync(RunPlan plan, Activity span, Submitted? claim)
+    public async Task<string?> SubmitAsync(RunPlan plan, Caller caller, Activity span, Submitted? claim)
     {
         var run = new RunRow
         {
@@ -39,8 +48,9 @@ internal sealed partial class Scheduler(
             Plan = cache.Store.Put(plan.ToJson()),
             TraceParent = span.Id!,
             Points = plan.Points,
-            Owner = _owner,
-            TendedMs = RunDatabase.NowMs,
+            ProcessId = _processId,
+            SubmittedBy = caller.Owner,
+            LockedMs = RunDatabase.NowMs,
             CreatedMs = RunDatabase.NowMs,
         };
         span.SetTag("battery.run.id", run.Id).SetTag("battery.run.points", run.Points);
@@ -50,6 +60,8 @@ internal sealed partial class Scheduler(
             {
                 return false;
             }
+
+            await owners.CheckQuotaAsync(caller, run.Points, records);
 
             // Nothing can be pruned from here on, but it may have been just before.
             await records.SaveAsync(run);
@@ -65,10 +77,12 @@ internal sealed partial class Scheduler(
                     new StageRow { RunId = run.Id, Name = stage.Name, Position = position, Computations = count });
             }
 
-            LogSubmitted(logger, run.Id, run.Points);
+            LogSubmitted(logger, run.Id, caller.Owner, run.Points);
+            await EventsOf(run, records).SubmittedAsync(plan.Stages.Select(stage => stage.Name));
             await records.AddSpanAsync(run.Id, _tracer.Finish(span));
             return true;
         });
+        publisher.WakeUp();
         await ChangeAsync(run.Id, _ => Task.CompletedTask);
         return isNew ? run.Id : null;
     }
@@ -81,7 +95,11 @@ internal sealed partial class Scheduler(
 
     public async Task HearAsync(BatchFinished finished)
     {
-        await (finished.LacksArtifact ? RepairAsync(finished.Batch.RunId) : Task.CompletedTask);
+        if (finished.LacksArtifact)
+        {
+            await RepairAsync(finished.Batch.RunId);
+        }
+
         await ChangeAsync(finished.Batch.RunId, run => run.HearAsync(finished));
     }
 
@@ -97,11 +115,12 @@ internal sealed partial class Scheduler(
     /// <summary>Checks all that a run has stored, and has what is lost computed again.</summary>
     public async Task RepairAsync(string runId, Func<RunProgress, Task>? change = null)
     {
+        ThrowIfStoreIsWrong();
         List<string> stored = await database.ReadAsync(records => records.ArtifactsAsync(runId));
         HashSet<string> lost = [.. stored.Where(hash => !cache.Store.Contains(hash))];
         await RecordAndSendAsync(runId, async run =>
         {
-            await run.RedoAsync(lost, _owner);
+            await run.RedoAsync(lost, _processId);
             await (change?.Invoke(run) ?? Task.CompletedTask);
         });
     }
@@ -110,9 +129,14 @@ internal sealed partial class Scheduler(
     /// <param name="adopts">Also take over the runs of embedded processes that have gone.</param>
     public async Task TendAsync(bool adopts)
     {
+        if (store.Problem is not null)
+        {
+            return;
+        }
+
         foreach (RunRow run in await database.ReadAsync(records => records.RunningAsync()))
         {
-            if (run.Owner == _owner
+            if (run.ProcessId == _processId
                 || (adopts && IsAbandoned(run) && await database.WriteAsync(r => AdoptAsync(r, run))))
             {
                 await ChangeAsync(run.Id, _ => Task.CompletedTask);
@@ -120,20 +144,27 @@ internal sealed partial class Scheduler(
         }
     }
 
-    [LoggerMessage(LogLevel.Information, "Run {RunId} is submitted, with {Points} points")]
-    private static partial void LogSubmitted(ILogger logger, string runId, long points);
+    [LoggerMessage(LogLevel.Information, "Run {RunId} is submitted by {Owner}, with {Points} points")]
+    private static partial void LogSubmitted(ILogger logger, string runId, string owner, long points);
+
+    [LoggerMessage(LogLevel.Warning,
+        "Run {RunId} begins {Stage} afresh with solver {Version}, since no worker has the one that it began with")]
+    private static partial void LogRestarted(ILogger logger, string runId, string stage, string? version);
 
     [LoggerMessage(LogLevel.Information, "Run {RunId} is {State} after {ElapsedMs} ms. {Error}")]
     private static partial void LogEnded(ILogger logger, string runId, string state, long? elapsedMs, string? error);
 
+    private RunEvents EventsOf(RunRow run, RunRecords records) =>
+        new(run, records, isHeard: settings.RabbitMq is not null);
+
     private async Task<bool> AdoptAsync(RunRecords records, RunRow seen)
     {
-        if (await records.LockRunAsync(seen.Id) is not { } run || run.Owner != seen.Owner)
+        if (await records.LockRunAsync(seen.Id) is not { } run || run.ProcessId != seen.ProcessId)
         {
             return false;
         }
 
-        run.Owner = _owner;
+        run.ProcessId = _processId;
         await records.SaveAsync(run);
         await records.RequeueAsync(run.Id);
         return true;
@@ -154,14 +185,25 @@ internal sealed partial class Scheduler(
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidDataException)
         {
+            ThrowIfStoreIsWrong();
             await RecordAndSendAsync(runId, run => run.EndAsync(RunState.Failed, $"coordinator: {error.Message}"));
+        }
+    }
+
+    /// <summary>What this coordinator cannot find is then not lost, and no run must suffer for it.</summary>
+    private void ThrowIfStoreIsWrong()
+    {
+        if (store.IsToBlame())
+        {
+            throw new IOException(
+                $"This coordinator cannot use the cluster's artifacts at {cache.Store.Shelf.Description}.");
         }
     }
 
     private async Task RecordAndSendAsync(string runId, Func<RunProgress, Task> change)
     {
         RunRow? ended = null;
-        List<string> unused = [];
+        RunProgress? progress = null;
         List<ComputeBatch> orders = await database.WriteAsync(async records =>
         {
             if (await records.LockRunAsync(runId) is not { } run)
@@ -169,14 +211,28 @@ internal sealed partial class Scheduler(
                 return [];
             }
 
-            var progress = new RunProgress(run, await records.StagesAsync(runId), records, cache, _tracer, _patience);
+            progress = new RunProgress(run, await records.StagesAsync(runId), records, cache, _tracer, _patience)
+            {
+                Events = EventsOf(run, records),
+                ArtifactsMark = store.Mark,
+            };
             bool wasRunning = run.State == RunRow.Running;
             await change(progress);
             List<ComputeBatch> next = await progress.AdvanceAsync();
             ended = wasRunning && run.State != RunRow.Running ? run : null;
-            unused = progress.Unused;
             return next;
         });
+        if (progress is null)
+        {
+            return;
+        }
+
+        if (progress.Events.Any)
+        {
+            publisher.WakeUp();
+        }
+
+        progress.Restarted.ForEach(stage => LogRestarted(logger, runId, stage.Name, stage.SolverVersion));
         if (ended is not null)
         {
             using Activity trace = new Activity("run").SetParentId(ended.TraceParent).Start();
@@ -184,10 +240,11 @@ internal sealed partial class Scheduler(
             Metrics.Runs.Add(BusSetup.Coordinator, 1, Metrics.Tag("state", ended.State.ToLowerInvariant()));
         }
 
-        await Task.WhenAll(orders.Select(order => bus.TrySendAsync(Stage.Find(order.Batch.Stage)!.Service, order)));
-        if (unused.Count > 0)
+        await Task.WhenAll(orders.Select(order =>
+            sender.TrySendAsync(BusSetup.Coordinator, Stage.Find(order.Batch.Stage)!.Service, order)));
+        if (progress.Unused.Count > 0)
         {
-            cache.Store.Shelf.Delete(unused);
+            cache.Store.Shelf.Delete(progress.Unused);
         }
     }
 }

@@ -5,7 +5,11 @@ namespace BatteryPlatform.Contracts;
 /// <param name="Stage">The stage.</param>
 /// <param name="First">The index of the first computation.</param>
 /// <param name="Count">The number of computations.</param>
-public sealed record BatchId(string RunId, string Stage, long First, int Count);
+public sealed record BatchId(string RunId, string Stage, long First, int Count)
+{
+    /// <summary>Counts the times that the stage has begun afresh. News of an earlier round is dropped.</summary>
+    public int Round { get; init; }
+}
 
 /// <summary>Where the results of a finished batch lie.</summary>
 /// <param name="First">The index of its first computation.</param>
@@ -57,6 +61,12 @@ public sealed record ComputeBatch
     /// <summary>How often to send <see cref="BatchAlive"/>.</summary>
     public int HeartbeatMs { get; init; }
 
+    /// <summary>A worker whose solver has another version declines it.</summary>
+    public string? SolverVersion { get; init; }
+
+    /// <summary>So does a worker whose artifacts lack this mark.</summary>
+    public string? ArtifactsMark { get; init; }
+
     /// <summary>What earlier attempts make of it.</summary>
     public Suspicion Suspicion { get; init; }
 }
@@ -85,10 +95,18 @@ public sealed record BatchAlive(BatchId Batch, int Attempt, bool Started);
 /// <param name="Attempt">That of the order.</param>
 public sealed record BatchReturned(BatchId Batch, int Attempt);
 
-/// <summary>From a worker to the coordinator: long batches hold its cores, so it has not begun this one.</summary>
+/// <summary>From a worker to the coordinator: it is too busy or unfit for this batch, and leaves it to another.</summary>
 /// <param name="Batch">The batch.</param>
 /// <param name="Attempt">That of the order.</param>
-public sealed record BatchDeclined(BatchId Batch, int Attempt);
+public sealed record BatchDeclined(BatchId Batch, int Attempt)
+{
+    /// <summary>The version of the worker's solver, if that is the cause.</summary>
+    public string? OtherSolverVersion { get; init; }
+}
+
+/// <summary>From the coordinators to every process, each second: how to tell the cluster's artifacts.</summary>
+/// <param name="Mark">Names a file that lies among them.</param>
+public sealed record ArtifactsMarked(string Mark);
 
 /// <summary>From a worker to the coordinator: the batch's results are stored, or could not be.</summary>
 public sealed record BatchFinished

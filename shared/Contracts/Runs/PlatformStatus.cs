@@ -31,8 +31,14 @@ public sealed record ServiceAlive
     /// <summary>The cores that its process may use.</summary>
     public int Cores { get; init; }
 
-    /// <summary>Its broker and database answer.</summary>
+    /// <summary>Its brokers and database answer, and it has the cluster's artifacts.</summary>
     public bool Ready { get; init; }
+
+    /// <summary>Why it is not ready.</summary>
+    public string? Problem { get; init; }
+
+    /// <summary>For each stage that it computes, the version of its solver.</summary>
+    public IReadOnlyDictionary<string, string> SolverVersions { get; init; } = new Dictionary<string, string>();
 
     /// <summary>Computations a second.</summary>
     public double PointsPerS { get; init; }

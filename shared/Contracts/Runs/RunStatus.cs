@@ -9,6 +9,9 @@ public sealed record RunStatus
     /// <summary>The scenario's name.</summary>
     public required string Name { get; init; }
 
+    /// <summary>Who submitted it. It is null for a run of 0.1.0.</summary>
+    public string? Owner { get; init; }
+
     /// <summary>Whether the run goes on.</summary>
     public required RunState State { get; init; }
 

@@ -4,6 +4,10 @@ namespace BatteryPlatform.Formats.Scenarios;
 internal sealed class Findings(string fileName)
 {
     private const int MaxProblems = 100;
+
+    /// <summary>A sweep repeats a problem for each of its values.</summary>
+    private const int MaxReports = 2000;
+
     private readonly List<Problem> _problems = [];
     private readonly HashSet<string> _distrusted = [];
     private readonly Dictionary<string, Origin> _places = [];
@@ -24,11 +28,38 @@ internal sealed class Findings(string fileName)
 
     public void Place(string key, Origin at) => _places[key] = at;
 
+    /// <summary>Reads a document, and reports what stops that.</summary>
+    /// <returns>What was read, if and only if there are no problems.</returns>
+    public T? Collect<T>(Func<T> read) where T : class
+    {
+        try
+        {
+            T result = read();
+            return Count == 0 ? result : null;
+        }
+        catch (InputException unreadable)
+        {
+            _problems.Add(new Problem(unreadable.File ?? fileName, unreadable.Line, "", unreadable.Message));
+        }
+        catch (TooManyProblemsException)
+        {
+            // Those that have been found are enough to begin with.
+        }
+
+        return null;
+    }
+
+    /// <summary>After many problems it ends <see cref="Collect"/>, since each costs time and none helps more.</summary>
     public void Add(Origin at, string key, string message)
     {
+        if (_problems.Count == MaxProblems || Count == MaxReports)
+        {
+            throw new TooManyProblemsException();
+        }
+
         Count++;
         var problem = new Problem(at.File, at.Line, key, message);
-        if (_problems.Count < MaxProblems && !_problems.Contains(problem))
+        if (!_problems.Contains(problem))
         {
             _problems.Add(problem);
             Distrust(key);
@@ -54,4 +85,6 @@ internal sealed class Findings(string fileName)
     /// Marks a key that a misspelt one probably stands for, so that it is not reported as missing too.
     /// </summary>
     public void Distrust(string key) => _distrusted.Add(key);
+
+    private sealed class TooManyProblemsException : Exception;
 }

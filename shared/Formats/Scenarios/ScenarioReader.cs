@@ -29,17 +29,8 @@ internal sealed class ScenarioReader
         Submission submission, IScenarioFiles files, bool readsData = true)
     {
         var reader = new ScenarioReader(submission, files, readsData);
-        RunPlan? plan = null;
-        try
-        {
-            plan = reader.Plan();
-        }
-        catch (InputException unreadable)
-        {
-            reader._findings.Add(new Origin(submission.FileName, unreadable.Line), "", unreadable.Message);
-        }
-
-        return (reader._findings.Count == 0 ? plan : null, reader._findings.Problems);
+        RunPlan? plan = reader._findings.Collect(reader.Plan);
+        return (plan, reader._findings.Problems);
     }
 
     private RunPlan Plan()

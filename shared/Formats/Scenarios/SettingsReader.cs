@@ -8,22 +8,18 @@ internal static class SettingsReader
         string text, string name, IScenarioFiles files, Func<T, IEnumerable<Breach>> check) where T : class
     {
         var findings = new Findings(name);
-        T? read = null;
-        try
+        T? settings = findings.Collect(() =>
         {
             MapNode root = YamlText.Parse(text, new Origin(name, 1)) as MapNode
                 ?? throw new InputException("the body must be a JSON object.", 1);
-            read = (T)new Binder(files, findings).Record(root, typeof(T), "");
+            var read = (T)new Binder(files, findings).Record(root, typeof(T), "");
             foreach (Breach breach in findings.Count == 0 ? check(read) : [])
             {
                 findings.Add(breach.Key, breach.Message);
             }
-        }
-        catch (InputException unreadable)
-        {
-            findings.Add(new Origin(unreadable.File ?? name, unreadable.Line), "", unreadable.Message);
-        }
 
-        return (findings.Count == 0 ? read : null, findings.Problems);
+            return read;
+        });
+        return (settings, findings.Problems);
     }
 }

@@ -12,10 +12,14 @@ internal sealed class YamlText
     /// <summary>An alias counts as all that it stands for, so a few lines cannot expand without bound.</summary>
     public const int MaxNodes = 2_000_000;
 
-    private readonly Dictionary<AnchorName, (Node Node, int Size, int Height)> _anchors = [];
+    /// <summary>The same goes for its letters, of which only aliases can make more than it has bytes.</summary>
+    public const int MaxLetters = 2 * MaxBytes;
+
+    private readonly Dictionary<AnchorName, (Node Node, int Size, int Letters, int Height)> _anchors = [];
     private readonly Parser _parser;
     private readonly Origin _origin;
     private int _nodes;
+    private long _letters;
     private int _deepest;
 
     private YamlText(string text, Origin origin) => (_parser, _origin) = (new Parser(new StringReader(text)), origin);
@@ -94,13 +98,14 @@ internal sealed class YamlText
                     $"*{alias.Value} refers to no anchor. Put text that starts with * in quotes.", line);
             }
 
-            Count(known.Size, depth + known.Height, line);
+            Count(known.Size, known.Letters, depth + known.Height, line);
             return known.Node;
         }
 
         (int before, int deepestBefore) = (_nodes, _deepest);
+        long lettersBefore = _letters;
         _deepest = 0;
-        Count(1, depth, line);
+        Count(1, (next as Scalar)?.Value.Length ?? 0, depth, line);
         NodeEvent start = _parser.Consume<NodeEvent>();
         Node node = start switch
         {
@@ -110,16 +115,23 @@ internal sealed class YamlText
         };
         if (!start.Anchor.IsEmpty)
         {
-            _anchors[start.Anchor] = (node, _nodes - before, _deepest - depth);
+            _anchors[start.Anchor] = (node, _nodes - before, (int)(_letters - lettersBefore), _deepest - depth);
         }
 
         _deepest = Math.Max(_deepest, deepestBefore);
         return node;
     }
 
-    private void Count(int nodes, int depth, int line)
+    private void Count(int nodes, int letters, int depth, int line)
     {
-        (_nodes, _deepest) = (_nodes + nodes, Math.Max(_deepest, depth));
+        _nodes += nodes;
+        _letters += letters;
+        _deepest = Math.Max(_deepest, depth);
+        if (_letters > MaxLetters)
+        {
+            throw new InputException($"with its aliases, the file holds over {MaxLetters >> 20} MB of text.", line);
+        }
+
         if (_nodes > MaxNodes || depth > MaxDepth)
         {
             throw new InputException(

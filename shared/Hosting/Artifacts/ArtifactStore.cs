@@ -130,11 +130,42 @@ internal sealed class ArtifactStore(IShelf shelf) : IDisposable
 
     public bool IsStopped(string runId) => shelf.Has(HashOf(StopMark(runId)));
 
+    /// <summary>Leaves a file by which other processes can tell these artifacts from any others.</summary>
+    /// <returns>The mark. Its file has no hash for a name, so it is never listed or pruned.</returns>
+    public string NewMark()
+    {
+        string mark = Guid.NewGuid().ToString("N");
+        PutOneByte(NameOfMark(mark));
+        return mark;
+    }
+
+    public bool HasMark(string mark) => Guid.TryParseExact(mark, "N", out _) && shelf.Has(NameOfMark(mark));
+
+    /// <exception cref="IOException">Nothing can be stored.</exception>
+    public void TryOutWriting() => PutOneByte(NameOfMark("probe"));
+
     public void Dispose() => (shelf as IDisposable)?.Dispose();
 
     private static string HashOf(ReadOnlySpan<byte> contents) => Convert.ToHexStringLower(SHA256.HashData(contents));
 
     private static byte[] StopMark(string runId) => Encoding.UTF8.GetBytes($"stopped {runId}");
+
+    private static string NameOfMark(string mark) => $"mark-{mark}";
+
+    private void PutOneByte(string name)
+    {
+        FileStream draft = NewDraft(shelf);
+        try
+        {
+            // A full disk still has room for a file with nothing in it.
+            draft.WriteByte((byte)'\n');
+            shelf.Publish(draft, name);
+        }
+        finally
+        {
+            Discard(draft);
+        }
+    }
 
     private Stream? TryOpen(string hash)
     {

@@ -3,6 +3,10 @@ namespace BatteryPlatform.Hosting.Artifacts;
 /// <summary>Artifacts in a folder, which several machines may share.</summary>
 internal sealed class FolderShelf(string folder) : IShelf
 {
+    private const int DraftNameLength = 32;
+
+    public string Description => Path.GetFullPath(folder);
+
     public string Drafts => Directory.CreateDirectory(Path.Combine(folder, "drafts")).FullName;
 
     public Stream? Open(string name)
@@ -31,11 +35,19 @@ internal sealed class FolderShelf(string folder) : IShelf
     /// <summary>Drafts that a killed process has left are listed too, under their names of 32 digits.</summary>
     public IEnumerable<StoredFile> List() => !Directory.Exists(folder) ? [] : new DirectoryInfo(folder)
         .EnumerateDirectories().SelectMany(part => part.EnumerateFiles())
-        .Where(file => file.Name.All(char.IsAsciiHexDigitLower) && file.Name.Length is 32 or 64
+        .Where(file => file.Name.All(char.IsAsciiHexDigitLower) && file.Name.Length is DraftNameLength or 64
             && file.FullName == Path.GetFullPath(PathOf(file.Name)) && file.Exists)
         .Select(file => new StoredFile(file.Name, file.Length, file.LastWriteTimeUtc));
 
     public void Delete(IEnumerable<string> names) => names.ToList().ForEach(name => File.Delete(PathOf(name)));
 
-    private string PathOf(string name) => Path.Combine(folder, ArtifactStore.IsHash(name) ? name[..2] : "drafts", name);
+    private string PathOf(string name)
+    {
+        if (ArtifactStore.IsHash(name))
+        {
+            return Path.Combine(folder, name[..2], name);
+        }
+
+        return name.Length == DraftNameLength ? Path.Combine(folder, "drafts", name) : Path.Combine(folder, name);
+    }
 }

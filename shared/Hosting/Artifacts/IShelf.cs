@@ -7,6 +7,9 @@ internal sealed record StoredFile(string Name, long Bytes, DateTimeOffset Writte
 /// </summary>
 internal interface IShelf
 {
+    /// <summary>The folder or the bucket, for messages.</summary>
+    string Description { get; }
+
     /// <summary>A local folder from which <see cref="Publish"/> can take a file.</summary>
     string Drafts { get; }
 

@@ -3,6 +3,8 @@ using Amazon;
 using Amazon.Runtime;
 using Amazon.S3;
 using Amazon.S3.Model;
+using BatteryPlatform.Hosting.Security;
+using BatteryPlatform.Hosting.Telemetry;
 
 namespace BatteryPlatform.Hosting.Artifacts;
 
@@ -35,6 +37,7 @@ internal sealed class S3Shelf : IShelf, IDisposable
             RegionEndpoint = RegionEndpoint.GetBySystemName(region),
             RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
             ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
+            HttpClientFactory = new VerifyingClients(TlsLink.S3(settings)),
         };
         if ((settings["AWS_ENDPOINT_URL_S3"] ?? settings["AWS_ENDPOINT_URL"]) is { } endpoint)
         {
@@ -50,9 +53,11 @@ internal sealed class S3Shelf : IShelf, IDisposable
         };
     }
 
+    public string Description => $"s3://{_bucket}/{_prefix}";
+
     public string Drafts => Path.GetTempPath();
 
-    public Stream? Open(string name) => Call(async () =>
+    public Stream? Open(string name) => Find(async () =>
     {
         using GetObjectResponse reply = await _client.GetObjectAsync(_bucket, _prefix + name);
         Stream copy = reply.ContentLength <= MostInMemory
@@ -63,7 +68,7 @@ internal sealed class S3Shelf : IShelf, IDisposable
         return copy;
     });
 
-    public bool Has(string name) => Call(() => _client.GetObjectMetadataAsync(_bucket, _prefix + name)) is not null;
+    public bool Has(string name) => Find(() => _client.GetObjectMetadataAsync(_bucket, _prefix + name)) is not null;
 
     public void Publish(FileStream draft, string name, bool isDurable = true)
     {
@@ -83,7 +88,7 @@ internal sealed class S3Shelf : IShelf, IDisposable
         var request = new ListObjectsV2Request { BucketName = _bucket, Prefix = _prefix };
         do
         {
-            ListObjectsV2Response page = Call(() => _client.ListObjectsV2Async(request))!;
+            ListObjectsV2Response page = Call(() => _client.ListObjectsV2Async(request));
             foreach (
                 S3Object file in (page.S3Objects ?? []).Where(file => ArtifactStore.IsHash(file.Key[_prefix.Length..])))
             {
@@ -107,23 +112,45 @@ internal sealed class S3Shelf : IShelf, IDisposable
 
     public void Dispose() => _client.Dispose();
 
-    /// <returns>Null if there is no such object.</returns>
-    private T? Call<T>(Func<Task<T>> call) where T : class
+    /// <summary>Only to a read does a 404 say that there is no such object.</summary>
+    /// <returns>Null if there is none.</returns>
+    private T? Find<T>(Func<Task<T>> read) where T : class
+    {
+        try
+        {
+            return Call(read);
+        }
+        catch (IOException error) when (error.InnerException
+            is AmazonS3Exception { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" })
+        {
+            return null;
+        }
+    }
+
+    private T Call<T>(Func<Task<T>> call)
     {
         try
         {
             return call().GetAwaiter().GetResult();
         }
-        catch (AmazonS3Exception error)
-            when (error is { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" })
-        {
-            return null;
-        }
         catch (Exception error)
             when (error is AmazonServiceException or AmazonClientException or HttpRequestException or TimeoutException
                 or OperationCanceledException)
         {
-            throw new IOException($"The bucket {_bucket} cannot be used: {error.Message}", error);
+            throw new IOException($"The bucket {_bucket} cannot be used: {Faults.Describe(error)}", error);
         }
+    }
+
+    /// <summary>The SDK keeps the client that it is given, and follows redirects itself.</summary>
+    private sealed class VerifyingClients(TlsLink tls) : HttpClientFactory
+    {
+        public override HttpClient CreateHttpClient(IClientConfig clientConfig)
+        {
+            SocketsHttpHandler handler = tls.NewHttpHandler();
+            handler.AllowAutoRedirect = false;
+            return new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
+        }
+
+        public override bool UseSDKHttpClientCaching(IClientConfig clientConfig) => true;
     }
 }

@@ -1,7 +1,8 @@
 using BatteryPlatform.Formats.Sweeps;
+using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Telemetry;
 using MassTransit;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Bus;
 
@@ -9,6 +10,7 @@ namespace BatteryPlatform.Hosting.Bus;
 internal static class BusSetup
 {
     public const string Coordinator = "coordinator";
+    private const string UnknownType = "It is of no type that this queue takes.";
 
     /// <summary>
     /// An exchange, because sending to "queue:" would declare the queue again as a classic one, and fail.
@@ -17,24 +19,14 @@ internal static class BusSetup
 
     public static string QueueOf(string service) => $"battery.{service}";
 
-    /// <summary>Gives up if the broker is away. The database knows what is owed, and has it sent again.</summary>
-    public static async Task TrySendAsync<T>(
-        this IBus bus, string service, T message, TimeSpan? life = null, CancellationToken stop = default)
-        where T : class
-    {
-        async Task SendAsync(CancellationToken cancel) =>
-            await (await bus.GetSendEndpoint(AddressOf(service))).Send(message, send => send.TimeToLive = life, cancel);
-        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timeout.CancelAfter(TimeSpan.FromSeconds(5));
-        await SendAsync(timeout.Token).WaitAsync(timeout.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-    }
-
     public static void Register(IServiceCollection services, IReadOnlyList<Service> hosted, Settings settings)
     {
-        Uri? broker = Broker(settings);
+        AmqpBroker? broker = settings.RabbitMq is null ? null : new AmqpBroker(settings);
+        services.AddSingleton<Sender>().AddSingleton(new Queues(hosted.Count));
         services.AddMassTransit(bus =>
         {
             bus.DisableUsageTelemetry();
+            bus.ConfigureHealthCheckOptions(check => check.Name = "bus");
             if (broker is null)
             {
                 bus.UsingInMemory((context, memory) => Connect(memory, hosted, context));
@@ -43,9 +35,13 @@ internal static class BusSetup
 
             bus.UsingRabbitMq((context, rabbit) =>
             {
-                rabbit.Host(broker);
-                DeclareAllQueues(rabbit);
+                broker.Configure(rabbit);
+                DeclareTopology(rabbit);
                 Connect(rabbit, hosted, context);
+                if (settings.IsClusterNode)
+                {
+                    ListenForMarks(rabbit, context.GetRequiredService<StoreWatch>());
+                }
             });
         });
 
@@ -57,36 +53,43 @@ internal static class BusSetup
         });
     }
 
-    private static Uri? Broker(Settings settings) => settings.RabbitMq is null ? null
-        : Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out Uri? uri) && uri.Scheme is "amqp" or "amqps" ? uri
-        : throw new SetupException("ConnectionStrings__RabbitMq must be a URL such as amqp://user:password@host:5672.");
-
     private static void Connect<TQueue>(
         IBusFactoryConfigurator<TQueue> bus, IReadOnlyList<Service> hosted, IServiceProvider services)
         where TQueue : IReceiveEndpointConfigurator
     {
         MessageVersions.Stamp(bus);
+        Faults faults = services.GetRequiredService<Faults>();
         foreach (Service service in hosted)
         {
             bus.ReceiveEndpoint(QueueOf(service.Name), queue =>
             {
+                void Drop(Exception cause) => faults.Report(service.Name, FaultPlace.Receive, "take a message", cause);
+
                 (queue as IRabbitMqReceiveEndpointConfigurator)?.SetQuorumQueue();
                 queue.ConfigureConsumeTopology = false;
                 queue.PublishFaults = false;
 
                 // The database knows what is still owed, so a message that went wrong is sent again and not parked.
-                queue.DiscardFaultedMessages();
-                queue.DiscardSkippedMessages();
-                MessageVersions.RefuseNewer(queue, services.GetRequiredService<ILogger<ServiceHost>>());
+                queue.ConfigureError(pipe => pipe.UseExecuteAsync(failed =>
+                {
+                    Drop(failed.Exception);
+
+                    // Unless it is marked as faulted, it would count as skipped too.
+                    return failed.IsFaulted ? Task.CompletedTask : failed.NotifyFaulted(failed.Exception);
+                }));
+                queue.ConfigureDeadLetter(pipe => pipe.UseExecute(_ => Drop(new IOException(UnknownType))));
+                MessageVersions.RefuseNewer(queue);
+                queue.ConnectReceiveEndpointObserver(services.GetRequiredService<Queues>());
                 service.Consume(queue, services);
             });
         }
     }
 
     /// <summary>
-    /// Makes the queues of services that have never run, so that work waits there for their first worker.
+    /// Makes the queues of services that have never run, so that work waits there for their first worker, and the
+    /// exchanges of events, so that a subscriber can bind to them before the first run.
     /// </summary>
-    private static void DeclareAllQueues(IRabbitMqBusFactoryConfigurator rabbit)
+    private static void DeclareTopology(IRabbitMqBusFactoryConfigurator rabbit)
     {
         rabbit.DeployPublishTopology = true;
         rabbit.Publish<ComputeBatch>(topology =>
@@ -96,5 +99,21 @@ internal static class BusSetup
                 topology.BindQueue(queue, queue, binding => binding.SetQuorumQueue());
             }
         });
+        rabbit.Publish<RunSubmitted>(_ => { });
+        rabbit.Publish<StageFinished>(_ => { });
+        rabbit.Publish<RunFinished>(_ => { });
     }
+
+    /// <summary>Each process has a queue of its own for these, which goes with it.</summary>
+    private static void ListenForMarks(IRabbitMqBusFactoryConfigurator rabbit, StoreWatch watch) =>
+        rabbit.ReceiveEndpoint($"battery.process.{Guid.NewGuid():N}", queue =>
+        {
+            queue.AutoDelete = true;
+            queue.QueueExpiration = TimeSpan.FromMinutes(1);
+            queue.Handler<ArtifactsMarked>(context =>
+            {
+                watch.Expect(context.Message.Mark);
+                return Task.CompletedTask;
+            });
+        });
 }

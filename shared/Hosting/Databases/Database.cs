@@ -1,7 +1,6 @@
 using System.Data.Common;
 using Dapper;
 using Microsoft.Data.Sqlite;
-using Npgsql;
 
 namespace BatteryPlatform.Hosting.Databases;
 
@@ -16,7 +15,7 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
     // SQLite has one writer at a time, and makes the others sleep and retry. Queueing here is quicker.
     private readonly SemaphoreSlim _sqliteWriter = new(1);
     private readonly Lazy<DbDataSource> _source =
-        new(() => settings.Postgres is { } server ? Postgres(server) : Sqlite(settings, name));
+        new(() => settings.Postgres is null ? Sqlite(settings, name) : PostgresServer.Connect(settings));
 
     static Database() => DefaultTypeMap.MatchNamesWithUnderscores = true;
 
@@ -75,21 +74,6 @@ internal abstract class Database(Settings settings, string name, bool survivesPo
         }
 
         _sqliteWriter.Dispose();
-    }
-
-    private static NpgsqlDataSource Postgres(string connectionString)
-    {
-        try
-        {
-            // No session has a state to reset, and behind PgBouncer the reset would reach another session.
-            var options = new NpgsqlConnectionStringBuilder(connectionString) { NoResetOnClose = true };
-            return NpgsqlDataSource.Create(options);
-        }
-        catch (ArgumentException)
-        {
-            throw new SetupException(
-                "ConnectionStrings__Postgres must have the form Host=...;Database=...;Username=...;Password=...");
-        }
     }
 
     private static DbDataSource Sqlite(Settings settings, string name)

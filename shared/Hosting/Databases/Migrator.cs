@@ -1,4 +1,5 @@
 using System.Data.Common;
+using BatteryPlatform.Hosting.Telemetry;
 using Dapper;
 
 namespace BatteryPlatform.Hosting.Databases;
@@ -28,7 +29,7 @@ internal static class Migrator
         {
             string setting = database.IsSqlite ? "BATTERY_HOME" : "ConnectionStrings__Postgres";
             throw new SetupException(
-                $"Cannot use {database.Description}: {error.Message.TrimEnd('.')}. Check {setting}.", error);
+                $"Cannot use {database.Description}: {Faults.Describe(error).TrimEnd('.')}. Check {setting}.", error);
         }
     }
 

@@ -148,11 +148,11 @@ internal sealed class BatchComputation : IDisposable
         _unlucky |= error is OperationCanceledException or OutOfMemoryException or PointException { IsAtCeiling: true };
         if (error is OperationCanceledException or PointException { IsAtCeiling: true })
         {
-            _reasons[row] = "time-limit";
+            _reasons[row] = BatchMetrics.TimeLimit;
         }
         else if (error is not (PointException or InputException))
         {
-            _reasons[row] = "bug";
+            _reasons[row] = BatchMetrics.Bug;
             _onBug(error);
         }
 
@@ -265,7 +265,8 @@ internal sealed class BatchComputation : IDisposable
         {
             if (_killsWorkers)
             {
-                (_unlucky, _reasons[row]) = (true, "lost-workers");
+                _unlucky = true;
+                _reasons[row] = BatchMetrics.LostWorkers;
                 throw PointException.Failed("This point ended each worker that tried it. It may need more memory "
                     + "than they have.");
             }

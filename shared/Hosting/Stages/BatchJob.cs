@@ -2,13 +2,11 @@ using System.Diagnostics;
 using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
-using MassTransit;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Stages;
 
 /// <summary>One order on one worker: computes it, and keeps the coordinator told.</summary>
-internal sealed partial class BatchJob(
+internal sealed class BatchJob(
     string service,
     ComputeBatch order,
     IStageSolver solver,
@@ -16,21 +14,53 @@ internal sealed partial class BatchJob(
     Turns turns,
     Ceilings ceilings,
     Tracers tracers,
-    IBus bus,
-    ILogger<BatchJob> logger)
+    Sender sender,
+    StoreWatch store,
+    Faults faults)
 {
     /// <summary>How often it looks whether its run has been cancelled.</summary>
     private const int StopCheckMs = 500;
 
     private readonly TaskCompletionSource _guest = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _started;
+    private bool _isUnwanted;
+    private bool _cannotSeeStops;
 
     /// <summary>Completes if the batch starts as a guest beside long ones.</summary>
     public Task StartsAsGuest => _guest.Task;
 
+    private string SolverVersion => SolverVersions.Of(order.Batch.Stage);
+
+    private bool HasOtherSolver => order.SolverVersion is { } wanted && wanted != SolverVersion;
+
+    private string Description => $"batch {order.Batch.First} of {order.Batch.Stage} in run {order.Batch.RunId}";
+
     public Task ReturnAsync() => TellAsync(new BatchReturned(order.Batch, order.Attempt));
 
+    /// <summary>It does not throw, since nobody may be waiting for it any more.</summary>
     public async Task RunAsync(DateTime sent, CancellationToken stopping)
+    {
+        try
+        {
+            if (HasOtherSolver || !store.Serves(order.ArtifactsMark))
+            {
+                await DeclineAsync();
+                return;
+            }
+
+            await ComputeAndReportAsync(sent, stopping);
+        }
+        catch (OperationCanceledException) when (stopping.IsCancellationRequested || _isUnwanted)
+        {
+            // The process is stopping, or the run is cancelled. Neither is a fault.
+        }
+        catch (Exception error)
+        {
+            Report($"finish {Description}", error);
+        }
+    }
+
+    private async Task ComputeAndReportAsync(DateTime sent, CancellationToken stopping)
     {
         Tracer tracer = tracers[service];
         using Activity span = tracer.Start(
@@ -62,6 +92,7 @@ internal sealed partial class BatchJob(
 
             if (IsStopped())
             {
+                _isUnwanted = true;
                 await unwanted.CancelAsync();
             }
             else if (silent.ElapsedMilliseconds + StopCheckMs > order.HeartbeatMs)
@@ -73,7 +104,7 @@ internal sealed partial class BatchJob(
 
         if (await work is not { } finished)
         {
-            await TellAsync(new BatchDeclined(order.Batch, order.Attempt));
+            await DeclineAsync();
             return;
         }
 
@@ -83,17 +114,19 @@ internal sealed partial class BatchJob(
         await TellAsync(finished with { Attempt = order.Attempt, Span = order.OwnTrace ? null : record });
     }
 
-    [LoggerMessage(LogLevel.Error, "The solver of {Stage} has a bug")]
-    private static partial void LogBug(ILogger logger, Exception error, string stage);
+    private void Report(string what, Exception error) => faults.Report(service, FaultPlace.Batch, what, error);
 
-    private Task TellAsync<T>(T news) where T : class => bus.TrySendAsync(BusSetup.Coordinator, news);
+    private Task TellAsync<T>(T news) where T : class => sender.TrySendAsync(service, BusSetup.Coordinator, news);
+
+    private Task DeclineAsync() => TellAsync(
+        new BatchDeclined(order.Batch, order.Attempt) { OtherSolverVersion = HasOtherSolver ? SolverVersion : null });
 
     /// <returns>Null if the batch is declined.</returns>
     private async Task<BatchFinished?> TakeTurnAsync(CancellationToken cancel)
     {
         bool isSuspect = order.Suspicion == Suspicion.Suspected;
         Task told;
-        BatchFinished finished;
+        BatchFinished? finished;
         using (Turns.Turn? turn = await turns.TakeAsync(order.Batch.RunId, alone: isSuspect, cancel))
         {
             if (turn is null)
@@ -123,26 +156,39 @@ internal sealed partial class BatchJob(
         {
             return cache.Store.IsStopped(order.Batch.RunId);
         }
-        catch (IOException)
+        catch (IOException error)
         {
+            if (!_cannotSeeStops)
+            {
+                _cannotSeeStops = true;
+                Report($"see whether run {order.Batch.RunId} is cancelled", error);
+            }
+
             return false;
         }
     }
 
-    private BatchFinished Compute(CancellationToken cancel)
+    /// <returns>Null if this worker's artifacts have gone wrong, so that another should take the batch.</returns>
+    private BatchFinished? Compute(CancellationToken cancel)
     {
         try
         {
             using var computation = new BatchComputation(order, solver, cache, ceilings, bug =>
-                LogBug(logger, bug, solver.Stage));
+                Report($"solve a point of {Description}, for a bug", bug));
             return computation.Run(cancel);
         }
         catch (Exception error) when (!cancel.IsCancellationRequested)
         {
+            Report($"compute {Description}", error);
+            if (error is IOException or UnauthorizedAccessException && store.IsToBlame())
+            {
+                return null;
+            }
+
             return new BatchFinished
             {
                 Batch = order.Batch,
-                Error = $"{service}: {error.Message}",
+                Error = $"{service}: {error.Message} This was on {Product.Instance}.",
                 LacksArtifact = error is ArtifactLostException,
             };
         }

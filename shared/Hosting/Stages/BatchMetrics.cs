@@ -7,6 +7,18 @@ namespace BatteryPlatform.Hosting.Stages;
 /// <summary>Counts what a finished batch has done.</summary>
 internal static class BatchMetrics
 {
+    public const string Bug = "bug";
+    public const string TimeLimit = "time-limit";
+    public const string LostWorkers = "lost-workers";
+
+    public static void StartCounting(string service, string stage)
+    {
+        foreach (string reason in (string[])[Bug, TimeLimit, LostWorkers])
+        {
+            Failures.Add(service, 0, Tag("stage", stage), Tag("reason", reason));
+        }
+    }
+
     /// <param name="stage">Its stage.</param>
     /// <param name="results">Its results.</param>
     /// <param name="reasons">The reason of each row that failed in a way of its own.</param>

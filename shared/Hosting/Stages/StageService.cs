@@ -28,11 +28,26 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
         queue.Handler<ComputeBatch>(context => ConsumeAsync(context, services));
     }
 
+    public override ServiceAlive Describe(ServiceAlive alive, IServiceProvider services) => alive with
+    {
+        SolverVersions = solvers.ToDictionary(solver => solver.Stage, solver => SolverVersions.Of(solver.Stage)),
+    };
+
+    public override void StartCounting()
+    {
+        base.StartCounting();
+        foreach (IStageSolver solver in solvers)
+        {
+            BatchMetrics.StartCounting(Name, solver.Stage);
+        }
+    }
+
     /// <summary>The message is acknowledged when this returns: after the results are stored and reported.</summary>
     private async Task ConsumeAsync(ConsumeContext<ComputeBatch> context, IServiceProvider services)
     {
         ComputeBatch order = context.Message;
-        IStageSolver solver = solvers.Single(each => each.Stage == order.Batch.Stage);
+        IStageSolver solver = Array.Find(solvers, each => each.Stage == order.Batch.Stage)
+            ?? throw new IOException($"{Name} does not compute the stage {order.Batch.Stage}.");
         BatchJob job = ActivatorUtilities.CreateInstance<BatchJob>(services, Name, order, solver);
 
         // An order that has killed one worker would go on to kill the next. The coordinator decides what to try.
@@ -40,8 +55,10 @@ internal abstract class StageService(string name, params IStageSolver[] solvers)
             ? job.ReturnAsync()
             : job.RunAsync(context.SentTime ?? DateTime.UtcNow, context.CancellationToken);
 
-        // A guest gives up its place in the line at once. If this process ends, its silence has it sent again.
-        await ((Task)Task.WhenAny(work, job.StartsAsGuest)).WaitAsync(LongestUnacknowledged)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        // A guest gives up its place in the line at once, and a long batch in the end. Both go on, and report their own
+        // errors. If this process ends, their silence has them sent again.
+        using var waiting = new CancellationTokenSource();
+        await Task.WhenAny(work, job.StartsAsGuest, Task.Delay(LongestUnacknowledged, waiting.Token));
+        await waiting.CancelAsync();
     }
 }

@@ -21,6 +21,8 @@ internal static class Metrics
 
     public static Tally Failures { get; } = Count("failures", "Computations that were not ok, by stage and reason.");
 
+    public static Tally Errors { get; } = Count("errors", "Errors that a service has outlived, by place.");
+
     public static Tally CellSteps { get; } = Count("cell_steps", "Steps of one simulated cell.");
 
     public static Tally Iterations { get; } = Count("iterations", "Iterations of the MPC and of fits.");

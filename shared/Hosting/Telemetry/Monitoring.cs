@@ -5,7 +5,6 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using OpenTelemetry;
-using OpenTelemetry.Logs;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 
@@ -14,17 +13,30 @@ namespace BatteryPlatform.Hosting.Telemetry;
 /// <summary>Logs and metrics: on standard error and /metrics, and by OTLP where that is set up.</summary>
 internal static class Monitoring
 {
-    public static void ConfigureLogging(ILoggingBuilder logging, Settings settings, string service)
+    public static void ConfigureLogging(ILoggingBuilder logging, Settings settings, IReadOnlyList<Service> hosted)
     {
-        string format = settings["BATTERY_LOG_FORMAT"]
-            ?? (settings.IsServer && Console.IsErrorRedirected ? "json" : "text");
-        _ = format switch
+        string usual = settings.IsServer && Console.IsErrorRedirected ? "json" : "text";
+        switch (settings["BATTERY_LOG_FORMAT"] ?? usual)
         {
-            "json" => logging.AddJsonConsole(json =>
-                (json.IncludeScopes, json.TimestampFormat, json.UseUtcTimestamp) = (true, "O", true)),
-            "text" => logging.AddSimpleConsole(text => (text.SingleLine, text.TimestampFormat) = (true, "HH:mm:ss ")),
-            _ => throw new SetupException("BATTERY_LOG_FORMAT must be json or text."),
-        };
+            case "json":
+                logging.AddJsonConsole(json =>
+                {
+                    json.IncludeScopes = true;
+                    json.TimestampFormat = "O";
+                    json.UseUtcTimestamp = true;
+                });
+                break;
+            case "text":
+                logging.AddSimpleConsole(text =>
+                {
+                    text.SingleLine = true;
+                    text.TimestampFormat = "HH:mm:ss ";
+                });
+                break;
+            default:
+                throw new SetupException("BATTERY_LOG_FORMAT must be json or text.");
+        }
+
         logging.AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .Configure(options =>
             options.ActivityTrackingOptions = ActivityTrackingOptions.TraceId | ActivityTrackingOptions.SpanId)
@@ -38,23 +50,28 @@ internal static class Monitoring
             .AddConfiguration(settings.Configuration.GetSection("Logging"));
         if (settings.Exports("LOGS") && settings.IsServer)
         {
-            ExportLogs(logging, service);
+            logging.Services.AddSingleton<ILoggerProvider>(_ =>
+                new ExportedLogs(hosted, HostName.Of(hosted), settings));
         }
     }
 
     public static bool HasMetrics(Settings settings) =>
         !settings.IsBehindOwnGateway && (settings.IsServer || settings.Exports("METRICS"));
 
-    public static void RegisterMetrics(IServiceCollection services, Settings settings, string service) =>
-        services.AddSingleton(_ =>
-    {
-        MeterProviderBuilder metrics = Sdk.CreateMeterProviderBuilder()
-            .ConfigureServices(own => own.AddSingleton(settings.Configuration))
-            .ConfigureResource(resource => Name(resource, service))
-            .AddMeter(Metrics.MeterName, "System.Runtime")
-            .AddPrometheusExporter();
-        return (settings.Exports("METRICS") ? metrics.AddOtlpExporter() : metrics).Build();
-    });
+    public static OpenTelemetryBuilder AddOpenTelemetry(IServiceCollection services, string service) =>
+        services.AddOpenTelemetry().ConfigureResource(resource =>
+            resource.AddService(service, "battery-platform", Product.Version, serviceInstanceId: Product.Instance));
+
+    /// <summary>Metrics belong to the process. Their label service tells its services apart.</summary>
+    public static void RegisterMetrics(IServiceCollection services, Settings settings, HostName host) =>
+        AddOpenTelemetry(services, host.Text).WithMetrics(metrics =>
+        {
+            metrics.AddMeter(Metrics.MeterName, "System.Runtime").AddPrometheusExporter();
+            if (settings.Exports("METRICS"))
+            {
+                metrics.AddOtlpExporter();
+            }
+        });
 
     public static void MapMetrics(WebApplication app) =>
         app.MapPrometheusScrapingEndpoint("/metrics", app.Services.GetRequiredService<MeterProvider>(), null, null)
@@ -72,13 +89,4 @@ internal static class Monitoring
             Metrics.Tag("route", operation?.ToString() ?? "other"),
             Metrics.Tag("status", http.Response.StatusCode));
     }
-
-    public static ResourceBuilder Name(ResourceBuilder resource, string service) =>
-        resource.AddService(service, "battery-platform", Product.Version, serviceInstanceId: Product.Instance);
-
-    private static void ExportLogs(ILoggingBuilder logging, string service) => logging.AddOpenTelemetry(logs =>
-    {
-        logs.IncludeFormattedMessage = true;
-        logs.SetResourceBuilder(Name(ResourceBuilder.CreateDefault(), service)).AddOtlpExporter();
-    });
 }

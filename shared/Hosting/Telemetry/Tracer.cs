@@ -1,9 +1,5 @@
 using System.Diagnostics;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
-using OpenTelemetry;
-using OpenTelemetry.Resources;
-using OpenTelemetry.Trace;
 
 namespace BatteryPlatform.Hosting.Telemetry;
 
@@ -19,7 +15,7 @@ internal sealed class Tracer : IDisposable
     private readonly string _service;
     private readonly ActivitySource _source;
     private readonly ActivityListener _listener;
-    private readonly TracerProvider? _exporter;
+    private readonly ServiceExporter? _exporter;
 
     public Tracer(string service, Settings settings)
     {
@@ -27,7 +23,7 @@ internal sealed class Tracer : IDisposable
         _source = new ActivitySource($"BatteryPlatform.{service}", Product.Version);
         if (settings.Exports("TRACES"))
         {
-            _exporter = Export(service, _source.Name, settings);
+            _exporter = ServiceExporter.OfSpans(service, _source.Name, settings);
         }
 
         // Where there is an exporter, its sampler decides what counts as recorded.
@@ -85,12 +81,4 @@ internal sealed class Tracer : IDisposable
         _listener.Dispose();
         _source.Dispose();
     }
-
-    private static TracerProvider Export(string service, string source, Settings settings) =>
-        Sdk.CreateTracerProviderBuilder()
-            .ConfigureServices(services => services.AddSingleton(settings.Configuration))
-            .ConfigureResource(resource => Monitoring.Name(resource, service))
-            .AddSource(source)
-            .AddOtlpExporter()
-            .Build();
 }

@@ -2,6 +2,7 @@ using System.Net;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Web;
 
@@ -11,15 +12,15 @@ namespace BatteryPlatform.Hosting.Web;
 internal sealed class AccessGuard : IDisposable
 {
     private const int BurstSeconds = 4;
-    private static readonly Caller Local = new("local", Scopes.All);
+    private static readonly Caller Local = new(Caller.LocalOwner, Caller.LocalOwner, Scopes.All);
 
     private readonly Credentials _credentials;
     private readonly PartitionedRateLimiter<string> _rates;
     private readonly int _perSecond;
 
-    public AccessGuard(Settings settings)
+    public AccessGuard(Settings settings, ILogger<AccessGuard> logger)
     {
-        _credentials = new Credentials(settings);
+        _credentials = new Credentials(settings, logger);
         _perSecond = (int)Math.Clamp(settings.Number("BATTERY_REQUESTS_PER_S", 5000), 1, 1e8);
         _rates = PartitionedRateLimiter.Create<string, string>(caller => RateLimitPartition.GetTokenBucketLimiter(
             caller,
@@ -99,7 +100,7 @@ internal sealed class AccessGuard : IDisposable
         // Telemetry has a limit of its own, on what waits.
         using RateLimitLease? lease = caller is not null && operation?.Needs == Scopes.Ingest
             ? null
-            : _rates.AttemptAcquire(caller?.Name ?? $"{http.Connection.RemoteIpAddress}");
+            : _rates.AttemptAcquire(caller?.Id ?? $"{http.Connection.RemoteIpAddress}");
         if (lease is { IsAcquired: false })
         {
             throw new BadHttpRequestException($"A caller may send {_perSecond:N0} requests a second. Try again soon.",

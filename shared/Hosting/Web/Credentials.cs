@@ -1,39 +1,64 @@
 using System.Security.Cryptography;
 using System.Text;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Web;
 
-/// <summary>Who calls: a name that gives no secret away, and what they may do.</summary>
-internal sealed record Caller(string Name, Scopes Scopes);
+/// <summary>Who calls, and what they may do.</summary>
+/// <param name="Id">Tells this credential from others, and gives no secret away to the database.</param>
+/// <param name="Owner">The name under which its runs are recorded. Other callers can read it.</param>
+/// <param name="Scopes">What it allows.</param>
+internal sealed record Caller(string Id, string Owner, Scopes Scopes)
+{
+    public const string LocalOwner = "local";
+    public const string AdminOwner = "admin";
+
+    /// <summary>What a provider calls the person, for the log. Unlike the owner, it may change.</summary>
+    public string? UserName { get; init; }
+}
 
 /// <summary>The API keys, and the OpenID Connect provider, that a process accepts.</summary>
 internal sealed class Credentials
 {
     private const string Scheme = "Bearer ";
+    private const string OwnerKeys = "BATTERY_OWNER_KEYS";
+
+    /// <summary>Whoever submits a run must be able to follow it.</summary>
+    private const Scopes Submitter = Scopes.Submit | Scopes.Read;
 
     /// <summary>Keys are looked up by their hashes, so the time that it takes tells nothing of them.</summary>
-    private readonly Dictionary<string, Scopes> _keys = [];
+    private readonly Dictionary<string, Lazy<Caller>> _keys = [];
 
     private readonly OidcTokens? _tokens;
 
     /// <exception cref="SetupException">The settings contradict each other.</exception>
-    public Credentials(Settings settings)
+    public Credentials(Settings settings, ILogger logger)
     {
-        // Whoever submits a run must be able to follow it.
-        (string[] Keys, Scopes Scopes)[] lists =
+        string[] ListOf(string key) => Settings.Split(settings[key] ?? "");
+        List<Grant> grants =
         [
-            (settings.ApiKey is { } all ? [all] : [], Scopes.All),
-            (Settings.Split(settings["BATTERY_READ_KEYS"] ?? ""), Scopes.Read),
-            (Settings.Split(settings["BATTERY_SUBMIT_KEYS"] ?? ""), Scopes.Submit | Scopes.Read),
-            (Settings.Split(settings["BATTERY_INGEST_KEYS"] ?? ""), Scopes.Ingest),
+            .. ListOf(OwnerKeys).Select(NamedKey),
+            .. ListOf("BATTERY_READ_KEYS").Select(key => new Grant(key, Scopes.Read)),
+            .. ListOf("BATTERY_SUBMIT_KEYS").Select(key => new Grant(key, Submitter)),
+            .. ListOf("BATTERY_INGEST_KEYS").Select(key => new Grant(key, Scopes.Ingest)),
         ];
-        foreach (
-            (string hash, Scopes scopes) in lists.SelectMany(list => list.Keys.Select(key => (Hash(key), list.Scopes))))
+        if (settings.ApiKey is { } full)
         {
-            _keys[hash] = _keys.GetValueOrDefault(hash) | scopes;
+            grants.Add(new Grant(full, Scopes.All, settings.IsServer ? Caller.AdminOwner : Caller.LocalOwner));
         }
 
-        _tokens = settings["BATTERY_OIDC_AUTHORITY"] is { } authority ? new OidcTokens(authority, settings) : null;
+        foreach (IGrouping<string, Grant> same in grants.GroupBy(grant => grant.Key))
+        {
+            Scopes scopes = same.Aggregate(Scopes.None, (all, grant) => all | grant.Scopes);
+            string? owner = same.Select(grant => grant.Owner).FirstOrDefault(name => name is not null);
+            string hash = Hash(same.Key);
+            _keys[hash] = new Lazy<Caller>(() => new Caller(hash, owner ?? Pseudonym(same.Key), scopes));
+        }
+
+        if (settings["BATTERY_OIDC_AUTHORITY"] is { } authority)
+        {
+            _tokens = new OidcTokens(authority, settings, logger);
+        }
     }
 
     public bool AreNeeded => _keys.Count > 0 || _tokens is not null;
@@ -49,8 +74,33 @@ internal sealed class Credentials
         }
 
         string secret = authorization[Scheme.Length..].Trim();
-        return Hash(secret) is var hash && _keys.TryGetValue(hash, out Scopes scopes) ? new Caller(hash, scopes)
-            : _tokens is null ? null
-            : await _tokens.CheckAsync(secret, cancel);
+        if (_keys.TryGetValue(Hash(secret), out Lazy<Caller>? caller))
+        {
+            return caller.Value;
+        }
+
+        return _tokens is null ? null : await _tokens.CheckAsync(secret, cancel);
     }
+
+    private static Grant NamedKey(string entry)
+    {
+        if (entry.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] name, [_, ..] key]
+            || key.Trim('=').Length == 0)
+        {
+            throw new SetupException($"{OwnerKeys} must be a list of NAME=KEY.");
+        }
+
+        return new Grant(key, Submitter, name);
+    }
+
+    /// <summary>Others can read it, so it is made slow to test guesses of the key against.</summary>
+    private static string Pseudonym(string key)
+    {
+        const int Iterations = 100_000;
+        const int Bytes = 6;
+        byte[] hash = Rfc2898DeriveBytes.Pbkdf2(key, "battery owner"u8, Iterations, HashAlgorithmName.SHA256, Bytes);
+        return $"key-{Convert.ToHexStringLower(hash)}";
+    }
+
+    private sealed record Grant(string Key, Scopes Scopes, string? Owner = null);
 }

@@ -8,7 +8,10 @@ internal enum Scopes
     Read = 1,
     Submit = 2,
     Ingest = 4,
-    All = Read | Submit | Ingest,
+
+    /// <summary>It may cancel and delete the runs of others, and has no quota unless it is given one.</summary>
+    Admin = 8,
+    All = Read | Submit | Ingest | Admin,
 }
 
 /// <summary>One route: who serves it, who may call it, and what it takes and gives.</summary>
@@ -32,6 +35,12 @@ internal sealed record Operation(string Method, string Path, string? Service, Sc
     public (string MediaType, Type? Contract)? Gives { get; init; }
 
     public Parameter[] Parameters { get; init; } = [];
+
+    /// <summary>It changes nothing that is stored, though it needs the scope to submit.</summary>
+    public bool OnlyComputes { get; init; }
+
+    /// <summary>Who calls it is logged.</summary>
+    public bool IsAudited => Service is not null && Needs == Scopes.Submit && Method != "HEAD" && !OnlyComputes;
 
     public override string ToString() => $"{Method} {Path}";
 }

@@ -108,7 +108,7 @@ internal static class Operations
         },
         new("POST", "/api/v1/inspect", Coordinator, Submit, "Says how an uploaded table is understood.")
         {
-            Takes = [Of<TableFile>()], Gives = (Json, null),
+            Takes = [Of<TableFile>()], Gives = (Json, null), OnlyComputes = true,
         },
         new("GET", "/api/v1/disk", Coordinator, Read, "Shows the space that runs use.") { Gives = Of<DiskUse>() },
         new("POST", "/api/v1/disk/prune", Coordinator, Submit, "Removes old runs, and files that no run needs.")
@@ -160,7 +160,7 @@ internal static class Operations
         },
         new("POST", "/api/v1/live/step", Simulator, Submit, "Drives or charges a vehicle for a moment.")
         {
-            Takes = [Of<LiveStep>()], MaxBodyBytes = 1 << 20, Gives = Of<LiveReading>(),
+            Takes = [Of<LiveStep>()], MaxBodyBytes = 1 << 20, Gives = Of<LiveReading>(), OnlyComputes = true,
         },
     ];
 

@@ -1,15 +1,15 @@
 using System.Data.Common;
 using BatteryPlatform.Formats;
 using BatteryPlatform.Hosting.Artifacts;
+using BatteryPlatform.Hosting.Telemetry;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Hosting.Web;
 
 /// <summary>Every HTTP error is an RFC 9457 problem, and none carries a stack trace.</summary>
-internal static partial class Problems
+internal static class Problems
 {
     private const int NoSpace = 28, NoSpaceOnWindows = unchecked((int)0x80070070);
 
@@ -44,10 +44,10 @@ internal static partial class Problems
         }
         catch (Exception error) when (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
         {
-            Failed(
-                http.RequestServices.GetRequiredService<ILogger<ServiceHost>>(),
-                error is IOException or DbException ? null : error,
-                error.Message);
+            string service = http.RequestServices.GetRequiredService<HostName>().Text;
+            string route = http.GetEndpoint()?.Metadata.GetMetadata<Operation>()?.ToString() ?? "a request";
+            http.RequestServices.GetRequiredService<Faults>()
+                .Report(service, FaultPlace.Request, $"answer {route}", error);
             http.Response.Clear();
             await (error switch
             {
@@ -68,9 +68,6 @@ internal static partial class Problems
         502 or 503 or 504 => "The gateway cannot reach the service behind it. Check that the service runs.",
         _ => ReasonPhrases.GetReasonPhrase(status),
     };
-
-    [LoggerMessage(LogLevel.Error, "A request failed: {Cause}")]
-    private static partial void Failed(ILogger logger, Exception? error, string cause);
 }
 
 /// <summary>Ends a request with a 400 that lists each mistake of its body.</summary>

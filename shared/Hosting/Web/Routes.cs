@@ -26,6 +26,9 @@ internal static class Routes
         _ => throw new BadHttpRequestException($"{name} must be true or false."),
     };
 
+    /// <summary>Who calls. The guard has found out before any route that needs a scope.</summary>
+    public static Caller Caller(this HttpContext http) => http.Features.Get<Caller>()!;
+
     public static string Part(this HttpContext http, string name) => (string)http.GetRouteValue(name)!;
 
     /// <summary>A whole number of the query string, from 0 to <paramref name="most"/>.</summary>

@@ -1,5 +1,6 @@
 using System.Text;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.SocEstimator.Live.Lines;
 using BatteryPlatform.SocEstimator.Live.Storage;
 using Microsoft.Extensions.Logging;
@@ -23,15 +24,8 @@ internal sealed class AmqpIntake(
 
     protected override async Task ConnectAsync(CancellationToken stop)
     {
-        var factory = new ConnectionFactory
-        {
-            Uri = new Uri(settings.RabbitMq!),
-            AutomaticRecoveryEnabled = false,
-            RequestedHeartbeat = Heartbeat,
-        };
-
-        // As for the bus, a lone slash is the default virtual host.
-        factory.VirtualHost = factory.VirtualHost.Length == 0 ? "/" : factory.VirtualHost;
+        ConnectionFactory factory = new AmqpBroker(settings).NewFactory();
+        factory.RequestedHeartbeat = Heartbeat;
         await using IConnection connection = await factory.CreateConnectionAsync(stop);
         await using IChannel channel = await connection.CreateChannelAsync(cancellationToken: stop);
         using var intake = new Intake(fleet, mappings, storage.Alerts, Logger);

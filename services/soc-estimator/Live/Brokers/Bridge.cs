@@ -1,3 +1,4 @@
+using BatteryPlatform.Hosting.Telemetry;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 
@@ -23,12 +24,13 @@ internal abstract partial class Bridge(Link[] links, ILogger logger) : Backgroun
             }
             catch (Exception error) when (!stoppingToken.IsCancellationRequested)
             {
-                if (error.Message != links[0].Status.Cause)
+                string cause = Faults.Describe(error);
+                if (cause != links[0].Status.Cause)
                 {
-                    LogAway(logger, links[0].Status.Name, error.Message);
+                    LogAway(logger, links[0].Status.Name, cause);
                 }
 
-                Set(LinkState.Down, error.Message);
+                Set(LinkState.Down, cause);
             }
             catch (Exception)
             {

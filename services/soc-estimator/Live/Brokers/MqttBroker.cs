@@ -1,4 +1,6 @@
+using System.Security.Cryptography.X509Certificates;
 using BatteryPlatform.Hosting;
+using BatteryPlatform.Hosting.Security;
 using MQTTnet;
 using MQTTnet.Formatter;
 
@@ -19,8 +21,12 @@ internal static class MqttBroker
         MqttClientOptionsBuilder options = new MqttClientOptionsBuilder()
             .WithProtocolVersion(MqttProtocolVersion.V311)
             .WithTcpServer(url.IdnHost, url.Port > 0 ? url.Port : url.Scheme == "mqtts" ? 8883 : 1883)
-            .WithTimeout(TimeSpan.FromSeconds(10))
-            .WithTlsOptions(tls => tls.UseTls(url.Scheme == "mqtts").WithTargetHost(url.IdnHost));
+            .WithTimeout(TimeSpan.FromSeconds(10));
+        if (url.Scheme == "mqtts")
+        {
+            options.WithTlsOptions(tls => Secure(tls, url.IdnHost, TlsLink.Mqtt(settings)));
+        }
+
         string[] user = [.. url.UserInfo.Split(':', 2).Select(Uri.UnescapeDataString)];
         return user is [""] ? options : options.WithCredentials(user[0], user.ElementAtOrDefault(1));
     }
@@ -33,5 +39,19 @@ internal static class MqttBroker
         return result.ResultCode == MqttClientConnectResultCode.Success
             ? result.IsSessionPresent
             : throw new IOException($"The broker answered {result.ResultCode}.");
+    }
+
+    /// <remarks>By default MQTTnet demands a revocation list, which a private CA seldom publishes.</remarks>
+    private static void Secure(MqttClientTlsOptionsBuilder tls, string host, TlsLink link)
+    {
+        tls.UseTls()
+            .WithTargetHost(host)
+            .WithRevocationMode(X509RevocationMode.NoCheck)
+            .WithCertificateValidationHandler(server =>
+                link.Verify(server, server.Certificate, server.Chain, server.SslPolicyErrors));
+        if (link.ReadClientCertificate() is { } client)
+        {
+            tls.WithClientCertificates([client.TargetCertificate, .. client.IntermediateCertificates]);
+        }
     }
 }

@@ -15,7 +15,7 @@ internal sealed partial class MqttLossWatch(
     FleetLoop loop, FleetStorage storage, Links links, Settings settings, ILogger<MqttLossWatch> logger)
     : Bridge([links[Name]], logger)
 {
-    private const string Name = "mqtt losses";
+    public const string Name = "mqtt losses";
     private const string Topic = "$SYS/broker/publish/messages/dropped";
 
     private static readonly TimeSpan RestAfterRefusal = TimeSpan.FromMinutes(1);

@@ -1,0 +1,106 @@
+using System.Net.Http.Json;
+
+namespace BatteryPlatform.Benchmarks.Chaos;
+
+/// <summary>Runs one sweep of whole trips again and again, and compares each table with that of a calm run.</summary>
+internal sealed class SweepLoad(string strategy, int seed, StubbornClient client, Action<string> report)
+{
+    private const string Example = "road-trip";
+
+    private readonly string[] _changes =
+    [
+        $"seed={seed}",
+        $"charge.strategy={strategy}",
+        "sweep={ambient_c: [5, 20, 35], initial_soc: [0.3, 0.45], repeats: 4}",
+    ];
+
+    private string[] _calm = [];
+
+    public Stall Stall { get; private set; } = null!;
+
+    public int Runs { get; private set; }
+
+    public int Wrong { get; private set; }
+
+    public async Task RunCalmlyAsync(Workshop workshop)
+    {
+        string[] changes = [.. _changes.SelectMany(change => new[] { "--set", change })];
+        string folder = await workshop.BatteryAsync(["run", Repository.Path($"examples/{Example}.yaml"), .. changes]);
+        _calm = WithoutTimings(await File.ReadAllTextAsync(Path.Combine(folder, "results.csv")));
+    }
+
+    /// <param name="enough">No run is begun after this.</param>
+    /// <param name="giveUp">Ends the one that is going on.</param>
+    public async Task RunAsync(CancellationToken enough, CancellationToken giveUp)
+    {
+        Stall = new Stall($"the sweep with {strategy}", report);
+        while (!enough.IsCancellationRequested)
+        {
+            RunStatus run = await FollowAsync(await SubmitAsync(giveUp), giveUp);
+            string table = await client.SendAsync(
+                () => new(HttpMethod.Get, $"runs/{run.Id}/files/results.csv"), giveUp);
+            Runs++;
+            if (run.State != RunState.Completed || !WithoutTimings(table).SequenceEqual(_calm))
+            {
+                Wrong++;
+                report($"run {run.Id} is {run.State} and differs: {run.Error} "
+                    + WithoutTimings(table).Except(_calm).FirstOrDefault());
+            }
+
+            // Otherwise the next would reuse its results.
+            await client.SendAsync(() => new(HttpMethod.Delete, $"runs/{run.Id}"), giveUp);
+            Stall.NoteProgress();
+        }
+
+        Stall.End();
+    }
+
+    private static string[] WithoutTimings(string table)
+    {
+        using var parser = new Microsoft.VisualBasic.FileIO.TextFieldParser(new StringReader(table));
+        parser.Delimiters = [","];
+        string[] header = parser.ReadFields()!;
+        List<string> rows = [];
+        while (parser.ReadFields() is { } cells)
+        {
+            rows.Add(string.Join('|', cells.Where((_, at) => !header[at].EndsWith("_ms", StringComparison.Ordinal))));
+        }
+
+        return [.. rows];
+    }
+
+    private async Task<RunStatus> SubmitAsync(CancellationToken giveUp)
+    {
+        Catalogue catalogue = await client.GetAsync<Catalogue>("catalogue", giveUp);
+        Submission example =
+            catalogue.Examples.Single(each => each.FileName.StartsWith(Example, StringComparison.Ordinal));
+        string key = $"{Guid.NewGuid()}";
+        return StubbornClient.Parse<RunStatus>(await client.SendAsync(
+            () => new(HttpMethod.Post, "runs")
+            {
+                Content = JsonContent.Create(
+                    example with { Set = _changes }, new(Submission.MediaType), ContractJson.Options),
+                Headers = { { "Idempotency-Key", key } },
+            },
+            giveUp));
+    }
+
+    private async Task<RunStatus> FollowAsync(RunStatus run, CancellationToken giveUp)
+    {
+        long done = -1;
+        while (run.State == RunState.Running)
+        {
+            if (run.Stages.Sum(stage => stage.Done) > done)
+            {
+                done = run.Stages.Sum(stage => stage.Done);
+                Stall.NoteProgress();
+            }
+
+            await Task.Delay(500, giveUp);
+            run = await client.GetAsync<RunStatus>($"runs/{run.Id}", giveUp);
+        }
+
+        Stall.NoteProgress();
+        return run;
+    }
+}
