@@ -41,7 +41,6 @@ if (args.Except(all.Keys).Any())
     return 2;
 }
 
-int status = 0;
 foreach (string name in args.Length > 0 ? args : [.. all.Keys.Except(["chaos"])])
 {
     Console.WriteLine($"== {name}");
@@ -52,8 +51,8 @@ foreach (string name in args.Length > 0 ? args : [.. all.Keys.Except(["chaos"])]
     catch (System.ComponentModel.Win32Exception missing)
     {
         Console.Error.WriteLine($"{missing.Message}. docs/performance.md lists what the peers need.");
-        status = 1;
+        Environment.ExitCode = 1;
     }
 }
 
-return status;
+return Environment.ExitCode;

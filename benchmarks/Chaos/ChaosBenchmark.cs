@@ -22,7 +22,8 @@ internal static class ChaosBenchmark
         await inside.WaitForExitAsync();
         if (inside.ExitCode != 0)
         {
-            throw new InvalidOperationException("The soak has failed. BATTERY_BENCHMARK_FOLDER keeps its logs.");
+            Console.Error.WriteLine("The soak has failed. Set BATTERY_BENCHMARK_FOLDER to keep its logs.");
+            Environment.ExitCode = 1;
         }
     }
 
@@ -37,7 +38,7 @@ internal static class ChaosBenchmark
         try
         {
             await cluster.StartAsync();
-            return await SoakAsync(cluster, workshop, new Saboteur(cluster.Nodes, seed, Report), faults);
+            return await SoakAsync(cluster, workshop, new Saboteur(cluster.Nodes, seed), faults);
         }
         finally
         {
@@ -45,19 +46,19 @@ internal static class ChaosBenchmark
         }
     }
 
-    private static void Report(string news) => Console.WriteLine($"{DateTime.Now:HH:mm:ss} {news}");
+    public static void Report(string news) => Console.WriteLine($"{DateTime.Now:HH:mm:ss} {news}");
 
     private static async Task<bool> SoakAsync(ChaosCluster cluster, Workshop workshop, Saboteur saboteur, int faults)
     {
         using var client = new StubbornClient($"http://{cluster.Gateway.Endpoint}");
         using var enough = new CancellationTokenSource();
         using var giveUp = new CancellationTokenSource();
-        SweepLoad[] sweeps = [new("cc-cv", 1, client, Report), new("mpc", 2, client, Report)];
+        SweepLoad[] sweeps = [new("cc-cv", 1, client), new("mpc", 2, client)];
         SampleStream[] streams =
         [
-            new("http", new HttpProducer(client), client, Report),
-            new("amqp", new AmqpProducer(cluster.AmqpUrl), client, Report),
-            new("mqtt", new MqttProducer(cluster.Mosquitto.Address), client, Report),
+            new("http", new HttpProducer(client), client),
+            new("amqp", new AmqpProducer(cluster.AmqpUrl), client),
+            new("mqtt", new MqttProducer(cluster.Mosquitto.Address), client),
         ];
         foreach (SweepLoad sweep in sweeps)
         {
@@ -73,8 +74,8 @@ internal static class ChaosBenchmark
 
         var watch = Stopwatch.StartNew();
         var working = Task.WhenAll([
-            .. sweeps.Select(sweep => sweep.RunAsync(enough.Token, giveUp.Token)),
-            .. streams.Select(stream => stream.RunAsync(enough.Token, giveUp.Token)),
+            .. sweeps.Select(sweep => sweep.RunAsync(saboteur.Outages, enough.Token, giveUp.Token)),
+            .. streams.Select(stream => stream.RunAsync(saboteur.Outages, enough.Token, giveUp.Token)),
         ]);
         await saboteur.RunAsync(faults);
         await enough.CancelAsync();
@@ -93,12 +94,13 @@ internal static class ChaosBenchmark
         Stall[] stalls = [.. sweeps.Select(sweep => sweep.Stall), .. streams.Select(stream => stream.Stall)];
         foreach (Stall stall in stalls)
         {
-            Console.WriteLine($"{stall.Work} stood still for {stall.Longest.TotalSeconds:F0} s at most");
+            Console.WriteLine($"{stall.Work} stood still for {stall.Longest.TotalSeconds:F0} s at most, and for "
+                + $"{stall.LongestOwn.TotalSeconds:F0} s beyond the outages of servers and gateway");
         }
 
         int wrongTables = sweeps.Sum(sweep => sweep.Wrong);
         Console.WriteLine($"{sweeps.Sum(sweep => sweep.Runs)} tables, of which {wrongTables} differ from the calm one");
-        bool isRight = wrongTables == 0 && stalls.All(stall => stall.Longest <= LongestStall);
+        bool isRight = wrongTables == 0 && stalls.All(stall => stall.LongestOwn <= LongestStall);
         using var giveUp = new CancellationTokenSource(LongestStall);
         foreach (SampleStream stream in streams)
         {

@@ -56,6 +56,7 @@ internal sealed class ChaosCluster(string folder) : IDisposable
     {
         foreach (Node node in copies)
         {
+            node.HasSpare = copies.Length > 1;
             node.Command = [Workshop.Battery, "serve", .. services, "--urls", $"http://{node.Endpoint}"];
             node.Environment = new()
             {

@@ -25,6 +25,9 @@ internal sealed class Node(string name, int host, int port) : IDisposable
 
     public Dictionary<string, string?> Environment { get; set; } = [];
 
+    /// <summary>Another node does the same work.</summary>
+    public bool HasSpare { get; set; }
+
     /// <summary>What makes it stop in good order.</summary>
     public string StopSignal { get; init; } = "TERM";
 

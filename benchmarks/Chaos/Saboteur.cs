@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Diagnostics;
 
 namespace BatteryPlatform.Benchmarks.Chaos;
 
@@ -14,7 +15,7 @@ internal enum FaultKind
 }
 
 /// <summary>Strikes the nodes with faults that follow from a seed, two at a time.</summary>
-internal sealed class Saboteur(Node[] nodes, int seed, Action<string> report)
+internal sealed class Saboteur(Node[] nodes, int seed)
 {
     private const int AtOnce = 2;
 
@@ -23,6 +24,12 @@ internal sealed class Saboteur(Node[] nodes, int seed, Action<string> report)
 
     private readonly Dictionary<Node, SemaphoreSlim> _turns =
         nodes.ToDictionary(node => node, _ => new SemaphoreSlim(1));
+
+    private readonly Lock _lock = new();
+    private int _outagesNow;
+
+    /// <summary>Runs while a part that has no spare is down, or is starting again.</summary>
+    public Stopwatch Outages { get; } = new();
 
     public ConcurrentDictionary<FaultKind, int> Done { get; } = [];
 
@@ -49,17 +56,35 @@ internal sealed class Saboteur(Node[] nodes, int seed, Action<string> report)
         if (node.HasExited)
         {
             Crashes++;
-            report($"{node.Name} has ended by itself");
+            ChaosBenchmark.Report($"{node.Name} has ended by itself");
             await node.StartAsync();
         }
 
-        report($"fault {fault.Number}: {fault.Kind} {node.Name} for {fault.Duration.TotalSeconds:F1} s");
+        ChaosBenchmark.Report($"fault {fault.Number}: {fault.Kind} {node.Name}, {fault.Duration.TotalSeconds:F1} s");
+        CountOutage(node, 1);
         await BeginAsync(fault.Kind, node);
         await Task.Delay(fault.Duration, cancel);
         await EndAsync(fault.Kind, node);
+        CountOutage(node, -1);
         Done.AddOrUpdate(fault.Kind, 1, (_, done) => done + 1);
         _turns[node].Release();
         await Task.Delay(fault.Calm, cancel);
+    }
+
+    private void CountOutage(Node node, int change)
+    {
+        lock (_lock)
+        {
+            _outagesNow += node.HasSpare ? 0 : change;
+            if (_outagesNow > 0)
+            {
+                Outages.Start();
+            }
+            else
+            {
+                Outages.Stop();
+            }
+        }
     }
 
     private static async Task BeginAsync(FaultKind kind, Node node)

@@ -1,7 +1,9 @@
+using System.Diagnostics;
+
 namespace BatteryPlatform.Benchmarks.Chaos;
 
 /// <summary>Simulated telemetry of a few vehicles by one link. Each message is sent until it is acknowledged.</summary>
-internal sealed class SampleStream(string link, IProducer producer, StubbornClient client, Action<string> report)
+internal sealed class SampleStream(string link, IProducer producer, StubbornClient client)
 {
     private const int Vehicles = 8;
     private const long Epoch = 1_780_000_000;
@@ -25,9 +27,9 @@ internal sealed class SampleStream(string link, IProducer producer, StubbornClie
     }
 
     /// <summary>Ends when all that has been acknowledged shows in the vehicles.</summary>
-    public async Task RunAsync(CancellationToken enough, CancellationToken giveUp)
+    public async Task RunAsync(Stopwatch outages, CancellationToken enough, CancellationToken giveUp)
     {
-        Stall = new Stall($"telemetry by {link}", report);
+        Stall = new Stall($"telemetry by {link}", outages);
         Task sending = SendAsync(enough, giveUp);
         double reached = 0;
         while (!sending.IsCompleted || reached < Epoch + _seconds - 1)
@@ -42,7 +44,6 @@ internal sealed class SampleStream(string link, IProducer producer, StubbornClie
         }
 
         await sending;
-        Stall.End();
     }
 
     /// <summary>Compares each vehicle with one that is given the same samples at once.</summary>

@@ -1,9 +1,10 @@
+using System.Diagnostics;
 using System.Net.Http.Json;
 
 namespace BatteryPlatform.Benchmarks.Chaos;
 
 /// <summary>Runs one sweep of whole trips again and again, and compares each table with that of a calm run.</summary>
-internal sealed class SweepLoad(string strategy, int seed, StubbornClient client, Action<string> report)
+internal sealed class SweepLoad(string strategy, int seed, StubbornClient client)
 {
     private const string Example = "road-trip";
 
@@ -29,11 +30,12 @@ internal sealed class SweepLoad(string strategy, int seed, StubbornClient client
         _calm = WithoutTimings(await File.ReadAllTextAsync(Path.Combine(folder, "results.csv")));
     }
 
+    /// <param name="outages">Runs while a part that has no spare is down.</param>
     /// <param name="enough">No run is begun after this.</param>
     /// <param name="giveUp">Ends the one that is going on.</param>
-    public async Task RunAsync(CancellationToken enough, CancellationToken giveUp)
+    public async Task RunAsync(Stopwatch outages, CancellationToken enough, CancellationToken giveUp)
     {
-        Stall = new Stall($"the sweep with {strategy}", report);
+        Stall = new Stall($"the sweep with {strategy}", outages);
         while (!enough.IsCancellationRequested)
         {
             RunStatus run = await FollowAsync(await SubmitAsync(giveUp), giveUp);
@@ -43,7 +45,7 @@ internal sealed class SweepLoad(string strategy, int seed, StubbornClient client
             if (run.State != RunState.Completed || !WithoutTimings(table).SequenceEqual(_calm))
             {
                 Wrong++;
-                report($"run {run.Id} is {run.State} and differs: {run.Error} "
+                ChaosBenchmark.Report($"run {run.Id} is {run.State} and differs: {run.Error} "
                     + WithoutTimings(table).Except(_calm).FirstOrDefault());
             }
 
@@ -51,8 +53,6 @@ internal sealed class SweepLoad(string strategy, int seed, StubbornClient client
             await client.SendAsync(() => new(HttpMethod.Delete, $"runs/{run.Id}"), giveUp);
             Stall.NoteProgress();
         }
-
-        Stall.End();
     }
 
     private static string[] WithoutTimings(string table)

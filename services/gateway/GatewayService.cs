@@ -37,6 +37,8 @@ internal sealed class GatewayService() : Service(ServiceName)
                 // A name may come to stand for other copies.
                 handler.PooledConnectionLifetime = TimeSpan.FromMinutes(1);
                 handler.ActivityHeadersPropagator = null;
+                handler.ConnectCallback = KeptAlive.ConnectAsync;
+                handler.ConnectTimeout = TimeSpan.FromSeconds(3);
             })
             .AddTransforms(transforms => transforms
                 .AddRequestHeaderRemove("Origin")

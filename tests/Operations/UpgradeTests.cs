@@ -71,7 +71,7 @@ public sealed class UpgradeTests(Servers servers) : IAsyncLifetime
         await using var server = new Served(await all.UrlAsync());
         RunStatus[] runs = [];
         await Wait.UntilAsync(async () =>
-            (runs = await server.GetAsync<RunStatus[]>("/api/v1/runs")).All(run => run.State != RunState.Running));
+            (runs = await server.GetAsync<RunStatus[]>("/api/v1/runs")).All(run => run.Finished is not null));
         async Task<Csv> ExportAsync(string name) => (await _box.ExportAsync(
             "runs", "export", runs.Single(run => run.Name == name).Id, "--server", server.Url)).Ok().Results;
 

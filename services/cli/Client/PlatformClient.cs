@@ -6,6 +6,7 @@ using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Hosting;
 using BatteryPlatform.Hosting.Security;
 using BatteryPlatform.Hosting.Telemetry;
+using BatteryPlatform.Hosting.Web;
 
 namespace BatteryPlatform.Cli.Client;
 
@@ -15,14 +16,20 @@ namespace BatteryPlatform.Cli.Client;
 internal sealed class PlatformClient : IAsyncDisposable
 {
     private const string Runs = "api/v1/runs";
+    private static readonly TimeSpan LongestStatusWait = TimeSpan.FromSeconds(10);
+
     private readonly HttpClient _http;
     private readonly Platform? _embedded;
 
     private PlatformClient(Uri address, string? key, TlsLink? tls, Platform? embedded)
     {
         _embedded = embedded;
-        var handler =
-            new SocketsHttpHandler { UseProxy = !address.IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = !address.IsLoopback,
+            ConnectTimeout = TimeSpan.FromSeconds(10),
+            ConnectCallback = address.IsLoopback ? null : KeptAlive.ConnectAsync,
+        };
         tls?.Apply(handler.SslOptions);
         _http = new HttpClient(handler) { BaseAddress = address, Timeout = Timeout.InfiniteTimeSpan };
         _http.DefaultRequestHeaders.TryAddWithoutValidation("Authorization", key is null ? [] : [$"Bearer {key}"]);
@@ -98,8 +105,20 @@ internal sealed class PlatformClient : IAsyncDisposable
     public Task<List<RunStatus>> ListAsync(int limit, CancellationToken cancel) =>
         ReadAsync<List<RunStatus>>(new(HttpMethod.Get, $"{Runs}?limit={limit}"), cancel);
 
-    public Task<RunStatus> StatusAsync(string id, CancellationToken cancel) =>
-        ReadAsync<RunStatus>(new(HttpMethod.Get, Run(id)), cancel);
+    /// <summary>It gives up on a frozen coordinator, so that the next try can reach another.</summary>
+    public async Task<RunStatus> StatusAsync(string id, CancellationToken cancel)
+    {
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        limit.CancelAfter(IsEmbedded ? Timeout.InfiniteTimeSpan : LongestStatusWait);
+        try
+        {
+            return await ReadAsync<RunStatus>(new(HttpMethod.Get, Run(id)), limit.Token);
+        }
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
+        {
+            throw new ServerAwayException($"The server has not answered in {LongestStatusWait.TotalSeconds} s.");
+        }
+    }
 
     public Task<RunStatus> CancelAsync(string id, CancellationToken cancel) =>
         ReadAsync<RunStatus>(new(HttpMethod.Post, $"{Run(id)}/cancel"), cancel);

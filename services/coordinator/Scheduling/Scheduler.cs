@@ -200,6 +200,28 @@ internal sealed partial class Scheduler(
         }
     }
 
+    /// <summary>An order that the broker has not taken goes again soon, and not after an ever longer wait.</summary>
+    private async Task SendAsync(ComputeBatch order)
+    {
+        if (await sender.TrySendAsync(BusSetup.Coordinator, Stage.Find(order.Batch.Stage)!.Service, order))
+        {
+            return;
+        }
+
+        await database.WriteAsync(async records =>
+        {
+            if (await records.LockRunAsync(order.Batch.RunId) is null
+                || await records.BatchAsync(order.Batch) is not { State: BatchRow.Queued } batch
+                || batch.Sends != order.Attempt)
+            {
+                return 0;
+            }
+
+            batch.Unsend(RunDatabase.NowMs + BatchPolicy.DeclinedMs);
+            return await records.SaveAsync(batch);
+        });
+    }
+
     private async Task RecordAndSendAsync(string runId, Func<RunProgress, Task> change)
     {
         RunRow? ended = null;
@@ -240,8 +262,7 @@ internal sealed partial class Scheduler(
             Metrics.Runs.Add(BusSetup.Coordinator, 1, Metrics.Tag("state", ended.State.ToLowerInvariant()));
         }
 
-        await Task.WhenAll(orders.Select(order =>
-            sender.TrySendAsync(BusSetup.Coordinator, Stage.Find(order.Batch.Stage)!.Service, order)));
+        await Task.WhenAll(orders.Select(SendAsync));
         if (progress.Unused.Count > 0)
         {
             cache.Store.Shelf.Delete(progress.Unused);

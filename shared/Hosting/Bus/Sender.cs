@@ -13,7 +13,8 @@ internal sealed class Sender(IBus bus, Queues queues, Faults faults)
     /// <param name="message">The command.</param>
     /// <param name="life">How long it may wait there.</param>
     /// <param name="stop">The process is stopping, which is no fault.</param>
-    public Task TrySendAsync<T>(
+    /// <returns>Whether the broker has it.</returns>
+    public Task<bool> TrySendAsync<T>(
         string from, string to, T message, TimeSpan? life = null, CancellationToken stop = default)
         where T : class
     {

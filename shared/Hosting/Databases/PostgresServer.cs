@@ -1,5 +1,6 @@
 using System.Net;
 using BatteryPlatform.Hosting.Security;
+using BatteryPlatform.Hosting.Web;
 using Npgsql;
 
 namespace BatteryPlatform.Hosting.Databases;
@@ -16,6 +17,7 @@ internal static class PostgresServer
 
             // No session has a state to reset, and behind PgBouncer the reset would reach another session.
             source.ConnectionStringBuilder.NoResetOnClose = true;
+            KeepAlive(source.ConnectionStringBuilder);
             Secure(source, settings);
             return source.Build();
         }
@@ -23,6 +25,17 @@ internal static class PostgresServer
         {
             throw new SetupException(
                 "ConnectionStrings__Postgres must have the form Host=...;Database=...;Username=...;Password=...");
+        }
+    }
+
+    private static void KeepAlive(NpgsqlConnectionStringBuilder options)
+    {
+        bool isSocketFile = Path.IsPathRooted(options.Host) || options.Host?.StartsWith('@') == true;
+        if (options.TcpKeepAliveTime == 0 && options.TcpKeepAliveInterval == 0 && !isSocketFile)
+        {
+            options.TcpKeepAlive = true;
+            options.TcpKeepAliveTime = KeptAlive.QuietS;
+            options.TcpKeepAliveInterval = KeptAlive.ProbeEveryS;
         }
     }
 

@@ -21,6 +21,9 @@ internal sealed class BatchJob(
     /// <summary>How often it looks whether its run has been cancelled.</summary>
     private const int StopCheckMs = 500;
 
+    /// <summary>A result is worth waiting through a restart of the broker.</summary>
+    private const int MostTriesToReport = 12;
+
     private readonly TaskCompletionSource _guest = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile bool _started;
     private bool _isUnwanted;
@@ -111,14 +114,22 @@ internal sealed class BatchJob(
         span.SetTag("battery.batch.not_ok", finished.NotOk)
             .SetStatus(finished.Error is null ? ActivityStatusCode.Unset : ActivityStatusCode.Error, finished.Error);
         SpanRecord record = tracer.Finish(span);
-        await TellAsync(finished with { Attempt = order.Attempt, Span = order.OwnTrace ? null : record });
+        BatchFinished news = finished with { Attempt = order.Attempt, Span = order.OwnTrace ? null : record };
+        for (int tries = 1; tries <= MostTriesToReport; tries++)
+        {
+            if (await TellAsync(news) || stopping.IsCancellationRequested)
+            {
+                return;
+            }
+        }
     }
 
     private void Report(string what, Exception error) => faults.Report(service, FaultPlace.Batch, what, error);
 
-    private Task TellAsync<T>(T news) where T : class => sender.TrySendAsync(service, BusSetup.Coordinator, news);
+    private Task<bool> TellAsync<T>(T news) where T : class =>
+        sender.TrySendAsync(service, BusSetup.Coordinator, news);
 
-    private Task DeclineAsync() => TellAsync(
+    private Task<bool> DeclineAsync() => TellAsync(
         new BatchDeclined(order.Batch, order.Attempt) { OtherSolverVersion = HasOtherSolver ? SolverVersion : null });
 
     /// <returns>Null if the batch is declined.</returns>

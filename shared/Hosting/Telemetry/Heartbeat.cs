@@ -57,7 +57,7 @@ internal sealed partial class Heartbeat(
 
         (long since, Totals[] before) = _past.Count > BeatsPerRate ? _past.Dequeue() : _past.Peek();
         double seconds = Math.Max(Stopwatch.GetElapsedTime(since).TotalSeconds, 1);
-        List<Task> sending = [];
+        List<Task<bool>> sending = [];
         foreach ((int index, Service service) in hosted.Index())
         {
             service.StartCounting();
