@@ -54,6 +54,11 @@ internal sealed class SampleStream(string link, IProducer producer, StubbornClie
         await client.SendAsync(() => new(HttpMethod.Post, "telemetry") { Content = new StringContent(lines) }, giveUp);
         VehicleStatus calm = await client.GetAsync<VehicleStatus>($"vehicles/{link}-calm", giveUp);
         VehicleStatus[] all = await StatusesAsync(giveUp);
+        if (all.Sum(vehicle => vehicle.Late) is > 0 and var late)
+        {
+            ChaosBenchmark.Report($"{late} samples by {link} counted as late, which repeats may");
+        }
+
         return (all.Sum(vehicle => Math.Abs(vehicle.Samples - _seconds)), all.Count(each => each.Soc != calm.Soc));
     }
 

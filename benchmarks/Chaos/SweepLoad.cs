@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net.Http.Json;
+using BatteryPlatform.Hosting.Artifacts;
 
 namespace BatteryPlatform.Benchmarks.Chaos;
 
@@ -69,7 +70,23 @@ internal sealed class SweepLoad(string strategy, int seed, StubbornClient client
         return [.. rows];
     }
 
+    /// <summary>The map may go with the other sweep's run, as the manual warns.</summary>
     private async Task<RunStatus> SubmitAsync(CancellationToken giveUp)
+    {
+        while (true)
+        {
+            try
+            {
+                return await SubmitOnceAsync(giveUp);
+            }
+            catch (InvalidOperationException refusal) when (refusal.Message.Contains(UploadedFiles.NotUploaded))
+            {
+                ChaosBenchmark.Report("the map had gone with a deleted run, and is fetched again");
+            }
+        }
+    }
+
+    private async Task<RunStatus> SubmitOnceAsync(CancellationToken giveUp)
     {
         Catalogue catalogue = await client.GetAsync<Catalogue>("catalogue", giveUp);
         Submission example =

@@ -34,7 +34,7 @@ internal sealed class CoordinatorService() : Service(BusSetup.Coordinator)
             .AddSingleton<StatusApi>()
             .AddSingleton<CatalogueApi>()
             .AddHostedService<Caretaker>()
-            .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("run database");
+            .AddHealthChecks().AddCheck<DatabaseCheck<RunDatabase>>("run database", tags: [Name]);
         if (settings.RabbitMq is not null)
         {
             services.AddHostedService(provider => provider.GetRequiredService<EventPublisher>());

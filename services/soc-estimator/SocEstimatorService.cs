@@ -30,7 +30,7 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
             .AddSingleton<MappingsApi>()
             .AddSingleton<HistoryApi>()
             .AddSingleton<TelemetryApi>()
-            .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicle database");
+            .AddHealthChecks().AddCheck<DatabaseCheck<FleetDatabase>>("vehicle database", tags: [Name]);
         if (!settings.IsServer)
         {
             return;
@@ -75,6 +75,6 @@ internal sealed class SocEstimatorService() : StageService(Operations.Estimator,
         }
 
         services.AddHostedService<MqttIntake>().AddHostedService<MqttOutflow>().AddHostedService<MqttLossWatch>();
-        services.AddHealthChecks().AddCheck<MqttCheck>("MQTT");
+        services.AddHealthChecks().AddCheck<MqttCheck>("MQTT", tags: [Operations.Estimator]);
     }
 }

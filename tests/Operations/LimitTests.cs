@@ -30,6 +30,8 @@ public sealed class LimitTests : IDisposable
             ($"name: &a {{{new string('x', 900)}: 1}}\ncell: [{string.Join(',', Enumerable.Repeat("*a", 300_000))}]",
                 400, "MB of text"),
             (Charge + string.Concat(Enumerable.Range(0, 400_000).Select(key => $"key{key}: 1\n")), 400, "key99 is"),
+            ($"cell: example-18650\nsimulate: {{protocol: [{string.Concat(Enumerable.Repeat("x,", 300_000))}]}}",
+                400, "the step"),
             ($"name: [{string.Concat(Enumerable.Repeat("1,", 8_000_000))}]", 400, "values"),
             (Charge + "sweep: {seed: {from: 1, to: 90000, count: 90000}, ambient_c: {from: 0, to: 1, count: 90000}}",
                 400, "points"),

@@ -52,6 +52,7 @@ public sealed class OwnerTests(Servers servers) : IAsyncLifetime
         await coordinator.WaitToSayAsync($"lab sent POST {Runs}, and got 201 {Runs}/{run.Id}");
         await coordinator.WaitToSayAsync($"fleet sent DELETE {Runs}/{run.Id}, and got 403");
         await coordinator.WaitToSayAsync($"admin sent POST {Runs}/{other.Id}/cancel, and got 200");
+        await coordinator.WaitToSayAsync($"Run {run.Id} is deleted by lab");
         Assert.DoesNotContain("-key", coordinator.Output);
     }
 
@@ -69,6 +70,8 @@ public sealed class OwnerTests(Servers servers) : IAsyncLifetime
         Assert.Equal(2, answers.Count(status => status == HttpStatusCode.Created));
         Assert.Equal(10, answers.Count(status => status == HttpStatusCode.TooManyRequests));
         Assert.Equal(HttpStatusCode.Forbidden, await SubmitAsync("fleet-key"));
+        _box.Environment["BATTERY_API_KEY"] = "lab-key";
+        Assert.Contains("8 points running", (await _box.RunAsync(FourPoints, "--server", urls[0])).Refusal()[0]);
 
         // Without BATTERY_OWNERS_ONLY, anyone who may submit may cancel.
         Served anyone = As(urls[0], "plain-key");

@@ -1,12 +1,16 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 using BatteryPlatform.Cli.Client;
 using BatteryPlatform.Coordinator.Database;
+using BatteryPlatform.SocEstimator.Live.Brokers;
+using BatteryPlatform.Tests.Telemetry;
 using Npgsql;
+using RabbitMQ.Client;
 
 namespace BatteryPlatform.Tests.Sweeps;
 
-/// <summary>The ways in which `benchmarks chaos` can make work stand still, each on its own.</summary>
+/// <summary>The ways in which `benchmarks chaos` can make work stand still or get lost, each on its own.</summary>
 [Collection(nameof(Servers))]
 public sealed class SoakFindingTests(Servers servers) : IDisposable
 {
@@ -15,6 +19,64 @@ public sealed class SoakFindingTests(Servers servers) : IDisposable
     private readonly Sandbox _box = new();
 
     public void Dispose() => _box.Dispose();
+
+    [Fact]
+    public async Task Telemetry_that_follows_a_failed_commit_does_not_overtake_it()
+    {
+        const int Seconds = 1000;
+        using var cluster = new Cluster(await servers.NewClusterAsync(_box));
+        Child estimator = await cluster.ServeAsync("soc-estimator");
+        await using var server = new Served(await estimator.UrlAsync());
+        await server.PutAsync("overtaken");
+        await cluster.WaitUntilReadyAsync(estimator);
+        await using var database = NpgsqlDataSource.Create(cluster.Settings["ConnectionStrings__Postgres"]!);
+        await database.CreateCommand("""
+            CREATE SEQUENCE writes;
+            CREATE FUNCTION fail_once() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+              IF nextval('writes') = 1 THEN PERFORM pg_sleep(2); RAISE 'a fault'; END IF;
+              RETURN NULL;
+            END $$;
+            CREATE TRIGGER fault BEFORE INSERT ON fleet_changes EXECUTE FUNCTION fail_once()
+            """).ExecuteNonQueryAsync();
+        await using IConnection broker =
+            await new ConnectionFactory { Uri = new Uri(servers.Broker.ConnectionString) }.CreateConnectionAsync();
+        await using IChannel channel = await broker.CreateChannelAsync();
+
+        for (int second = 0; second < Seconds; second++)
+        {
+            byte[] line = Encoding.UTF8.GetBytes(Lines.Line("overtaken", second));
+            await channel.BasicPublishAsync("", AmqpIntake.Queue, line);
+            await Task.Delay(second == 0 ? 500 : 0);
+        }
+
+        await estimator.WaitToSayAsync("a fault");
+        await Wait.UntilAsync(async () => (await server.VehicleAsync("overtaken")).Samples == Seconds);
+        await server.AssertCleanAsync("overtaken", Seconds);
+    }
+
+    [Fact]
+    public async Task The_command_uploads_a_file_again_that_has_gone_just_before_its_submission()
+    {
+        await using Served server = await Served.StartAsync(_box);
+        int heads = 0;
+        await using StandIn before = await StandIn.StartAsync(http =>
+        {
+            // The first time, it says that the server has the file.
+            if (http.Request.Method != "HEAD" || ++heads > 1)
+            {
+                http.Response.Redirect(server.Url + http.Request.Path + http.Request.QueryString, false, true);
+            }
+
+            return Task.CompletedTask;
+        });
+        _box.Write("load.csv", "time_s,current_a\n0,1\n360,0\n");
+
+        Outcome run =
+            await _box.RunOkAsync("{cell: example-18650, simulate: {load: load.csv}}", "--server", before.Url);
+
+        Assert.Equal(0.1, run["simulate.discharged_ah"], 1e-9);
+        Assert.Equal(2, heads);
+    }
 
     [Fact]
     public async Task A_coordinator_that_falls_silent_in_a_transaction_loses_its_lock_on_the_run()

@@ -69,18 +69,25 @@ internal sealed class PlatformClient : IAsyncDisposable
         }
     }
 
-    public Task<RunStatus> SubmitAsync(Submission submission, string? traceParent, CancellationToken cancel)
+    public async Task<RunStatus> SubmitAsync(Submission submission, string? traceParent, CancellationToken cancel)
     {
         string key = RandomNumberGenerator.GetHexString(32);
-        return RepeatAsync<RunStatus>(
-            () =>
-            {
-                HttpRequestMessage request = Post(Runs, submission);
-                request.Headers.Add("Idempotency-Key", key);
-                request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
-                return request;
-            },
-            cancel);
+        HttpRequestMessage Request()
+        {
+            HttpRequestMessage request = Post(Runs, submission);
+            request.Headers.Add("Idempotency-Key", key);
+            request.Headers.TryAddWithoutValidation("traceparent", traceParent is null ? [] : [traceParent]);
+            return request;
+        }
+
+        try
+        {
+            return await RepeatAsync<RunStatus>(Request, cancel);
+        }
+        catch (ServerAwayException refusal) when (refusal.IsFull)
+        {
+            throw new CommandException(refusal.Message);
+        }
     }
 
     public Task<PlatformStatus> PlatformAsync(CancellationToken cancel) =>
@@ -250,11 +257,15 @@ internal sealed class PlatformClient : IAsyncDisposable
                 ? (await reply.Content.ReadFromJsonAsync<ProblemReply>(ContractJson.Options, cancel))!.Detail
                 : $"{_http.BaseAddress} answered {(int)reply.StatusCode} {reply.ReasonPhrase}.";
             throw (int)reply.StatusCode is >= 500 or 429
-                ? new ServerAwayException(detail)
+                ? new ServerAwayException(detail) { IsFull = (int)reply.StatusCode == 429 }
                 : new CommandException(detail);
         }
     }
 }
 
 /// <summary>The server is away or unwell, which may pass.</summary>
-internal sealed class ServerAwayException(string message) : IOException(message);
+internal sealed class ServerAwayException(string message) : IOException(message)
+{
+    /// <summary>It has no room for this caller just now, and so has certainly done nothing.</summary>
+    public bool IsFull { get; init; }
+}

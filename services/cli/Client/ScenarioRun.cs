@@ -1,5 +1,6 @@
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Formats.Scenarios;
+using BatteryPlatform.Hosting.Artifacts;
 
 namespace BatteryPlatform.Cli.Client;
 
@@ -50,13 +51,28 @@ internal sealed class ScenarioRun(Shell shell, Submission submission, string? so
         }
 
         var follower = new RunFollower(shell, client);
-        RunStatus run = await follower.FollowAsync(
-            await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel), cancel);
+        RunStatus run = await SubmitAsync(client, whole, () => UploadAsync(client, files, output, cancel), cancel);
+        run = await follower.FollowAsync(run, cancel);
         run = await follower.ExportAsync(run, output, cancel);
         await SummariseAsync(shell, client, run, cancel);
         string plots = output.Takes("report.html") ? " Open report.html there for plots." : "";
         shell.Out.WriteLine($"Run {run.Id} is in {output}.{plots}");
         return run is { State: RunState.Completed, Infeasible: 0, Failed: 0 } ? Exit.Ok : Exit.NotAllOk;
+    }
+
+    /// <summary>A file that the server had a moment ago may have gone with somebody's deleted run.</summary>
+    private async Task<RunStatus> SubmitAsync(
+        PlatformClient client, Submission whole, Func<Task> upload, CancellationToken cancel)
+    {
+        try
+        {
+            return await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel);
+        }
+        catch (CommandException refusal) when (refusal.Message.Contains(UploadedFiles.NotUploaded))
+        {
+            await upload();
+            return await client.SubmitAsync(whole, shell.Settings["TRACEPARENT"], cancel);
+        }
     }
 
     private async Task<Submission> UploadAsync(

@@ -5,11 +5,13 @@ using BatteryPlatform.Hosting.Artifacts;
 using BatteryPlatform.Hosting.Web;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.Logging;
 
 namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Shows and frees the space that runs use. An artifact stays as long as any run names it.</summary>
-internal sealed class DiskApi(RunDatabase database, ArtifactCache cache, Owners owners)
+internal sealed partial class DiskApi(
+    RunDatabase database, ArtifactCache cache, Owners owners, ILogger<DiskApi> logger)
 {
     /// <summary>After so many, the transaction shows the database that it is not frozen.</summary>
     private const int FilesAtOnce = 500;
@@ -23,6 +25,9 @@ internal sealed class DiskApi(RunDatabase database, ArtifactCache cache, Owners 
         app.Map<DiskApi>("POST", "/api/v1/disk/prune", (api, http) => api.PruneAsync(http));
         app.MapRun<DiskApi>("DELETE", RunsApi.Root + "/{id}", (api, http, run) => api.DeleteAsync(http, run));
     }
+
+    [LoggerMessage(LogLevel.Information, "Run {RunId} is deleted by {Owner}")]
+    private static partial void LogDeleted(ILogger logger, string runId, string owner);
 
     private static bool IsBusy(RunRow run) => run.State == RunRow.Running && !Scheduler.IsAbandoned(run);
 
@@ -88,6 +93,7 @@ internal sealed class DiskApi(RunDatabase database, ArtifactCache cache, Owners 
         foreach ((RunRow run, _) in gone)
         {
             await records.DeleteRunAsync(run.Id);
+            LogDeleted(logger, run.Id, caller.Owner);
         }
 
         return Routes.Json(new Freed([.. gone.Select(pair => pair.Run.Id)], unused.Sum(file => file.Bytes)));

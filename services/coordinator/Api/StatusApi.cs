@@ -28,6 +28,13 @@ internal sealed class StatusApi(RunDatabase database)
         }
     }
 
+    /// <summary>A worker of 0.1.0 takes itself for ready, but drops every order of this coordinator.</summary>
+    private static ServiceAlive Judge(ServiceAlive copy)
+    {
+        bool isOldWorker = copy.SolverVersions.Count == 0 && Stage.All.Any(stage => stage.Service == copy.Service);
+        return isOldWorker ? copy with { Ready = false, Problem = "release: It is too old for these orders." } : copy;
+    }
+
     private Task<PlatformStatus> StatusAsync() => database.ReadAsync(async records =>
     {
         List<RunRow> running = (await records.RunningAsync()).FindAll(run => !Scheduler.IsAbandoned(run));
@@ -42,7 +49,7 @@ internal sealed class StatusApi(RunDatabase database)
         }
 
         return new PlatformStatus(
-            await records.Services.AliveAsync(),
+            [.. (await records.Services.AliveAsync()).Select(Judge)],
             [.. Stage.All.GroupJoin(open, stage => stage.Name, row => row.Name, (stage, rows) => new StageBacklog(
                 stage.Name, stage.Service, rows.Sum(row => row.Left), rows.Sum(row => row.Queued),
                     rows.Sum(row => row.Taken)))

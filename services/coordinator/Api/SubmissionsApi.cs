@@ -18,8 +18,14 @@ namespace BatteryPlatform.Coordinator.Api;
 
 /// <summary>Checks scenarios, a few at a time, and starts their runs.</summary>
 internal sealed class SubmissionsApi(
-    RunDatabase database, Scheduler scheduler, RunsApi runs, ArtifactCache cache, Tracers tracers, Settings settings)
-        : IDisposable
+    RunDatabase database,
+    Scheduler scheduler,
+    RunsApi runs,
+    Owners owners,
+    ArtifactCache cache,
+    Tracers tracers,
+    Settings settings)
+    : IDisposable
 {
     /// <summary>A check may hold a whole map, and a request that waits holds nothing.</summary>
     private readonly ConcurrencyLimiter _checks = new(
@@ -106,6 +112,7 @@ internal sealed class SubmissionsApi(
         RunPlan plan = await Task.Factory.StartNew(() => Plan(Parse(http, body)), TaskCreationOptions.LongRunning);
         if (http.Flag("dry_run"))
         {
+            owners.CheckSize(http.Caller(), plan.Points);
             return Routes.Json(new RunSize(plan.Points,
                 plan.Stages.ToDictionary(stage => stage.Name, stage => new StageGrid(plan, stage).Count)));
         }

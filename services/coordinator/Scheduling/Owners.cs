@@ -52,6 +52,18 @@ internal sealed class Owners
         }
     }
 
+    /// <exception cref="BadHttpRequestException">The run alone is more than the quota.</exception>
+    public void CheckSize(Caller caller, long points)
+    {
+        if (QuotaOf(caller) is { } quota && points > quota)
+        {
+            throw new BadHttpRequestException(
+                $"The run has {points:N0} points, and {caller.Owner} may have {quota:N0} running. Split it, or ask the "
+                + $"operator to raise {QuotaKey}.",
+                StatusCodes.Status403Forbidden);
+        }
+    }
+
     /// <summary>Is called in the transaction that records the run, so that two cannot slip in together.</summary>
     /// <exception cref="BadHttpRequestException">The quota has no room for it.</exception>
     public async Task CheckQuotaAsync(Caller caller, long points, RunRecords records)
@@ -61,14 +73,7 @@ internal sealed class Owners
             return;
         }
 
-        if (points > quota)
-        {
-            throw new BadHttpRequestException(
-                $"The run has {points:N0} points, and {caller.Owner} may have {quota:N0} running. Split it, or ask the "
-                + $"operator to raise {QuotaKey}.",
-                StatusCodes.Status403Forbidden);
-        }
-
+        CheckSize(caller, points);
         await records.LockOwnerAsync(caller.Owner);
         long running = (await records.RunningAsync())
             .Where(run => run.SubmittedBy == caller.Owner && !Scheduler.IsAbandoned(run))

@@ -15,15 +15,17 @@ internal sealed class Fleet(FleetLoop loop, FleetStorage storage)
         $"there are {storage.MostVehicles:N0} vehicles already. Remove some, or raise BATTERY_MAX_VEHICLES.";
 
     /// <summary>Batches count in the order of these calls. The samples are stored when the task ends.</summary>
-    public async Task<TelemetryReceipt> AddAsync(SampleBatch batch, Arrival arrival, bool listsEstimates = false)
+    public async Task<TelemetryReceipt> AddAsync(
+        SampleBatch batch, Arrival arrival, bool listsEstimates = false, Sequence? sequence = null)
     {
         SampleBatch.Part[] parts = [.. batch.Parts];
-        Reply[] replies = await Task.WhenAll(parts.Select(part => loop.AskAsync(new(part.Share, RequestKind.AddSamples)
+        Request RequestFor(SampleBatch.Part part) => new(part.Share, RequestKind.AddSamples)
         {
             Samples = part.Packed.WrittenMemory,
             Arrival = arrival,
             ListsEstimates = listsEstimates,
-        })));
+        };
+        Reply[] replies = await Task.WhenAll(parts.Select(part => loop.AskAsync(RequestFor(part), sequence)));
 
         var estimates = new VehicleEstimate?[listsEstimates ? batch.Lines.Count : 0];
         foreach ((SampleBatch.Part part, Reply reply) in parts.Zip(replies))

@@ -41,6 +41,6 @@ internal static class BatteryRules
                 + $"{shortestTauS:G4} s. Lower simulate.max_step_s, or use the exact integrator."));
         }
 
-        return [.. breaches, .. new ProtocolRules(scenario, battery).Check()];
+        return breaches.Concat(new ProtocolRules(scenario, battery).Check());
     }
 }

@@ -3,7 +3,7 @@ namespace BatteryPlatform.Formats.Scenarios;
 /// <summary>Collects everything that is wrong with a scenario, and remembers where each key was typed.</summary>
 internal sealed class Findings(string fileName)
 {
-    private const int MaxProblems = 100;
+    public const int MaxProblems = 100;
 
     /// <summary>A sweep repeats a problem for each of its values.</summary>
     private const int MaxReports = 2000;

@@ -147,7 +147,8 @@ internal sealed class ScenarioReader
     /// <summary>Leaves out what may only follow from a mistake that is reported already.</summary>
     private void Report(IEnumerable<Breach> breaches)
     {
-        foreach (Breach breach in breaches.Where(b => !b.Involves.Append(b.Key).Any(_findings.Touches)).ToList())
+        IEnumerable<Breach> own = breaches.Where(breach => !breach.Involves.Append(breach.Key).Any(_findings.Touches));
+        foreach (Breach breach in own.Take(Findings.MaxProblems).ToList())
         {
             _findings.Add(breach.Key, breach.Message);
         }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using BatteryPlatform.Hosting.Bus;
 using BatteryPlatform.Hosting.Telemetry;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -11,7 +12,7 @@ namespace BatteryPlatform.Hosting.Artifacts;
 /// The coordinators leave a file, the mark, among their artifacts. They publish its name each second, and put it in
 /// each order. A process that hears of none goes on as if all were well, since no coordinator need be running.
 /// </remarks>
-internal sealed class StoreWatch(ArtifactStore store, Queues queues, Faults faults, HostName host)
+internal sealed partial class StoreWatch(ArtifactStore store, Queues queues, Faults faults, HostName host)
     : BackgroundService, IHealthCheck
 {
     private static readonly TimeSpan LookAgain = TimeSpan.FromMilliseconds(500);
@@ -60,6 +61,9 @@ internal sealed class StoreWatch(ArtifactStore store, Queues queues, Faults faul
         }
     }
 
+    [GeneratedRegex("[0-9a-f]{32}")]
+    private static partial Regex DraftName();
+
     private async Task FollowAsync(CancellationToken stop)
     {
         if (_expected is not { } mark)
@@ -107,7 +111,10 @@ internal sealed class StoreWatch(ArtifactStore store, Queues queues, Faults faul
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             Forget(mark);
-            return $"{store.Shelf.Description} cannot be used: {Faults.Describe(error)}";
+
+            // The name of the draft differs each time, and would make news of the same problem.
+            string cause = DraftName().Replace(Faults.Describe(error), "");
+            return $"{store.Shelf.Description} cannot be used: {cause}";
         }
     }
 

@@ -9,6 +9,9 @@ namespace BatteryPlatform.Hosting.Artifacts;
 /// </summary>
 internal sealed class UploadedFiles(Submission submission, ArtifactCache cache, string home) : IScenarioFiles
 {
+    /// <summary>A client that reads this in a refusal can upload its files, and submit again.</summary>
+    public const string NotUploaded = "has not been uploaded";
+
     private readonly HashSet<string> _present = [];
 
     public FileRef Find(FileRef named)
@@ -32,7 +35,7 @@ internal sealed class UploadedFiles(Submission submission, ArtifactCache cache, 
             ({ Sha256: null }, _) =>
                 $"there is no readable file {name}. Paths are relative to the file that names them.",
             ({ }, not null) => $"{name} has changed since its hash was taken. Remove sha256 to use it as it is.",
-            _ => $"{name} has not been uploaded. PUT it to /api/v1/artifacts/HASH, and name it as {{path, sha256}}.",
+            _ => $"{name} {NotUploaded}. PUT it to /api/v1/artifacts/HASH, and name it as {{path, sha256}}.",
         });
     }
 

@@ -67,8 +67,7 @@ internal sealed class TlsLink
 
         if (errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch))
         {
-            throw new AuthenticationException(
-                $"The server's certificate is for another name: {server.GetNameInfo(X509NameType.DnsName, false)}.");
+            throw new AuthenticationException($"The server's certificate is for another name: {NamesOf(server)}.");
         }
 
         if (errors == SslPolicyErrors.None && _trustsSystem)
@@ -130,6 +129,13 @@ internal sealed class TlsLink
         var handler = new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5) };
         Apply(handler.SslOptions);
         return handler;
+    }
+
+    private static string NamesOf(X509Certificate2 server)
+    {
+        IEnumerable<string> names = server.Extensions.OfType<X509SubjectAlternativeNameExtension>().SelectMany(list =>
+            list.EnumerateDnsNames().Concat(list.EnumerateIPAddresses().Select(address => address.ToString())));
+        return string.Join(", ", names.DefaultIfEmpty(server.GetNameInfo(X509NameType.SimpleName, forIssuer: false)));
     }
 
     private static bool IsUnreadable(Exception error) =>

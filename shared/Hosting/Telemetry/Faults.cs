@@ -39,7 +39,11 @@ internal sealed partial class Faults(ILoggerFactory loggers)
             }
         }
 
-        return $"{text}.";
+        // These are OpenSSL's words for a server's verdict on its client.
+        string[] verdicts = ["alert unknown ca", "alert certificate", "alert bad certificate"];
+        return Array.Exists(verdicts, text.Contains)
+            ? $"{text}. The server wants another client certificate, which BATTERY_TLS_CERT names."
+            : $"{text}.";
     }
 
     /// <summary>Starts a service's counts at 0. A series that is born at 1 shows no increase.</summary>

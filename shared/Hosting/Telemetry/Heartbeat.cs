@@ -33,8 +33,11 @@ internal sealed partial class Heartbeat(
     }
 
     /// <summary>Wrong artifacts come first, since they stop the queues and so upset the bus's check too.</summary>
-    private static string? ProblemOf(HealthReport report) => report.Entries
+    /// <param name="report">The checks. One with a tag bears on that service alone.</param>
+    /// <param name="service">Null for the whole process.</param>
+    private static string? ProblemOf(HealthReport report, string? service) => report.Entries
         .Where(check => check.Value.Status != HealthStatus.Healthy)
+        .Where(check => service is null || check.Value.Tags.All(tag => tag == service))
         .OrderBy(check => check.Key != "artifacts")
         .Select(check => $"{check.Key}: {check.Value.Description ?? "It does not answer."}")
         .FirstOrDefault();
@@ -47,12 +50,12 @@ internal sealed partial class Heartbeat(
 
     private async Task BeatAsync(CancellationToken stop)
     {
-        string? problem = ProblemOf(await health.CheckHealthAsync(stop));
+        HealthReport report = await health.CheckHealthAsync(stop);
         Totals[] totals = [.. hosted.Select(service => Totals.Of(service.Name))];
         _past.Enqueue((Stopwatch.GetTimestamp(), totals));
         if (_past.Count > QuietBeats)
         {
-            LogChange(problem);
+            LogChange(ProblemOf(report, service: null));
         }
 
         (long since, Totals[] before) = _past.Count > BeatsPerRate ? _past.Dequeue() : _past.Peek();
@@ -60,6 +63,7 @@ internal sealed partial class Heartbeat(
         List<Task<bool>> sending = [];
         foreach ((int index, Service service) in hosted.Index())
         {
+            string? problem = ProblemOf(report, service.Name);
             service.StartCounting();
             Metrics.Ready.Record(problem is null ? 1 : 0, Metrics.Tag("service", service.Name));
             var alive = new ServiceAlive

@@ -42,7 +42,8 @@ internal static class Problems
             http.Response.Headers.RetryAfter = bad.StatusCode == 429 ? "1" : default;
             await Result(bad.StatusCode, bad.Message).ExecuteAsync(http);
         }
-        catch (Exception error) when (!http.Response.HasStarted && !http.RequestAborted.IsCancellationRequested)
+        catch (Exception error)
+            when (!http.Response.HasStarted && (error is DbException || !http.RequestAborted.IsCancellationRequested))
         {
             string service = http.RequestServices.GetRequiredService<HostName>().Text;
             string route = http.GetEndpoint()?.Metadata.GetMetadata<Operation>()?.ToString() ?? "a request";

@@ -2,6 +2,7 @@ using System.Threading.Channels;
 using System.Threading.RateLimiting;
 using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.SocEstimator.Live.Lines;
+using BatteryPlatform.SocEstimator.Live.Sharing;
 using BatteryPlatform.SocEstimator.Live.Storage;
 using Microsoft.Extensions.Logging;
 
@@ -49,6 +50,7 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, AlertLog al
     private readonly FixedWindowRateLimiter _refusalAlerts =
         new(new() { PermitLimit = 10, Window = TimeSpan.FromMinutes(1) });
 
+    private readonly Sequence _sequence = new();
     private volatile bool _isCatchingUp = true;
     private long _taken;
     private long _acknowledged;
@@ -59,11 +61,17 @@ internal sealed partial class Intake(Fleet fleet, Mappings mappings, AlertLog al
         {
             FieldMapping? mapping = message.Mapping is null ? null : await mappings.FindAsync(message.Mapping);
             SampleBatch batch = Read(message, mapping);
-            await _open.Writer.WaitToWriteAsync();
+            if (!await _open.Writer.WaitToWriteAsync())
+            {
+                // The intake has ended, perhaps at an earlier message, which this one must not overtake.
+                return;
+            }
+
             Interlocked.Increment(ref _taken);
             Delivery usual = _isCatchingUp ? Delivery.Queued : Delivery.Prompt;
             Arrival arrival = Arrival.Now(mapping, message.IsRetained ? Delivery.Retained : usual);
-            await _open.Writer.WriteAsync((fleet.AddAsync(batch, arrival), message with { Body = default }));
+            Task<TelemetryReceipt> stored = fleet.AddAsync(batch, arrival, sequence: _sequence);
+            await _open.Writer.WriteAsync((stored, message with { Body = default }));
         }
         catch (Exception error)
         {

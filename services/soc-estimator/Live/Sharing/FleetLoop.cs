@@ -57,9 +57,9 @@ internal sealed partial class FleetLoop : IAsyncDisposable
     }
 
     /// <summary>Asks the share's holder, which may be this copy. Any change is stored when the task ends.</summary>
-    public Task<Reply> AskAsync(Request request)
+    public Task<Reply> AskAsync(Request request, Sequence? sequence = null)
     {
-        var call = new Call(request, new(TaskCreationOptions.RunContinuationsAsynchronously));
+        var call = new Call(request, new(TaskCreationOptions.RunContinuationsAsynchronously), sequence);
         return _calls.Writer.TryWrite(call) ? call.Done.Task : Task.FromCanceled<Reply>(new(canceled: true));
     }
 
@@ -113,7 +113,7 @@ internal sealed partial class FleetLoop : IAsyncDisposable
             }
             catch (Exception error)
             {
-                calls.ForEach(call => call.Done.TrySetException(error));
+                calls.ForEach(call => call.Fail(error));
                 if (error.Message != _lastFailure)
                 {
                     LogFailure(_logger, _lastFailure = error.Message);
@@ -137,6 +137,12 @@ internal sealed partial class FleetLoop : IAsyncDisposable
         long bytes = 0;
         while (calls.Count < MostCalls && bytes < MostBytes && _calls.Reader.TryRead(out Call? call))
         {
+            if (call.Sequence?.Failure is { } earlier)
+            {
+                call.Fail(earlier);
+                continue;
+            }
+
             calls.Add(call);
             bytes += call.Request.Samples.Length;
         }
@@ -158,16 +164,24 @@ internal sealed partial class FleetLoop : IAsyncDisposable
             await _mailbox.SendAsync([.. isOwn[false]]);
         }
 
-        // Mail goes first, since it may be this copy's own from before it had the share.
+        // Mail may be this copy's own, from before it had the share. All of that must go before its later calls.
         List<Letter> letters = [];
-        if (renews || Environment.TickCount64 >= _polledMs + PollMs)
+        bool hasOwnMail = _mailbox.AwaitsAnyOf(_holdings.Shares);
+        if (renews || hasOwnMail || Environment.TickCount64 >= _polledMs + PollMs)
         {
             _polledMs = Environment.TickCount64;
             letters = await _mailbox.CollectAsync(_holdings.Shares.Keys);
             _lastMailMs = letters.Count > 0 ? _polledMs : _lastMailMs;
         }
 
-        await CommitAsync(letters, [.. isOwn[true]]);
+        Call[] own = [.. isOwn[true]];
+        if (hasOwnMail && _mailbox.HasMore && own.Length > 0)
+        {
+            await _mailbox.SendAsync(own);
+            own = [];
+        }
+
+        await CommitAsync(letters, own);
         if (_holdings.Shares.Values.FirstOrDefault(Journal.IsSaveDue) is { } grown)
         {
             await SaveAsync(grown);

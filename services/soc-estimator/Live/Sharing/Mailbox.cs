@@ -7,7 +7,16 @@ using Microsoft.AspNetCore.Http;
 namespace BatteryPlatform.SocEstimator.Live.Sharing;
 
 /// <summary>A request and its caller.</summary>
-internal sealed record Call(Request Request, TaskCompletionSource<Reply> Done);
+internal sealed record Call(Request Request, TaskCompletionSource<Reply> Done, Sequence? Sequence)
+{
+    public void Fail(Exception error)
+    {
+        if (Done.TrySetException(error))
+        {
+            Sequence?.Failure ??= error;
+        }
+    }
+}
 
 /// <summary>A request that another copy has left for a share.</summary>
 internal sealed record Letter(string Id, string Sender, Request Request);
@@ -29,6 +38,9 @@ internal sealed class Mailbox(FleetDatabase database)
 
     public bool AwaitsReplies => _sent.Count > 0;
 
+    /// <summary>The last collection had no room for all that waited.</summary>
+    public bool HasMore { get; private set; }
+
     public static async Task AnswerAsync(DbConnection connection, IReadOnlyList<(Letter Letter, Reply Reply)> answers)
     {
         await connection.DeleteAsync("fleet_requests", "id", [.. answers.Select(answer => answer.Letter.Id)]);
@@ -40,6 +52,9 @@ internal sealed class Mailbox(FleetDatabase database)
                 JsonSerializer.SerializeToUtf8Bytes(answer.Reply, ContractJson.Options),
             }));
     }
+
+    public bool AwaitsAnyOf(IReadOnlyDictionary<int, Share> shares) =>
+        _sent.Values.Any(sent => shares.ContainsKey(sent.Call.Request.Share));
 
     public async Task SendAsync(IReadOnlyList<Call> calls)
     {
@@ -72,6 +87,7 @@ internal sealed class Mailbox(FleetDatabase database)
                 """,
                 new { database.Copy, oldest = AwaitsReplies ? _sent.GetAt(0).Key : database.NewId() }));
 
+        HasMore = rows.Count() >= MostLetters + _readReplies.Count;
         List<Letter> letters = [];
         foreach ((string id, int share, string sender, byte[] body) in rows)
         {
@@ -94,7 +110,7 @@ internal sealed class Mailbox(FleetDatabase database)
     {
         while (AwaitsReplies && _sent.GetAt(0).Value.SentMs < Environment.TickCount64 - TimeoutMs)
         {
-            _sent.GetAt(0).Value.Call.Done.TrySetException(
+            _sent.GetAt(0).Value.Call.Fail(
                 new BadHttpRequestException("No copy of soc-estimator has answered for this vehicle. Try again.", 503));
             _sent.RemoveAt(0);
         }
