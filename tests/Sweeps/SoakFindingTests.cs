@@ -64,7 +64,8 @@ public sealed class SoakFindingTests(Servers servers) : IDisposable
             // The first time, it says that the server has the file.
             if (http.Request.Method != "HEAD" || ++heads > 1)
             {
-                http.Response.Redirect(server.Url + http.Request.Path + http.Request.QueryString, false, true);
+                http.Response.StatusCode = 307;
+                http.Response.Headers.Location = server.Url + http.Request.Path + http.Request.QueryString;
             }
 
             return Task.CompletedTask;

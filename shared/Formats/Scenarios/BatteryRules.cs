@@ -9,7 +9,7 @@ internal static class BatteryRules
 {
     /// <param name="scenario">The scenario.</param>
     /// <param name="isSound">Its cell, vehicle and pack were read without a mistake.</param>
-    public static List<Breach> Check(Scenario scenario, bool isSound)
+    public static IEnumerable<Breach> Check(Scenario scenario, bool isSound)
     {
         List<Breach> breaches = [];
         Battery? battery = null;

@@ -15,6 +15,9 @@ internal sealed class YamlText
     /// <summary>The same goes for its letters, of which only aliases can make more than it has bytes.</summary>
     public const int MaxLetters = 2 * MaxBytes;
 
+    /// <summary>Of one map. It spares the parser the rest of a file that can only be refused.</summary>
+    public const int MaxKeys = 50_000;
+
     private readonly Dictionary<AnchorName, (Node Node, int Size, int Letters, int Height)> _anchors = [];
     private readonly Parser _parser;
     private readonly Origin _origin;
@@ -157,6 +160,11 @@ internal sealed class YamlText
         List<Entry> merged = [];
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
+            if (entries.Count == MaxKeys)
+            {
+                throw new InputException($"over {MaxKeys:N0} keys stand side by side here.", at.Line);
+            }
+
             (Node key, Node value) = (Value(depth + 1), Value(depth + 1));
             if (key is ScalarNode { Text: "<<", Quoted: false } && value is MapNode other)
             {
