@@ -41,11 +41,15 @@ internal sealed class PlatformClient : IAsyncDisposable
     {
         if (server is not null)
         {
-            return Uri.TryCreate(server.TrimEnd('/') + "/", UriKind.Absolute, out Uri? uri)
-                && uri.Scheme is "http" or "https"
-                ? new PlatformClient(uri, settings.ApiKey, uri.Scheme == "https" ? TlsLink.Gateway(settings) : null, null)
-                : throw new CommandException(
+            if (!Uri.TryCreate(server.TrimEnd('/') + "/", UriKind.Absolute, out Uri? uri)
+                || uri.Scheme is not ("http" or "https"))
+            {
+                throw new CommandException(
                     $"--server is {server}, but it must be a URL such as {Settings.GatewayUrl}.");
+            }
+
+            TlsLink? tls = uri.Scheme == "https" ? TlsLink.Gateway(settings) : null;
+            return new PlatformClient(uri, settings.ApiKey, tls, embedded: null);
         }
 
         // A key that only this process knows keeps the machine's other users off its ports.

@@ -95,7 +95,7 @@ public sealed record BatchAlive(BatchId Batch, int Attempt, bool Started);
 /// <param name="Attempt">That of the order.</param>
 public sealed record BatchReturned(BatchId Batch, int Attempt);
 
-/// <summary>From a worker to the coordinator: it is too busy or unfit for this batch, and leaves it to another.</summary>
+/// <summary>From a worker to the coordinator: it is busy or unfit, and leaves this batch to another.</summary>
 /// <param name="Batch">The batch.</param>
 /// <param name="Attempt">That of the order.</param>
 public sealed record BatchDeclined(BatchId Batch, int Attempt)

@@ -21,7 +21,8 @@ internal sealed class AmqpBroker
     {
         if (!Uri.TryCreate(settings.RabbitMq, UriKind.Absolute, out Uri? url) || url.Scheme is not ("amqp" or "amqps"))
         {
-            throw new SetupException("ConnectionStrings__RabbitMq must be a URL such as amqp://user:password@host:5672.");
+            throw new SetupException(
+                "ConnectionStrings__RabbitMq must be a URL such as amqp://user:password@host:5672.");
         }
 
         _url = url;
