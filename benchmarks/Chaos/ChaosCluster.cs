@@ -95,7 +95,7 @@ internal sealed class ChaosCluster(string folder) : IDisposable
         _postgres.Command = [.. asItsUser, LocalPostgres.Tool("postgres"), "-D", data, "-h", "*", "-k", ""];
     }
 
-    /// <summary>It saves after each message, since by default a kill loses up to half an hour of them.</summary>
+    /// <summary>It saves after each change, since by default a kill loses up to half an hour of messages.</summary>
     private void SetUpMosquitto()
     {
         string home = FolderOf(Mosquitto);

@@ -90,11 +90,24 @@ internal sealed class MqttProducer(string host) : BrokerProducer
         {
             throw new IOException($"The broker answered {result.ReasonCode}.");
         }
+
+        await WaitUntilSavedAsync(client, cancel);
     }
 
     protected override void Disconnect()
     {
         _client?.Dispose();
         _client = null;
+    }
+
+    /// <summary>
+    /// Mosquitto acknowledges from memory, and a message in flight to a subscriber is no change that it would save. A
+    /// retained one is. It saves before it reads on, so the ping's answer comes after that.
+    /// </summary>
+    private static async Task WaitUntilSavedAsync(IMqttClient client, CancellationToken cancel)
+    {
+        await client.PublishStringAsync(
+            "soak/save", "now", MqttQualityOfServiceLevel.AtLeastOnce, retain: true, cancellationToken: cancel);
+        await client.PingAsync(cancel);
     }
 }

@@ -56,7 +56,9 @@ internal sealed class MqttIntake(
 
         if (loop.Leads)
         {
-            throw running.Exception?.InnerException ?? new IOException("The broker has closed the connection.");
+            // An acknowledgement on a closed connection fails with an error that does not say so.
+            Exception? failure = client.IsConnected ? running.Exception?.InnerException : null;
+            throw failure ?? new IOException("The broker has closed the connection.");
         }
     }
 
