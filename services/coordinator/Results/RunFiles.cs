@@ -66,8 +66,8 @@ internal static class RunFiles
 
         files["scenario.yaml"] = Text("application/yaml", () => ScenarioWriter.Yaml(results.Plan, Product.Version));
         files["trace.json"] = Text("application/json", () => OtlpJson.Write(spans));
-        files["report.html"] = Text("text/html; charset=utf-8", () =>
-            Report.Write(run, results, spans, cache));
+        files["report.html"] = new("text/html; charset=utf-8", (body, cancel) =>
+            Report.WriteAsync(body, run, results, spans, cache, cancel));
         return files;
     }
 

@@ -29,10 +29,12 @@ internal static class PointViews
             table == "route" ? WholeRows : table == "fit" ? Math.Min(Buckets * (files?.Rows ?? 1), MostBuckets)
                 : Buckets;
 
+        JsonObject Thinned(string name, Table table) => new(JsonTables.Columns(table, Thin(table, BucketsOf(name))));
+
         return new PointView(
             JsonTables.Rows(results.Rows(point, 1))[0]!.DeepClone().AsObject(),
             new JsonObject(tables.Where(pair => pair.Value.Rows > 0).Select(pair => KeyValuePair.Create(
-                pair.Key, (JsonNode?)JsonTables.Columns(pair.Value, Thin(pair.Value, BucketsOf(pair.Key)))))),
+                pair.Key, (JsonNode?)Thinned(pair.Key, pair.Value)))),
             results.Plan.Stages.All(results.HasOutputs),
             tables.GetValueOrDefault("route") is { } path && results.Plan.At(point).Route?.Map is { } map
                 ? RoadViews.Of(OsmReader.Read(cache, map), Around(path), [])

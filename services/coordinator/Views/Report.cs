@@ -17,25 +17,24 @@ internal static partial class Report
 {
     private const int MostRows = 5000;
 
-    public static string Write(RunStatus run, RunResults results, List<SpanRecord> spans, ArtifactCache cache)
+    public static async Task WriteAsync(
+        Stream output,
+        RunStatus run,
+        RunResults results,
+        List<SpanRecord> spans,
+        ArtifactCache cache,
+        CancellationToken cancel)
     {
         long[] points = Sample(results.Reach);
-        Table rows = results.Rows(points);
-        var data = new JsonObject
-        {
-            ["run"] = JsonSerializer.SerializeToNode(run, ContractJson.Options),
-            ["view"] = JsonSerializer.SerializeToNode(PointViews.Of(results, 0, spans, cache), ContractJson.Options),
-            ["rows"] = JsonTables.Columns(
-                new Table(rows.Rows, [Column.Of("point", [.. points.Select(point => (double)point)]), .. rows.Columns]),
-                [.. Enumerable.Range(0, rows.Rows)]),
-        };
+        var pointColumn = Column.Of("point", [.. points.Select(point => (double)point)]);
+        var rows = new Table(points.Length, [pointColumn, .. results.Rows(points).Columns]);
+        PointView view = PointViews.Of(results, 0, spans, cache);
         JsonObject modules = [];
         AddModule(modules, "report.js");
         string imports = new JsonObject { ["imports"] = modules }.ToJsonString(
             new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         string style = PageFiles.Text("style.css").ReplaceLineEndings("\n");
-        // The default encoder leaves no < in the data, so no text of a user can end its element.
-        return $"""
+        string head = $"""
             <!doctype html>
             <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
             <meta http-equiv="Content-Security-Policy"
@@ -43,13 +42,42 @@ internal static partial class Report
             <title>{WebUtility.HtmlEncode(run.Name)}</title>
             <style>{style}</style>
             <main id="view"><noscript>This report needs JavaScript. Its numbers are in results.csv.</noscript></main>
-            <script type="application/json" id="data">{data.ToJsonString()}</script>
+            <script type="application/json" id="data">
+            """;
+        string tail = $"""
+            </script>
             <script type="importmap">{imports}</script>
             <script src="{Address(PageFiles.Text(PageFiles.Charts))}"></script>
             <script type="module" src="data:text/javascript,import 'report.js'"></script>
             </html>
 
             """;
+        await output.WriteAsync(Encoding.UTF8.GetBytes(head), cancel);
+        await WriteDataAsync(output, run, view, rows, cancel);
+        await output.WriteAsync(Encoding.UTF8.GetBytes(tail), cancel);
+    }
+
+    /// <summary>A column at a time, since the whole would be the peak of a large sweep's memory.</summary>
+    /// <remarks>The default encoder leaves no &lt; in the data, so no text of a user can end its element.</remarks>
+    private static async Task WriteDataAsync(
+        Stream output, RunStatus run, PointView view, Table rows, CancellationToken cancel)
+    {
+        await using var json = new Utf8JsonWriter(output);
+        json.WriteStartObject();
+        json.WritePropertyName("run");
+        JsonSerializer.SerializeToNode(run, ContractJson.Options)!.WriteTo(json);
+        json.WritePropertyName("view");
+        JsonSerializer.SerializeToNode(view, ContractJson.Options)!.WriteTo(json);
+        json.WriteStartObject("rows");
+        foreach ((string name, JsonNode? cells) in JsonTables.Columns(rows, [.. Enumerable.Range(0, rows.Rows)]))
+        {
+            json.WritePropertyName(name);
+            cells!.WriteTo(json);
+            await json.FlushAsync(cancel);
+        }
+
+        json.WriteEndObject();
+        json.WriteEndObject();
     }
 
     /// <summary>Steps of the golden ratio, since even steps would fall in with a grid's own.</summary>
