@@ -29,16 +29,19 @@ internal sealed class BenchmarkCluster : IAsyncDisposable
         };
     }
 
-    /// <summary>The time of a command that runs all services on this cluster, each time with nothing stored.</summary>
-    public async Task<double> MedianSecondsAsync(Workshop workshop, string[] args, int rounds)
+    /// <summary>Runs a command in turn embedded and on this cluster, each time with nothing stored.</summary>
+    public async Task CompareWithEmbeddedAsync(Workshop workshop, string[] args, int rounds)
     {
-        List<double> seconds = [];
+        List<double> shares = [];
         for (int round = 0; round < rounds; round++)
         {
-            seconds.Add((await workshop.TimeBatteryAsync(args, await NewAsync(workshop))).Seconds);
+            Measured embedded = await workshop.TimeBatteryAsync(args);
+            Measured clustered = await workshop.TimeBatteryAsync(args, await NewAsync(workshop));
+            shares.Add(embedded.Seconds / clustered.Seconds);
         }
 
-        return Workshop.Median(seconds);
+        Console.WriteLine($"on RabbitMQ and PostgreSQL: {Workshop.Median(shares):F2} of the embedded rate, "
+            + $"from {shares.Min():F2} to {shares.Max():F2}");
     }
 
     public async ValueTask DisposeAsync()

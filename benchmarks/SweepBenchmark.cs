@@ -16,8 +16,7 @@ internal static class SweepBenchmark
         Console.WriteLine($"peak memory: {tenth.PeakMb:F0} MB at 100,000 points, {whole.PeakMb:F0} MB at 1,000,000");
 
         await using BenchmarkCluster cluster = await BenchmarkCluster.StartAsync();
-        double clusterS = await cluster.MedianSecondsAsync(workshop, Sweep(workshop, Illustrative, 1000), Rounds);
-        Console.WriteLine($"on RabbitMQ and PostgreSQL: {clusterS:F1} s, {whole.Seconds / clusterS:F2} of embedded");
+        await cluster.CompareWithEmbeddedAsync(workshop, Sweep(workshop, Illustrative, 1000), Rounds);
 
         async Task<Measured> BesideCAsync(string name, params string[] flags)
         {

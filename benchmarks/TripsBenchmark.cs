@@ -8,11 +8,9 @@ internal static class TripsBenchmark
     public static async Task RunAsync(Workshop workshop)
     {
         Baseline baseline = await Baseline.BuildAsync(workshop);
-        Dictionary<string, Measured> embedded = [];
         foreach (string strategy in (string[])["cc-cv", "mpc"])
         {
             (Measured ours, Measured old) = await workshop.BesideAsync(baseline, Sweep(workshop, strategy), Rounds);
-            embedded[strategy] = ours;
             Console.WriteLine($"{strategy}: {1000 / ours.Seconds:F0} trips a second, "
                 + $"{old.Seconds / ours.Seconds:F1} times 0.1.0\n  now:   {ours}\n  0.1.0: {old}");
         }
@@ -20,9 +18,7 @@ internal static class TripsBenchmark
         Console.WriteLine($"10,000 trips: {await workshop.TimeBatteryAsync(Sweep(workshop, "cc-cv", repeats: 100))}");
 
         await using BenchmarkCluster cluster = await BenchmarkCluster.StartAsync();
-        double clusterS = await cluster.MedianSecondsAsync(workshop, Sweep(workshop, "cc-cv"), Rounds);
-        Console.WriteLine($"on RabbitMQ and PostgreSQL: {clusterS:F1} s, "
-            + $"{embedded["cc-cv"].Seconds / clusterS:F2} of embedded");
+        await cluster.CompareWithEmbeddedAsync(workshop, Sweep(workshop, "cc-cv"), Rounds);
     }
 
     private static string[] Sweep(Workshop workshop, string strategy, int repeats = 10)
