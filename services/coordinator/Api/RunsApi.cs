@@ -40,7 +40,7 @@ internal sealed class RunsApi(
         foreach (StageRow stage in await records.StagesAsync(run.Id))
         {
             bool isOpen = run.State == RunRow.Running && stage.Done < stage.Planned;
-            (long taken, long queued) = isOpen ? await records.CountOpenAsync(stage) : (0, 0);
+            (long taken, long queued, _, _) = isOpen ? await records.CountOpenAsync(stage, RunDatabase.NowMs) : default;
             open.Add((stage, taken, queued));
         }
 

@@ -43,7 +43,8 @@ internal sealed class StatusApi(RunDatabase database)
         {
             foreach (StageRow stage in (await records.StagesAsync(run.Id)).Where(stage => stage.Manifest is null))
             {
-                (long taken, long queued) = stage.ContentKey is null ? (0, 0) : await records.CountOpenAsync(stage);
+                (long taken, long queued, _, _) =
+                    stage.ContentKey is null ? default : await records.CountOpenAsync(stage, RunDatabase.NowMs);
                 open.Add((stage.Name, stage.Computations - stage.Done, taken, queued));
             }
         }

@@ -9,6 +9,7 @@ internal sealed class RunRecords(DbConnection connection)
 {
     private const string Own = "FROM batches WHERE run_id = @RunId AND stage = @Name";
     private const string Open = $"{Own} AND state <> '{BatchRow.Done}'";
+    private const string Overdue = "sends > 0 AND due_ms <= @nowMs";
 
     public EventRecords Events => new(connection);
 
@@ -139,15 +140,21 @@ internal sealed class RunRecords(DbConnection connection)
     public Task<long?> FirstOpenAsync(StageRow stage) =>
         connection.ExecuteScalarAsync<long?>($"SELECT MIN(first) {Open}", stage);
 
-    /// <summary>How many of a stage's batches are with a worker, and how many lie in its queue.</summary>
-    public Task<(long Taken, long Queued)> CountOpenAsync(StageRow stage) => connection.QuerySingleAsync<(long, long)>(
-        $"SELECT COUNT(CASE WHEN state = '{BatchRow.Taken}' THEN 1 END), "
-        + $"COUNT(CASE WHEN state = '{BatchRow.Queued}' AND sends > 0 THEN 1 END) {Open}",
-        stage);
+    /// <summary>
+    /// How many of a stage's batches are with a worker, lie in its queue, are overdue, and wait to be sent.
+    /// </summary>
+    public Task<(long Taken, long Queued, long Overdue, long Unsent)> CountOpenAsync(StageRow stage, long nowMs) =>
+        connection.QuerySingleAsync<(long, long, long, long)>(
+            $"""
+            SELECT COUNT(CASE WHEN state = '{BatchRow.Taken}' THEN 1 END),
+                COUNT(CASE WHEN state = '{BatchRow.Queued}' AND sends > 0 THEN 1 END),
+                COUNT(CASE WHEN {Overdue} THEN 1 END), COUNT(CASE WHEN sends = 0 THEN 1 END) {Open}
+            """,
+            new { stage.RunId, stage.Name, nowMs });
 
     /// <summary>Those that have been sent, and of which news is overdue.</summary>
     public Task<List<BatchRow>> OverdueBatchesAsync(StageRow stage, long nowMs) => ListAsync<BatchRow>(
-        $"SELECT * {Open} AND sends > 0 AND due_ms <= @nowMs ORDER BY sends DESC, first LIMIT 256",
+        $"SELECT * {Open} AND {Overdue} ORDER BY sends DESC, first LIMIT 256",
         new { stage.RunId, stage.Name, nowMs });
 
     /// <summary>The first of those that wait to be sent.</summary>

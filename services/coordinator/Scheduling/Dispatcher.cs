@@ -15,6 +15,7 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
 {
     private readonly long _nowMs = RunDatabase.NowMs;
     private readonly List<BatchRow> _sent = [];
+    private long _unsent;
 
     /// <summary>No other stage of the run has work left.</summary>
     public required bool IsAlone { get; init; }
@@ -31,8 +32,14 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
     /// <param name="isPaused">Only overdue batches go.</param>
     public async Task<List<BatchRow>> DispatchAsync(bool isPaused)
     {
-        await SendOverdueAsync();
-        (Taken, Queued) = await records.CountOpenAsync(stage);
+        // Each query holds the run's lock for a round trip, so the counts say which others are needed.
+        (Taken, Queued, long overdue, _unsent) = await records.CountOpenAsync(stage, _nowMs);
+        if (overdue > 0)
+        {
+            await SendOverdueAsync();
+            (Taken, Queued, _, _unsent) = await records.CountOpenAsync(stage, _nowMs);
+        }
+
         while (!isPaused && Queued < BatchPolicy.QueueLength((int)Taken) && await NextAsync() is { } batch)
         {
             await SendAsync(batch);
@@ -69,7 +76,7 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
     /// <summary>Batches that wait go before new ones. None goes short while the stage has other work.</summary>
     private async Task<BatchRow?> NextAsync()
     {
-        BatchRow? waiting = await records.UnsentBatchAsync(stage);
+        BatchRow? waiting = _unsent > 0 ? await records.UnsentBatchAsync(stage) : null;
         long first = waiting?.First ?? stage.Planned;
         long wanted = waiting is null
             ? BatchPolicy.SizeFor(stage, (int)Taken, IsAlone)

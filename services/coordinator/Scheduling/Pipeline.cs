@@ -44,7 +44,7 @@ internal sealed class Pipeline(RunPlan plan, List<StageRow> stages, RunRecords r
             partial[earlier.Name] = RunResults.ManifestOf(await records.BatchesAsync(earlier, first, end)).Batches;
         }
 
-        bool isLettingGo = !plan.ShowsOutputs(stage.Definition) && await records.LacksOutputsAsync(stage);
+        bool isLettingGo = PassesOutputsOn(stage) && await records.LacksOutputsAsync(stage);
         return order with { Upstream = whole, UpstreamBatches = partial, TrimsOutputs = isLettingGo };
     }
 
@@ -52,7 +52,7 @@ internal sealed class Pipeline(RunPlan plan, List<StageRow> stages, RunRecords r
     /// <returns>The bytes that the stage still holds for them, and the artifacts that no run names any more.</returns>
     public async Task<(long HeldBytes, List<string> Unused)> ReleaseAsync(StageRow stage)
     {
-        if (!plan.KeepsOutputs(stage.Definition) || plan.ShowsOutputs(stage.Definition))
+        if (!PassesOutputsOn(stage))
         {
             return (0, []);
         }
@@ -114,6 +114,10 @@ internal sealed class Pipeline(RunPlan plan, List<StageRow> stages, RunRecords r
 
         _done.Clear();
     }
+
+    /// <summary>Its series are stored for later stages alone.</summary>
+    private bool PassesOutputsOn(StageRow stage) =>
+        plan.KeepsOutputs(stage.Definition) && !plan.ShowsOutputs(stage.Definition);
 
     private IEnumerable<StageRow> After(StageRow stage) => stages.Where(later => Before(later).Contains(stage));
 

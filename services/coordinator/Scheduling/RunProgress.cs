@@ -256,7 +256,8 @@ internal sealed class RunProgress(
 
         if (finished.SolverVersion is null)
         {
-            foreach (StageRow later in stages.Where(row => Plan.BuildingOn(stage.Definition).Contains(row.Definition)))
+            foreach (StageRow later in stages.Where(row =>
+                row.Spoiled == 0 && Plan.BuildingOn(stage.Definition).Contains(row.Definition)))
             {
                 later.Spoiled = 1;
                 await records.SaveAsync(later);
