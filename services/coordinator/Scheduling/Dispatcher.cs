@@ -33,10 +33,14 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
     public async Task<List<BatchRow>> DispatchAsync(bool isPaused)
     {
         // Each query holds the run's lock for a round trip, so the counts say which others are needed.
-        (Taken, Queued, long overdue, _unsent) = await records.CountOpenAsync(stage, _nowMs);
-        if (overdue > 0)
+        (Taken, Queued, long overdueCount, _unsent) = await records.CountOpenAsync(stage, _nowMs);
+        List<BatchRow> overdue = overdueCount > 0 ? await records.OverdueBatchesAsync(stage, _nowMs) : [];
+
+        // Adding none starts the series at 0.
+        Metrics.Redeliveries.Add(BusSetup.Coordinator, overdue.Count, Metrics.Tag("stage", stage.Name));
+        if (overdue.Count > 0)
         {
-            await SendOverdueAsync();
+            await SendAgainAsync(overdue);
             (Taken, Queued, _, _unsent) = await records.CountOpenAsync(stage, _nowMs);
         }
 
@@ -54,10 +58,8 @@ internal sealed class Dispatcher(StageRow stage, long ready, RunRecords records,
         return _sent;
     }
 
-    private async Task SendOverdueAsync()
+    private async Task SendAgainAsync(List<BatchRow> overdue)
     {
-        List<BatchRow> overdue = await records.OverdueBatchesAsync(stage, _nowMs);
-        Metrics.Redeliveries.Add(BusSetup.Coordinator, overdue.Count, Metrics.Tag("stage", stage.Name));
         foreach (BatchRow batch in overdue.SelectMany(Again))
         {
             if (batch.End <= ready)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace BatteryPlatform.Contracts;
 
 /// <summary>Names a range of one stage's computations.</summary>
@@ -8,6 +10,7 @@ namespace BatteryPlatform.Contracts;
 public sealed record BatchId(string RunId, string Stage, long First, int Count)
 {
     /// <summary>Counts the times that the stage has begun afresh. News of an earlier round is dropped.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
     public int Round { get; init; }
 }
 

@@ -47,6 +47,9 @@ internal static class Monitoring
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
             .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
             .AddFilter("Yarp.ReverseProxy.Health.ActiveHealthCheckMonitor", LogLevel.Error)
+
+            // The bus would log a second time, with its stack, each message that its queue reports as dropped.
+            .AddFilter("MassTransit.ReceiveTransport", LogLevel.None)
             .AddConfiguration(settings.Configuration.GetSection("Logging"));
         if (settings.Exports("LOGS") && settings.IsServer)
         {
