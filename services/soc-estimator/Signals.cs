@@ -32,13 +32,14 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
         // A cycler's counter also knows what flowed between its rows, unless it is reset on the way.
         double[]? counter = log[LogSignals.NetCharge];
         double mostA = samples.Max(sample => Math.Abs(sample.CurrentA));
+        double[] heldA = log.Held(LogSignals.Current);
         double[] takenAh = new double[samples.Length];
         for (int row = 1; row < samples.Length; row++)
         {
             double hours = (log.TimeS[row] - log.TimeS[row - 1]) / 3600;
             double countedAh = (counter?[row] - counter?[row - 1]) / pack.Parallel ?? double.NaN;
             bool counterTells = hours > 5 / 3600.0 && Math.Abs(countedAh) <= mostA * hours && counter![row] != 0;
-            takenAh[row] = takenAh[row - 1] + (counterTells ? countedAh : samples[row - 1].CurrentA * hours);
+            takenAh[row] = takenAh[row - 1] + (counterTells ? countedAh : heldA[row - 1] / pack.Parallel * hours);
         }
 
         return new Signals(file.Name, log.TimeS, samples, log[LogSignals.Soc]) { TakenAh = takenAh };

@@ -9,14 +9,18 @@ internal static class TextEncodings
 {
     private const int SampleBytes = 1 << 16;
 
-    /// <summary>Reads by the byte-order mark; else UTF-16 by its zeros, UTF-8 if valid, and Windows-1252.</summary>
-    public static StreamReader Open(Stream stream)
+    /// <summary>Reads by the byte-order mark; else UTF-16 by its zeros, UTF-8 if valid, or a code page.</summary>
+    public static StreamReader Open(Stream stream, Encoding? encoding = null) =>
+        new(stream, encoding ?? Of(stream), true, SampleBytes, leaveOpen: true);
+
+    /// <summary>The encoding of a text without a byte-order mark. The stream stays where it is.</summary>
+    public static Encoding Of(Stream stream)
     {
         long start = stream.Position;
         byte[] sample = new byte[SampleBytes];
         int length = stream.ReadAtLeast(sample, sample.Length, throwOnEndOfStream: false);
         stream.Position = start;
-        return new StreamReader(stream, Guess(sample.AsSpan(0, length)), true, SampleBytes, leaveOpen: true);
+        return Guess(sample.AsSpan(0, length));
     }
 
     private static Encoding Guess(ReadOnlySpan<byte> sample)
@@ -34,8 +38,6 @@ internal static class TextEncodings
 
         OperationStatus status = Utf8.ToUtf16(
             sample, new char[sample.Length], out _, out _, replaceInvalidSequences: false, sample.Length < SampleBytes);
-        return status == OperationStatus.InvalidData
-            ? CodePagesEncodingProvider.Instance.GetEncoding(1252)!
-            : Encoding.UTF8;
+        return status == OperationStatus.InvalidData ? CodePages.Of(sample) : Encoding.UTF8;
     }
 }

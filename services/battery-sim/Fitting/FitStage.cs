@@ -1,6 +1,7 @@
 using BatteryPlatform.BatterySim.Fitting.Runs;
 using BatteryPlatform.BatterySim.Fitting.Wear;
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Logs.Runs;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Hosting.Stages;
 using MathNet.Numerics.Statistics;
@@ -21,10 +22,15 @@ internal sealed class FitStage() : PointSolver(
     {
         FitSettings settings = point.Scenario.Fit!;
         (TableFile File, CapacityTable? Table)[] files =
-            [.. settings.Logs.Select(file => (file, CapacityTable.TryRead(point.Files, file)))];
+            [.. settings.Logs.Select(settings.WithCapacity).Select(file => (file, CapacityTable.TryRead(point.Files, file)))];
         TableFile[] logs = [.. files.Where(pair => pair.Table is null).Select(pair => pair.File)];
         AgeingSeries[] wear = [.. files.SelectMany(pair => pair.Table?.Series ?? [])];
         point.Outputs = [];
+        foreach ((TableFile file, CapacityTable? table) in files)
+        {
+            table?.Notes.ToList().ForEach(note => point.Warn($"{file.Name}: {note}"));
+        }
+
         Cell? cell = logs.Length > 0 ? FitLogs(point, logs, cancel) : point.Scenario.Cell;
         Ageing? ageing = wear.Length > 0 ? FitWear(point, wear) : null;
         if (cell is null)
@@ -45,11 +51,14 @@ internal sealed class FitStage() : PointSolver(
     private static Cell FitLogs(StagePoint point, TableFile[] logs, CancellationToken cancel)
     {
         (FitSettings settings, double ambientC) = (point.Scenario.Fit!, point.Scenario.AmbientC);
-        Dictionary<TableFile, BatteryLog> read = logs.Concat(settings.Validate).Distinct()
-            .ToDictionary(file => file, file => LogReader.Measured(point.Files, file));
-        LogRuns RunsOf(TableFile file) => RunBuilder.Of(read[file], file, ambientC, mayFollowSoc: true);
-        LogRuns[] fitted = [.. logs.Select(RunsOf)];
-        LogRuns[] leftOut = [.. settings.Validate.Select(RunsOf)];
+        Dictionary<TableFile, BatteryLog> read = [];
+        LogRuns[] RunsOf(IEnumerable<TableFile> files) => [.. files.SelectMany(file => Open(point, file)).Select(run =>
+        {
+            read[run.File] = run.Log;
+            return RunBuilder.Of(run.Log, run.File, ambientC, mayFollowSoc: true);
+        })];
+        LogRuns[] fitted = RunsOf(logs);
+        LogRuns[] leftOut = RunsOf(settings.Validate.Select(settings.WithCapacity));
         if (fitted.Any(log => log.IsLaboratoryTest))
         {
             // A laboratory works out each file's state of charge from a count of its own, on no common scale.
@@ -108,6 +117,26 @@ internal sealed class FitStage() : PointSolver(
         };
     }
 
+    /// <summary>Each run of a file, with options that name it.</summary>
+    private static IEnumerable<(TableFile File, BatteryLog Log)> Open(StagePoint point, TableFile file)
+    {
+        LogRunSet set = LogReader.Runs(point.Files, file);
+        foreach (string note in set.Notes)
+        {
+            point.Warn($"{file.Name}: {note}");
+        }
+
+        if (set.Runs is [var only])
+        {
+            return [(file, only)];
+        }
+
+        // The state of charge that the options give is that at which each test starts.
+        HashSet<string> starts = [.. set.Starts.Select(run => run.Name)];
+        return set.Runs.Select(run =>
+            (file with { Run = run.Name, InitialSoc = starts.Contains(run.Name) ? file.InitialSoc : null }, run));
+    }
+
     private static Ageing FitWear(StagePoint point, AgeingSeries[] all)
     {
         Ageing ageing = AgeingFit.Of(all);
@@ -131,7 +160,7 @@ internal sealed class FitStage() : PointSolver(
 
     private static void WarnOf(StagePoint point, string fault, IEnumerable<TableFile> files)
     {
-        if (files.Select(file => file.Name).ToList() is [_, ..] names)
+        if (files.Select(file => file.Name).Distinct().ToList() is [_, ..] names)
         {
             point.Warn($"These files {fault}: {string.Join(", ", names)}.");
         }

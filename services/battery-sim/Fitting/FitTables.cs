@@ -46,6 +46,7 @@ internal static class FitTables
             Numbers("min_temperature_c", file => file.Min(run => run.Run.MinC)),
             Numbers("max_temperature_c", file => file.Max(run => run.Run.MaxC)),
             Texts("notes", run => string.Join(' ', notes(run.Run.File))),
+            Texts("run", run => run.Run.File.Run ?? ""),
         ]);
     }
 }

@@ -24,8 +24,18 @@ internal sealed class TableOptions
     private readonly Option<DecimalMark?> _mark = new("--decimal-mark") { Description = "The mark before decimals." };
     private readonly Option<string> _sheet = new("--sheet") { Description = "The sheet, or the MATLAB struct." };
 
+    private readonly Option<string> _run = new("--run")
+    {
+        Description = "One run of a log that holds several, by its name or number.",
+    };
+
+    private readonly Option<double?> _capacity = new("--capacity-ah")
+    {
+        Description = "The capacity that a current in C-rates refers to.",
+    };
+
     public TableOptions(Command command) =>
-        Array.ForEach<Option>([_columns, _units, _positive, _mark, _sheet], command.Add);
+        Array.ForEach<Option>([_columns, _units, _positive, _mark, _sheet, _run, _capacity], command.Add);
 
     public TableFile For(string path, ParseResult parsed) => new()
     {
@@ -35,7 +45,20 @@ internal sealed class TableOptions
         Positive = parsed.GetValue(_positive),
         DecimalMark = parsed.GetValue(_mark),
         Sheet = parsed.GetValue(_sheet),
+        Run = parsed.GetValue(_run),
+        CapacityAh = Capacity(parsed),
     };
+
+    private double? Capacity(ParseResult parsed)
+    {
+        double? capacityAh = parsed.GetValue(_capacity);
+        if (capacityAh is not (null or (> 0 and < double.PositiveInfinity)))
+        {
+            throw new CommandException("--capacity-ah must be above 0.");
+        }
+
+        return capacityAh;
+    }
 
     private static Dictionary<string, string>? Pairs(ParseResult parsed, Option<string[]> option) =>
         parsed.GetValue(option) is not [_, ..] pairs ? null : pairs

@@ -28,6 +28,10 @@ public sealed record FitSettings
 
     /// <summary>Whose data it is, for the fitted cell's source.</summary>
     public string? Credit { get; init; }
+
+    /// <summary>A log whose current is a C-rate takes the fit's capacity, unless it states its own.</summary>
+    internal TableFile WithCapacity(TableFile log) =>
+        CapacityAh is null || log.CapacityAh is not null ? log : log with { CapacityAh = CapacityAh };
 }
 
 /// <summary>The form of a fitted cell's parameters.</summary>

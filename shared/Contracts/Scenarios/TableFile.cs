@@ -5,7 +5,7 @@ namespace BatteryPlatform.Contracts;
 /// <summary>A file that holds a table. The options settle what the file itself leaves open.</summary>
 public sealed record TableFile : FileRef
 {
-    /// <summary>For a signal such as time or current, its column's heading or its number from 1.</summary>
+    /// <summary>For a signal such as time or current, its column's heading, its number from 1, or none.</summary>
     public IReadOnlyDictionary<string, string>? Columns { get; init; }
 
     /// <summary>For a signal, its unit, such as min or mA.</summary>
@@ -19,6 +19,13 @@ public sealed record TableFile : FileRef
 
     /// <summary>The sheet of a workbook, or the struct of a MATLAB file.</summary>
     public string? Sheet { get; init; }
+
+    /// <summary>One run of a log that holds several, by the name or number that battery inspect lists.</summary>
+    public string? Run { get; init; }
+
+    /// <summary>The capacity that a current in C-rates refers to.</summary>
+    [Range(1e-9, 1e6)]
+    public double? CapacityAh { get; init; }
 
     /// <summary>For a fit: the temperature of a test whose file states none.</summary>
     [Celsius]

@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Logs.Clocks;
 using BatteryPlatform.Formats.Reading;
 using static BatteryPlatform.Formats.Logs.LogSignals;
 using static BatteryPlatform.Formats.Logs.TripSignals;
@@ -109,7 +110,7 @@ internal static class TraceReader
 
         var order = new LogTime(table, clock);
         var columns = table.Columns.ToDictionary(pair => pair.Key, pair =>
-            LogReader.FillGaps(order.Keep(pair.Value.Values)));
+            pair.Key == clock ? order.Values : LogReader.FillGaps(order.Keep(pair.Value.Values)));
         double[] speed = Checked(columns[Speed]);
         double[] time = clock == Distance ? TimesOf(columns[Distance], speed) : columns[clock];
         if (time[^1] <= time[0])

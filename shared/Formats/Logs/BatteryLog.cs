@@ -1,87 +1,114 @@
+using BatteryPlatform.Formats.Logs.Clocks;
 using BatteryPlatform.Formats.Reading;
 
 namespace BatteryPlatform.Formats.Logs;
 
-/// <summary>A measured or typed log in the platform's units and signs. Time never falls, but it may repeat.</summary>
-internal sealed class BatteryLog : ISized
+/// <summary>
+/// One run of one battery, measured or typed, in the platform's units and signs. Time never falls, but it may repeat.
+/// </summary>
+internal sealed record BatteryLog : ISized
 {
-    /// <summary>No shorter time between rows is a gap. An estimator's max_gap_s has the same default.</summary>
-    public const double ShortestGapS = 120;
-
     public required Dictionary<Signal, double[]> Values { get; init; }
+
+    /// <summary>In the order of their rows.</summary>
+    public required IReadOnlyList<Gap> Gaps { get; init; }
 
     /// <summary>What was taken for what.</summary>
     public required LogDescription Description { get; init; }
 
+    /// <summary>Its file, sheet or struct, and its cell or channel, as far as they tell it from other runs.</summary>
+    public string Name { get; init; } = "";
+
     public double[] TimeS => Values[LogSignals.Time];
+
+    public double DurationS => TimeS[^1] - TimeS[0];
 
     public long Bytes => Values.Values.Sum(values => 8L * values.Length);
 
     public double[]? this[Signal signal] => Values.GetValueOrDefault(signal);
 
-    /// <summary>The longest time between rows of telemetry, which come at a steady rate, that is no gap.</summary>
-    public double LongestStepS()
-    {
-        const double MissedRows = 3;
-        double[] steps = [.. TimeS.Zip(TimeS.Skip(1), (before, after) => after - before).Order()];
-        return steps.Length == 0 ? ShortestGapS : Math.Max(ShortestGapS, MissedRows * steps[steps.Length / 2]);
-    }
+    /// <summary>The trapezoid integrals of the current in each direction. Nothing is counted over a gap.</summary>
+    public (double ChargedAh, double DischargedAh) Throughput() => Integral(0, TimeS.Length, weights: null);
 
     /// <summary>
-    /// The trapezoid integrals of the current in each direction. A log with a state of charge is taken for telemetry,
-    /// in whose gaps nothing is counted.
+    /// The trapezoid integrals of the current in each direction, in hours. Each row stands for half of the time to
+    /// each of its neighbours, so the integrals of all parts of a log add up to that of the whole.
     /// </summary>
-    public (double ChargedAh, double DischargedAh) Throughput()
+    /// <param name="first">The first row.</param>
+    /// <param name="end">The row after the last.</param>
+    /// <param name="weights">What each row's current is multiplied by: the voltage, for an energy.</param>
+    public (double Charged, double Discharged) Integral(int first, int end, double[]? weights)
     {
-        (double[] time, double[] amps) = (TimeS, this[LogSignals.Current] ?? []);
-        (double charged, double discharged) = (0, 0);
-        double longestS = this[LogSignals.Soc] is null ? double.PositiveInfinity : LongestStepS();
-        for (int row = 1; row < amps.Length; row++)
+        if (this[LogSignals.Current] is not { } amps)
         {
-            double seconds = time[row] - time[row - 1];
-            double hours = seconds > longestS ? 0 : seconds / 3600;
-            charged += hours * (Math.Max(-amps[row], 0) + Math.Max(-amps[row - 1], 0)) / 2;
-            discharged += hours * (Math.Max(amps[row], 0) + Math.Max(amps[row - 1], 0)) / 2;
+            return (0, 0);
+        }
+
+        double[] time = TimeS;
+        double charged = 0;
+        double discharged = 0;
+        void Add(int row, double currentA, double hours)
+        {
+            if (row >= first && row < end)
+            {
+                double amount = currentA * hours * (weights?[row] ?? 1);
+                charged -= currentA < 0 ? amount : 0;
+                discharged += currentA > 0 ? amount : 0;
+            }
+        }
+
+        int gap = FirstGapFrom(first - 1);
+        for (int row = Math.Max(first - 1, 0); row < Math.Min(end, time.Length - 1); row++)
+        {
+            double halfHours = (time[row + 1] - time[row]) / 7200;
+            double? gapA = gap < Gaps.Count && Gaps[gap].Row == row ? Gaps[gap++].CurrentA : null;
+            Add(row, gapA ?? amps[row], halfHours);
+            Add(row + 1, gapA ?? amps[row + 1], halfHours);
         }
 
         return (charged, discharged);
     }
-}
 
-/// <summary>How a log's file was understood.</summary>
-internal sealed record LogDescription
-{
-    public required string Format { get; init; }
+    /// <summary>A current or power as it holds from each row to the next, with none flowing in a gap.</summary>
+    public double[] Held(Signal signal)
+    {
+        if (Gaps.Count == 0 || (signal != LogSignals.Current && signal != LogSignals.Power))
+        {
+            return Values[signal];
+        }
 
-    /// <summary>The whole rows of data, with those whose time runs backwards.</summary>
-    public required int Rows { get; init; }
+        double[] held = [.. Values[signal]];
+        foreach (Gap gap in Gaps)
+        {
+            held[gap.Row] = signal == LogSignals.Current
+                ? gap.CurrentA
+                : gap.CurrentA * (this[LogSignals.Voltage]?[gap.Row] ?? 0);
+        }
 
-    public required int RowsTimeRepeats { get; init; }
+        return held;
+    }
 
-    public required int RowsTimeBackwards { get; init; }
+    public BatteryLog WithNotes(IEnumerable<string> notes) =>
+        this with { Description = Description with { Notes = [.. Description.Notes.Union(notes)] } };
 
-    /// <summary>Over all rows.</summary>
-    public required double? MinVoltageV { get; init; }
+    /// <summary>The index of the first gap at or after a row, by bisection.</summary>
+    public int FirstGapFrom(int row)
+    {
+        int low = 0;
+        int high = Gaps.Count;
+        while (low < high)
+        {
+            int middle = (low + high) / 2;
+            if (Gaps[middle].Row < row)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
+        }
 
-    public required double? MaxVoltageV { get; init; }
-
-    public required IReadOnlyDictionary<string, UsedColumn> Columns { get; init; }
-
-    /// <summary>What positive current does in the file, and how that is known.</summary>
-    public required string Sign { get; init; }
-
-    /// <summary>What was assumed or left out.</summary>
-    public required IReadOnlyList<string> Notes { get; init; }
-}
-
-/// <summary>A column's heading, its number from 1, and the unit that it was read in.</summary>
-internal sealed record UsedColumn(string Heading, int? Number, string? Unit)
-{
-    public static UsedColumn Of(ReadColumn column) => new(
-        column.Heading.Text,
-        column.Heading.Column < 0 ? null : column.Heading.Column + 1,
-        column.Form == TimeForm.Number ? column.Unit?.Symbol : column.Form == TimeForm.Date ? "date" : "h:m:s");
-
-    public override string ToString() =>
-        Number is null ? Heading : $"column {Number}, \"{Heading}\"{(Unit is null ? "" : $", as {Unit}")}";
+        return low;
+    }
 }

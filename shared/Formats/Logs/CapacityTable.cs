@@ -14,15 +14,22 @@ internal sealed record AgeingSeries(
     string Name, double[] Age, double[] Health, (double Celsius, double Soc)? Storage, double[]? ResistanceScale);
 
 /// <summary>A table of capacity tests.</summary>
-internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series) : ISized
+/// <param name="Series">Its cells.</param>
+/// <param name="Notes">What was assumed or left out.</param>
+internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series, IReadOnlyList<string> Notes) : ISized
 {
+    private const int FewestRows = 3;
+
     private static readonly Signal Cycle =
-        new("cycle", Dimension.None, "cycle cycles cyclenumber cycleindex cyclecount");
+        new("cycle", Dimension.None, string.Join(' ', ["cycle", "cycles", .. LogSignals.Cycle.Names]));
     private static readonly Signal Time = new("time", Dimension.Time, "time storagetime age days hours");
     private static readonly Signal Relative =
         new("relative_capacity", Dimension.Fraction, "relativecapacity soh health capacityretention");
-    private static readonly Signal Capacity = new("capacity", Dimension.Charge, "capacity dischargecapacity");
-    private static readonly Signal Group = new("series", Dimension.None, "series cell cellid");
+    private static readonly Signal Capacity = new(
+        "capacity",
+        Dimension.Charge,
+        string.Join(' ', ["capacity", .. LogSignals.ChargeOut.Names, "kapazitat capacite capacidad 容量 용량"]));
+    private static readonly Signal Group = new("series", Dimension.None, "series cell cellid batteryid channel") { IsLabel = true };
     private static readonly Signal Soc = new("soc", Dimension.Fraction, "soc storagesoc");
     private static readonly Signal Resistance =
         new("resistance", Dimension.Resistance, "resistance internalresistance");
@@ -37,7 +44,7 @@ internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series) : ISize
     /// <returns>Null if the file is a log of current and voltage, or is neither.</returns>
     public static CapacityTable? TryRead(IInputFiles files, TableFile file)
     {
-        if (Attempt(() => LogReader.Measured(files, file), out InputException? notALog) is not null
+        if (Attempt(() => LogReader.Runs(files, file), out InputException? notALog) is not null
             || !notALog!.NothingFound)
         {
             return null;
@@ -65,36 +72,60 @@ internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series) : ISize
     public static CapacityTable Read(Stream stream, TableFile file)
     {
         ReadTable table = TableReader.Read(stream, Query, file);
-        (Signal age, double[] capacity) = (table.Layout.Needed[0], table[table.Layout.Needed[1]]!.Values);
+        Signal age = table.Layout.Needed[0];
+        double[] capacity = table[table.Layout.Needed[1]]!.Values;
         if (age == Time && table[Time]!.Unit is null)
         {
             throw new InputException($"{table[Time]!.Heading.Text} states no unit. Set units: {{time: h}} or d.");
         }
 
-        IGrouping<double, int>[] groups =
-            [.. Enumerable.Range(0, capacity.Length).GroupBy(row => table[Group]?.Values[row] ?? 0)];
-        return new([.. groups.Select(group =>
-        {
-            int[] rows = [.. group.Where(row => capacity[row] > 0).OrderBy(row => table[age]!.Values[row])];
-            double[]? Of(Signal signal) =>
-                table[signal] is { } column ? [.. rows.Select(row => column.Values[row])] : null;
-            double[]? Shares(double[]? values) => values?.Select(value => value / values[0]).ToArray();
-            if (rows.Length < 3 || (age == Cycle && Of(age)!.Distinct().Count() < rows.Length))
-            {
-                throw new InputException(
-                    "a capacity table needs three or more rows for each cell, and one for each cycle. Number the "
-                    + "cells in a column series.");
-            }
-
-            double soc = Of(Soc)?[0] ?? file.InitialSoc ?? double.NaN;
-            return new AgeingSeries(
-                groups.Length > 1 ? $"{file.Name}, series {group.Key}" : file.Name,
-                [.. Of(age)!.Select(value => value - table[age]!.Values[rows[0]])],
-                Shares([.. rows.Select(row => capacity[row])])!,
-                age == Time ? (file.TemperatureC ?? Of(LogSignals.Temperature)?.Average() ?? double.NaN, soc > 1.5
-                    ? soc / 100
-                    : soc) : null,
-                Shares(Of(Resistance)));
-        })]);
+        double[]? labels = table[Group] is { } named ? LogReader.FillGaps(named.Values) : null;
+        IGrouping<double, int>[] groups = [.. Enumerable.Range(0, capacity.Length).GroupBy(row => labels?[row] ?? 0)];
+        AgeingSeries[] all = [.. groups.Select(group => SeriesOf(
+            table,
+            file,
+            groups.Length > 1 ? $"{file.Name}, series {table[Group]!.Labels![(int)group.Key]}" : file.Name,
+            [.. group.Where(row => Math.Abs(capacity[row]) > 0).OrderBy(row => table[age]!.Values[row])]))];
+        return new(all, [.. table.Notes.Distinct()]);
     }
+
+    private static AgeingSeries SeriesOf(ReadTable table, TableFile file, string name, int[] rows)
+    {
+        Signal age = table.Layout.Needed[0];
+        double[]? Of(Signal signal) => table[signal] is { } column ? [.. rows.Select(row => column.Values[row])] : null;
+        double[] ages = Of(age)!;
+        if (rows.Length < FewestRows || (age == Cycle && ages.Distinct().Count() < rows.Length))
+        {
+            throw new InputException(
+                "a capacity table needs three or more rows for each cell, and one for each cycle. Number the "
+                + "cells in a column series.");
+        }
+
+        double[] capacity = Array.ConvertAll(Of(table.Layout.Needed[1])!, Math.Abs);
+        if (age == Cycle && IsRunningTotal(ages, capacity))
+        {
+            capacity = [capacity[0], .. capacity.Zip(capacity.Skip(1), (before, after) => after - before)];
+            table.Notes.Add("The capacity is a running total, so each cycle's is taken as its rise.");
+        }
+
+        double soc = Of(Soc)?[0] ?? file.InitialSoc ?? double.NaN;
+        double celsius = file.TemperatureC ?? Of(LogSignals.Temperature)?.Average() ?? double.NaN;
+        return new AgeingSeries(
+            name,
+            Array.ConvertAll(ages, value => value - ages[0]),
+            Shares(capacity)!,
+            age == Time ? (celsius, soc > 1.5 ? soc / 100 : soc) : null,
+            Shares(Of(Resistance)));
+    }
+
+    /// <summary>Arbin's counters may never start again, so that each cycle adds about as much as the first.</summary>
+    private static bool IsRunningTotal(double[] cycles, double[] capacity) =>
+        Enumerable.Range(1, cycles.Length - 1).All(row => cycles[row] == cycles[row - 1] + 1 && capacity[row] > capacity[row - 1])
+        && capacity[^1] > capacity[0] * (1 + 0.3 * (cycles.Length - 1));
+
+    /// <returns>Each value over the first that there is, or null if there is none.</returns>
+    private static double[]? Shares(double[]? values) =>
+        values?.FirstOrDefault(value => value > 0) is > 0 and var first
+            ? Array.ConvertAll(values, value => value > 0 ? value / first : double.NaN)
+            : null;
 }

@@ -14,6 +14,15 @@ internal sealed record Vendor(string Name, params string[] Signatures)
     /// <summary>What positive current does, unless the voltage says otherwise.</summary>
     public Direction Positive { get; init; } = Direction.Charge;
 
+    /// <summary>Some of its exports write the current as a size alone.</summary>
+    public bool MayBeUnsigned { get; init; }
+
+    /// <summary>The headings are the platform's own, under which a row holds until the next.</summary>
+    public bool IsPlain { get; init; }
+
+    /// <summary>The current that it writes when it has no reading.</summary>
+    public double? NoCurrent { get; init; }
+
     /// <summary>The unit of a time that states none, where the maker has only one.</summary>
     public string? TimeUnit { get; init; }
 
@@ -29,23 +38,35 @@ internal sealed record Vendor(string Name, params string[] Signatures)
             "recordid",
             "recordindex",
             "recordnumber",
-            "cycleindex steptype"),
+            "cycleindex steptype",
+            "数据序号 工步号")
+        { MayBeUnsigned = true },
+        new("Battery Data Format", "testtimesecond currentampere", "testtime/s current/a"),
         new("Arbin", "datapoint stepindex", "testtime cycleindex", "testtime stepindex steptime") { TimeUnit = "s" },
-        new("Maccor", "rec step", "cyc step", "dpttime"),
+        new("Maccor", "rec step", "cyc step", "dpttime") { MayBeUnsigned = true },
         new("BioLogic", "ns time", "ewe", "ecell"),
-        new("Digatron", "progtime", "programdurations", "programmdauer", "schritt zustand"),
+        new("Digatron", "progtime", "programdurations", "programmdauer", "programduration", "schritt zustand"),
         new("Basytec", "dataset line command"),
         new("Novonix", "runtime potential"),
         new("Bitrode", "exclude loop", "totaltime mode")
         {
+            MayBeUnsigned = true,
             Headless = (
                 "Exclude,Time(s),Cycle,Loop,Loop,Loop,Step,StepTime(s),Current(A),Voltage(V),"
                 + "Power(W),Capacity(Ah),Energy(Wh),Mode",
                 row => row.Length >= 14 && row[0].ToUpperInvariant() is "NO" or "YES"
-                    && !double.IsNaN(LogSignals.ModeOf(row[13]))),
+                    && !double.IsNaN(ModeWords.DirectionOf(row[13]))),
         },
-        new("Battery Data Format", "testtimesecond currentampere", "testtime/s current/a"),
-        new("plain", "times currenta", "times powerw") { Positive = Direction.Discharge },
+        new("Gamry", "pt vf") { TimeUnit = "s", MayBeUnsigned = true },
+        new("Ivium", "time/s e/v"),
+        new("PX4", "timestamp voltagev dischargedmah")
+        {
+            Positive = Direction.Discharge,
+            TimeUnit = "µs",
+            NoCurrent = -1,
+        },
+        new("ArduPilot", "timeus volt curr") { Positive = Direction.Discharge },
+        new("plain", "times currenta", "times powerw") { Positive = Direction.Discharge, IsPlain = true },
     ];
 
     public static Vendor? Of(string[] header)

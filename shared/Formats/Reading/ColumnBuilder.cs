@@ -16,8 +16,10 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
 {
     private const int BlockRows = 1 << 14;
     private readonly List<double[]> _blocks = [];
-    private readonly TimeCells? _times = signal.Dimension == Dimension.Time ? new TimeCells() : null;
+    private readonly TimeCells? _times = signal.Dimension == Dimension.Time ? new TimeCells(signal.IsDate) : null;
+    private readonly LabelCells? _labels = signal.IsLabel ? new LabelCells() : null;
     private (string Text, double Number) _lastWord = ("", double.NaN);
+    private double[] _block = [];
     private int _rows;
 
     public Signal Signal => signal;
@@ -46,6 +48,12 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
             return CellKind.Value;
         }
 
+        if (_labels is not null)
+        {
+            Value = _labels.NumberOf(row, heading.Column);
+            return CellKind.Value;
+        }
+
         if (row.TryNumber(heading.Column, out double number))
         {
             Value = double.IsFinite(number) && signal.Words is null ? number : double.NaN;
@@ -55,11 +63,19 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
         ReadOnlySpan<char> text = row.Text(heading.Column);
         if (signal.Words is not null)
         {
-            _lastWord = text.SequenceEqual(_lastWord.Text)
-                ? _lastWord
-                : (text.ToString(), signal.Words(text.ToString()));
+            if (!text.SequenceEqual(_lastWord.Text))
+            {
+                _lastWord = (text.ToString(), signal.Words(text.ToString()));
+            }
+
             Value = _lastWord.Number;
             return CellKind.Value;
+        }
+
+        if (text.IsEmpty)
+        {
+            Value = double.NaN;
+            return CellKind.Missing;
         }
 
         bool read = (_times?.Form is null or TimeForm.Number && NumberCells.TryParse(text, mark, out number))
@@ -72,10 +88,11 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
     {
         if (_rows == _blocks.Count * BlockRows)
         {
-            _blocks.Add(GC.AllocateUninitializedArray<double>(BlockRows));
+            _block = GC.AllocateUninitializedArray<double>(BlockRows);
+            _blocks.Add(_block);
         }
 
-        _blocks[^1][_rows++ % BlockRows] = Value;
+        _block[_rows++ % BlockRows] = Value;
     }
 
     public void DropLast() => _rows--;
@@ -90,15 +107,24 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
         }
 
         _blocks.Clear();
+        _block = [];
         TimeForm form = _times?.Form ?? TimeForm.Number;
         if (form == TimeForm.Date && _times!.ResolveDates(values) is { } assumed)
         {
             notes.Add(assumed);
         }
 
-        var column = new ReadColumn(heading, values, null, form);
-        return Array.TrueForAll(values, double.IsNaN) ? null : UnitOf(form, givenUnit) is { } unit ? column.In(unit)
-            : column;
+        if (Array.TrueForAll(values, double.IsNaN) || _labels is { AreTooMany: true })
+        {
+            return null;
+        }
+
+        var column = new ReadColumn(heading, values, null, form)
+        {
+            Labels = _labels?.Names,
+            IsLocalTime = form == TimeForm.Date && !_times!.HasZone,
+        };
+        return UnitOf(form, givenUnit) is { } unit ? column.In(unit) : column;
     }
 
     private Unit? UnitOf(TimeForm form, string? given)
@@ -110,6 +136,7 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
         {
             // The unit of 12:30 is that of its first field.
             TimeForm.ShortClock when unit?.Symbol is "h" or "min" => unit with { Scale = unit.Scale / 60 },
+            TimeForm.ShortClock when signal.IsDetail => Dimension.Time.Units[0] with { Scale = 60 },
             TimeForm.ShortClock => throw new InputException(
                 $"times such as 12:30 in {heading.Text} may be hours or minutes. Set units: "
                 + $"{{{signal.Key}: h}} or min."),

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace BatteryPlatform.Formats.Reading;
 
 /// <summary>A unit, as the platform's value for a file's: value × Scale + Offset.</summary>
@@ -21,22 +23,28 @@ internal sealed class Dimension
     }
 
     public static Dimension Time { get; } = new(
-        ("s sec secs second seconds sek hh:mm:ss h:m:s h:min:s h:min:s.ms hh:mm:ss.ms h:mm:ss d.hh:mm:ss", 1, 0),
-        ("ms msec millisecond milliseconds", 1e-3, 0),
-        ("min mins minute minutes mn", 60, 0),
-        ("h hr hrs hour hours std", 3600, 0),
-        ("d day days", 86_400, 0),
-        ("µs microsecond microseconds", 1e-6, 0),
+        ("s sec secs second seconds sek sekunden secondes seg segundos 秒 초 hh:mm:ss h:m:s h:min:s h:min:s.ms "
+            + "hh:mm:ss.ms h:mm:ss d.hh:mm:ss", 1, 0),
+        ("ms msec millis millisecond milliseconds 毫秒 ミリ秒", 1e-3, 0),
+        ("min mins minute minutes mn minuten minutos 分 分钟 分鐘 분", 60, 0),
+        ("h hr hrs hour hours std stunden heures horas 小时 小時", 3600, 0),
+        ("d day days tage jours dias", 86_400, 0),
+        ("µs usec micros microsecond microseconds", 1e-6, 0),
         ("ns", 1e-9, 0));
 
     public static Dimension Current { get; } = new(
-        ("A amp amps ampere amperes", 1, 0),
-        ("mA mamp mamps milliamp milliamps milliampere", 1e-3, 0),
+        ("A amp amps ampere amperes amperios 安 安培", 1, 0),
+        ("mA mamp mamps milliamp milliamps milliampere 毫安", 1e-3, 0),
         ("µA microamp microampere", 1e-6, 0),
         ("kA", 1e3, 0));
 
-    public static Dimension Voltage { get; } =
-        new(("V volt volts", 1, 0), ("mV mvolt mvolts millivolt millivolts", 1e-3, 0), ("µV", 1e-6, 0));
+    /// <summary>A current as a multiple of the capacity in an hour.</summary>
+    public static Dimension Rate { get; } = new(("C crate 1/h", 1, 0));
+
+    public static Dimension Voltage { get; } = new(
+        ("V volt volts voltios 伏 伏特 V.vs.Ref", 1, 0),
+        ("mV mvolt mvolts millivolt millivolts 毫伏", 1e-3, 0),
+        ("µV", 1e-6, 0));
 
     public static Dimension Power { get; } =
         new(("W watt watts", 1, 0), ("kW kilowatt", 1e3, 0), ("mW milliwatt", 1e-3, 0));
@@ -51,8 +59,13 @@ internal sealed class Dimension
         ("As", 1 / 3600.0, 0),
         ("mAs", 1e-3 / 3600, 0));
 
+    public static Dimension Energy { get; } = new(
+        ("Wh watt-hr watthour", 1, 0), ("mWh mwatt-hr", 1e-3, 0), ("kWh", 1e3, 0), ("mWs", 1e-3 / 3600, 0));
+
+    public static Dimension Frequency { get; } = new(("Hz", 1, 0), ("kHz", 1e3, 0));
+
     public static Dimension Temperature { get; } = new(
-        ("°C degc celsius degreecelsius oc ℃", 1, 0),
+        ("°C degc deg celsius degreecelsius oc ℃", 1, 0),
         ("K kelvin", 1, -273.15),
         ("°F degf fahrenheit", 5 / 9.0, -160 / 9.0));
 
@@ -82,15 +95,26 @@ internal sealed class Dimension
     public Unit? Find(string spelling) => _spellings.GetValueOrDefault(Simplify(spelling));
 
     /// <summary>
-    /// Keeps ASCII letters and digits, so that a degree sign counts for nothing however it was damaged.
+    /// Keeps ASCII letters and digits, so that a degree sign counts for nothing however it was damaged. What stands
+    /// damaged before A, V or s can only have been a µ. A word in Chinese, Japanese or Korean stays as it is.
     /// </summary>
-    private static string Simplify(string spelling) =>
-        string.Concat(spelling.ToLowerInvariant().Select(letter => letter switch
+    private static string Simplify(string spelling)
     {
-        'µ' or 'μ' => "u",
-        'ω' => "ohm",
-        '℃' => "c",
-        '%' => "pct",
-        _ => char.IsAsciiLetterOrDigit(letter) ? letter.ToString() : "",
-    }));
+        string folded = Alphabet.Narrow(spelling).ToLowerInvariant();
+        if (folded.Length > 0 && folded.All(letter => char.GetUnicodeCategory(letter) == UnicodeCategory.OtherLetter))
+        {
+            return folded;
+        }
+
+        string simple = string.Concat(folded.Select(letter => letter switch
+        {
+            'µ' or 'μ' => "u",
+            'м' => "m",
+            'ω' => "ohm",
+            '℃' => "c",
+            '%' => "pct",
+            _ => char.IsAsciiLetterOrDigit(letter) ? letter.ToString() : "",
+        }));
+        return folded is ['?' or > '\x7F', ..] && simple is "a" or "ah" or "v" or "s" ? "u" + simple : simple;
+    }
 }

@@ -14,19 +14,23 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
     /// </summary>
     public const int InParentRows = -1;
 
+    /// <summary>The column of values that were worked out from those of others.</summary>
+    public const int Derived = -2;
+
     /// <summary>Words that a heading may add without meaning anything else.</summary>
     private static readonly string[] Fillers =
-        [
-            "battery", "batt", "bat", "cell", "pack", "hv", "measured", "meas", "terminal", "actual", "aux", "surface",
-            "x", "bms", "bcell",
-        ];
+    [
+        "battery", "batt", "bat", "cell", "pack", "hv", "measured", "meas", "terminal", "actual", "aux", "surface",
+        "x", "bms", "bcell", "vec", "vector", "array", "akku", "batterie", "zelle", "bateria", "celda", "cellule",
+        "de", "du", "la", "der", "电池", "電池", "单体", "單體", "电芯", "实际", "セル", "バッテリー", "測定", "배터리", "셀", "팩",
+    ];
 
     /// <summary>
     /// The ways to read a heading as a name and a unit: "Current (mA)", "I/mA", "current_mA" or "mAmps".
     /// </summary>
     public static IEnumerable<(string[] Words, string? Unit, bool Marked)> Readings(string text)
     {
-        text = text.Replace('µ', 'u').Replace('μ', 'u');
+        text = Alphabet.Narrow(text).Replace('µ', 'u').Replace('μ', 'u');
         if ((Bracketed().Match(text) is { Success: true } bracketed
             ? bracketed
             : Divided().Match(text)) is { Success: true } marked)
@@ -60,7 +64,7 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
             // A unit in brackets that is of no known kind is kept, so that the user hears of it. One of another kind
             // means another quantity: T (°C) is not t (s).
             bool fits = unit is null || signal.Dimension.Find(unit) is not null
-                || (marked && (signal.Dimension == Dimension.None || !Dimension.IsUnit(unit)));
+                || (marked && !signal.IsDetail && (signal.Dimension == Dimension.None || !Dimension.IsUnit(unit)));
             if ((exact >= 0 || loose >= 0) && fits)
             {
                 int doubt = unit is null ? 1 : signal.Dimension.Find(unit) is null ? 100_000 : 0;
@@ -72,7 +76,7 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
     }
 
     private static string[] Words(string text) =>
-        [.. Word().Matches(text).Select(word => word.Value.ToLowerInvariant())];
+        [.. Word().Matches(text).Select(word => Alphabet.WithoutAccents(word.Value.ToLowerInvariant()))];
 
     [GeneratedRegex(@"^(.*?\S)\s*[(\[{（]([^(\[{（]*)[)\]}）]\W*$")]
     private static partial Regex Bracketed();
@@ -80,6 +84,8 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
     [GeneratedRegex(@"^(.+?)\s*(?:/|,|#(?=\w)| in )\s*(.+)$")]
     private static partial Regex Divided();
 
-    [GeneratedRegex(@"\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|\p{Lo}+|\d+|%")]
+    /// <summary>Chinese, Japanese and Korean have no spaces, so the fillers that open a heading are cut off.</summary>
+    [GeneratedRegex(
+        @"\p{Lu}+(?!\p{Ll})|\p{Lu}?\p{Ll}+|[电電]池|单体|單體|电芯|实际|セル|バッテリー|測定|배터리|셀|팩|[\p{Lo}\p{Lm}]+|\d+|%")]
     private static partial Regex Word();
 }

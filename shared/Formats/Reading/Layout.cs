@@ -10,8 +10,8 @@ internal sealed record Layout
 
     public required char? Delimiter { get; init; }
 
-    /// <summary>The rows above the first row of data, the header among them.</summary>
-    public required IReadOnlyList<string[]> Preamble { get; init; }
+    /// <summary>The number of rows down to the header, with it.</summary>
+    public required int PreambleRows { get; init; }
 
     public required string[] Header { get; init; }
 

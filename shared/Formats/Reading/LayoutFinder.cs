@@ -20,10 +20,37 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         {
             RowReader reader = open();
             Layout? found = best is not null && reader.IsAligned ? null : Find(open, reader);
-            best = found?.Headings.Count > (best?.Headings.Count ?? 0) ? found : best;
+            best = found is not null && (best is null || Weight(found.Headings) > Weight(best.Headings)) ? found : best;
         }
 
         return best;
+    }
+
+    /// <summary>Finds the table that begins after so many rows of a sheet that holds several.</summary>
+    public Layout? FindAfter(Layout before, int rows)
+    {
+        RowReader reader = before.Open();
+        reader.Skip(rows);
+        Layout? found = Find(before.Open, reader);
+        return found is null ? null : found with { PreambleRows = rows + found.PreambleRows };
+    }
+
+    /// <summary>A sheet that opens with rows like those of the sheet before it goes on under that header.</summary>
+    public static Layout? Continued(Sheet sheet, Layout before)
+    {
+        RowReader reader = sheet.Readings[0]();
+        bool fits = before.Delimiter is null && reader.Next() && reader.Count == before.Header.Length
+            && IsData(Cells(reader), before.Needed, before.Headings);
+        return fits ? before with { Open = sheet.Readings[0], PreambleRows = 0, HeaderLine = 0 } : null;
+    }
+
+    /// <summary>Says whether a row of words among the numbers is the header of a table with other columns.</summary>
+    public bool IsOtherHeader(RowReader row, Layout layout)
+    {
+        string[] cells = Cells(row);
+        return !cells.SequenceEqual(layout.Header) && cells.Count(cell => cell.Length > 0) > 1
+            && !query.Needs.All(need => need.Any(signal => NumberOf(signal) is not null))
+            && Needed(Match(cells, row.Line)) is not null;
     }
 
     public InputException NotFound()
@@ -37,8 +64,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     {
         if (_nearest is not var (found, line, cells, missing) || found == 0)
         {
-            string wanted = string.Join(
-                " and ", query.Needs.Select(need => string.Join(" or ", need.Select(signal => signal.Key))));
+            string wanted = string.Join(" and ", query.Needs.Select(Choices));
             string example = string.Join(", ", query.Needs.Select((need, index) => $"{need[0].Key}: {index + 1}"));
             return new InputException(
                 $"no header names {wanted}. Name or number the columns with the option columns: {{{example}}}.");
@@ -46,17 +72,25 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
 
         string headings = string.Join(", ", cells.Where(cell => cell.Length > 0).Take(30).Select(Findings.Shorten));
         return missing is [var first, ..]
-            ? new($"no column holds {string.Join(" or ", missing.Select(signal => signal.Key))}. The "
-                + $"headings are: {headings}. "
+            ? new($"no column holds {Choices(missing)}. The headings are: {headings}. "
                 + $"Name it with the option columns: {{{first.Key}: HEADING}}.", line)
             : new("no row of plain numbers follows this header. Units belong in the header.", line);
     }
 
+    private static string Choices(Signal[] need) =>
+        string.Join(" or ", need.Where(signal => !signal.MayBeBlank).Select(signal => signal.Key));
+
     private static bool IsValue(string cell) => NumberCells.TryParse(cell, DecimalMark.Point, out _)
         || NumberCells.TryParse(cell, DecimalMark.Comma, out _) || new TimeCells().TryParse(cell, out _);
 
-    private static bool IsData(string[] row, IEnumerable<Heading> needed) =>
-        needed.All(heading => heading.Column < row.Length && IsValue(row[heading.Column]));
+    private static bool IsData(string[] row, Signal[] needed, IReadOnlyDictionary<Signal, Heading> headings) =>
+        needed.All(signal => headings[signal].Column < row.Length && IsValue(row[headings[signal].Column]));
+
+    private static int Weight(IReadOnlyDictionary<Signal, Heading> headings) =>
+        headings.Keys.Sum(signal => signal.IsDetail ? 0 : 1);
+
+    private static string[] Cells(RowReader reader) => [.. Enumerable.Range(0, reader.Count).Select(column =>
+        reader.TryNumber(column, out double number) ? number.ToString("E16") : reader.Text(column).ToString())];
 
     private Layout? Find(Func<RowReader> open, RowReader reader)
     {
@@ -65,10 +99,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         {
             while (rows.Count <= index && reader.Next())
             {
-                rows.Add((reader.Line, [.. Enumerable.Range(0, reader.Count).Select(column =>
-                    reader.TryNumber(column, out double number)
-                        ? number.ToString("E16")
-                        : reader.Text(column).ToString())]));
+                rows.Add((reader.Line, Cells(reader)));
             }
 
             return index < rows.Count;
@@ -81,7 +112,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             cells += rows[row].Cells.Length;
             string[]? known = best is null ? KnownHeader(rows[row].Cells) : null;
             Dictionary<Signal, Heading> headings = Match(known ?? rows[row].Cells, rows[row].Line);
-            if (Needed(headings) is not { } needed || headings.Count <= best?.Headings.Count)
+            if (Needed(headings) is not { } needed || (best is { } rival && Weight(headings) <= Weight(rival.Headings)))
             {
                 continue;
             }
@@ -89,8 +120,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             // A header that only numbers its columns fits any row, so the data must follow it at once.
             bool numbered = known is null && needed.All(signal => NumberOf(signal) is not null);
             int data = Enumerable.Range(known is null ? row + 1 : row, numbered ? 1 : MaxGap)
-                .FirstOrDefault(
-                    at => Have(at) && IsData(rows[at].Cells, needed.Select(signal => headings[signal])), -1);
+                .FirstOrDefault(at => Have(at) && IsData(rows[at].Cells, needed, headings), -1);
             best = data < 0 ? best : (known is null ? row : -1, data, known ?? rows[row].Cells, headings);
         }
 
@@ -128,7 +158,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         Signal?[] best =
             [.. query.Needs.Select(need => Array.Find(need, Named) ?? Array.Find(need, headings.ContainsKey))];
         return best.All(signal => signal is not null && headings.ContainsKey(signal))
-            ? [.. best.OfType<Signal>()]
+            ? [.. best.OfType<Signal>().Where(signal => !signal.MayBeBlank)]
             : null;
     }
 
@@ -152,12 +182,12 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             }
         }
 
-        if (headings.Count > (_nearest?.Found ?? 0))
+        if (Weight(headings) > (_nearest?.Found ?? 0))
         {
             bool Lacks(Signal[] need) => !need.Any(headings.ContainsKey)
                 || need.Any(
                     signal => options.Columns?.ContainsKey(signal.Key) == true && !headings.ContainsKey(signal));
-            _nearest = (headings.Count, line, cells, Array.Find(query.Needs, Lacks) ?? []);
+            _nearest = (Weight(headings), line, cells, Array.Find(query.Needs, Lacks) ?? []);
         }
 
         return headings;
@@ -203,7 +233,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         }
 
         string[][] sample =
-            [.. rows.Skip(dataRow).Select(row => row.Cells).Where(row => IsData(row, needed.Select(s => headings[s])))];
+            [.. rows.Skip(dataRow).Select(row => row.Cells).Where(row => IsData(row, needed, headings))];
         CheckWidth(sample, header, delimiter, rows[dataRow].Line);
         int indent = Array.FindIndex(header, cell => cell.Length > 0);
         indent = sample.Any(row => row.Take(indent).All(cell => cell.Length == 0)) ? indent : 0;
@@ -213,27 +243,26 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             headings.TryAdd(words, new Heading(Heading.InParentRows, "the rows of the steps", null, int.MaxValue));
         }
 
+        List<string> notes = [.. headings.Where(pair => !pair.Key.IsDetail).SelectMany(
+            pair => Rivals(pair.Key, pair.Value, header, needed.Contains(pair.Key), headerLine))];
+        DecimalMark mark = options.DecimalMark ?? DecimalMarks.Of(sample, delimiter, headings, notes)
+            ?? throw new InputException(
+                "numbers such as 1,234 may have a decimal comma or a separator of thousands. Set "
+                + "decimal_mark: comma or point.",
+                rows[dataRow].Line);
         return new Layout
         {
             Open = open,
             Delimiter = delimiter,
-            Preamble = [.. rows[..(headerRow < 0 ? dataRow : headerRow + 1)].Select(row => row.Cells)],
+            PreambleRows = headerRow < 0 ? dataRow : headerRow + 1,
             Header = header,
             HeaderLine = headerLine,
             Headings =
                 headings.Where(pair => needed.Contains(pair.Key) || query.IsWanted(pair.Key, headings)).ToDictionary(),
             Needed = needed,
             Indent = indent,
-            Mark = options.DecimalMark
-                ?? NumberCells.MarkOf(
-                    sample.SelectMany(row => row).Where(cell => delimiter is not null || !cell.Contains('E')),
-                    delimiter)
-                ?? throw new InputException(
-                    "numbers such as 1,234 may have a decimal comma or a separator of thousands. Set "
-                    + "decimal_mark: comma or point.",
-                    rows[dataRow].Line),
-            Notes = [.. headings.SelectMany(
-                pair => Rivals(pair.Key, pair.Value, header, needed.Contains(pair.Key), headerLine))],
+            Mark = mark,
+            Notes = notes,
         };
     }
 

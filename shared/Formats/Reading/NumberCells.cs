@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace BatteryPlatform.Formats.Reading;
@@ -8,10 +9,58 @@ internal static partial class NumberCells
 {
     private const int MaxChars = 64;
 
+    /// <summary>So many digits are a whole number that a double holds exactly.</summary>
+    private const int ExactDigits = 15;
+
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
     public static bool IsMissing(ReadOnlySpan<char> text) =>
         text.IsEmpty || (!char.IsAsciiDigit(text[^1]) && Missing().IsMatch(text));
 
-    public static bool TryParse(ReadOnlySpan<char> text, DecimalMark mark, out double number)
+    public static bool TryParse(ReadOnlySpan<char> text, DecimalMark mark, out double number) =>
+        TryParseShort(text, mark == DecimalMark.Point ? '.' : ',', out number) || TryParseAny(text, mark, out number);
+
+    /// <summary>
+    /// The quick way for the usual cell. Its digits and the power of ten are both exact, so their quotient is the
+    /// nearest double (Clinger, 1990).
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryParseShort(ReadOnlySpan<char> text, char point, out double number)
+    {
+        number = 0;
+        bool isNegative = text is ['-', ..];
+        ReadOnlySpan<char> digits = isNegative ? text[1..] : text;
+        if (digits.Length is 0 or > ExactDigits)
+        {
+            return false;
+        }
+
+        long whole = 0;
+        int decimals = 0;
+        for (int at = 0; at < digits.Length; at++)
+        {
+            uint digit = (uint)(digits[at] - '0');
+            if (digit <= 9)
+            {
+                whole = 10 * whole + digit;
+            }
+            else if (digits[at] == point && decimals == 0 && at + 1 < digits.Length)
+            {
+                decimals = digits.Length - at - 1;
+            }
+            else
+            {
+                return false;
+            }
+        }
+
+        double size = whole / PowersOfTen[decimals];
+        number = isNegative ? -size : size;
+        return true;
+    }
+
+    private static bool TryParseAny(ReadOnlySpan<char> text, DecimalMark mark, out double number)
     {
         const NumberStyles Plain =
             NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
@@ -43,30 +92,6 @@ internal static partial class NumberCells
         const NumberStyles Accounting = Plain | NumberStyles.AllowParentheses | NumberStyles.AllowTrailingSign;
         return double.TryParse(plain[..length], Accounting, NumberFormatInfo.InvariantInfo, out number)
             && double.IsFinite(number);
-    }
-
-    /// <summary>
-    /// The decimal mark that some cells show, or null if they read differently under each and none settles it.
-    /// </summary>
-    /// <param name="cells">Cells of any column.</param>
-    /// <param name="delimiter">What separates them.</param>
-    public static DecimalMark? MarkOf(IEnumerable<string> cells, char? delimiter)
-    {
-        (int points, int commas, int openPoints, int openCommas) = (0, 0, 0, 0);
-        foreach (string cell in cells.Where(cell => cell.AsSpan().ContainsAny('.', ',')))
-        {
-            (bool byPoint, bool byComma) =
-                (TryParse(cell, DecimalMark.Point, out _), TryParse(cell, DecimalMark.Comma, out _));
-            (points, commas) = (points + (byPoint && !byComma ? 1 : 0), commas + (byComma && !byPoint ? 1 : 0));
-            openPoints += byPoint && byComma && cell.Contains('.') ? 1 : 0;
-            openCommas += byPoint && byComma && cell.Contains(',') ? 1 : 0;
-        }
-
-        // With no other sign, 3.668 is read with a decimal point; 3,668 with a decimal comma only between semicolons.
-        return points + commas > 0 ? (commas > points ? DecimalMark.Comma : DecimalMark.Point)
-            : openCommas == 0 ? DecimalMark.Point
-            : delimiter == ';' && openPoints == 0 ? DecimalMark.Comma
-            : null;
     }
 
     [GeneratedRegex(@"^(#?n/?a|-?nan|null|none|nat|-+|–|—|\?|\.)$", RegexOptions.IgnoreCase)]

@@ -9,6 +9,12 @@ namespace BatteryPlatform.Formats.Reading;
 /// <param name="Form">How it was written, if it is a time.</param>
 internal sealed record ReadColumn(Heading Heading, double[] Values, Unit? Unit, TimeForm Form)
 {
+    /// <summary>For a column of labels, the text of each of its values from 0.</summary>
+    public IReadOnlyList<string>? Labels { get; init; }
+
+    /// <summary>It holds dates without a zone, which may change to and from summer time.</summary>
+    public bool IsLocalTime { get; init; }
+
     /// <summary>Converts the values, in place, from a unit that the caller has worked out.</summary>
     public ReadColumn In(Unit unit)
     {
@@ -40,8 +46,24 @@ internal sealed class ReadTable(string kind, Layout layout, Dictionary<Signal, R
     /// <summary>What was assumed or left out, each with the option that settles it.</summary>
     public List<string> Notes => notes;
 
+    /// <summary>The name of its sheet, where the file has several.</summary>
+    public required string Name { get; init; }
+
+    public int Rows => columns[layout.Needed[0]].Values.Length;
+
     /// <summary>The rows at which another sheet, or another step of a nested file, begins.</summary>
     public required IReadOnlySet<int> Breaks { get; init; }
 
     public ReadColumn? this[Signal signal] => columns.GetValueOrDefault(signal);
+
+    /// <summary>A table of some of the rows, with notes of its own.</summary>
+    public ReadTable Select(IReadOnlyList<int> rows, string name)
+    {
+        ReadColumn Pick(ReadColumn column) => column with { Values = [.. rows.Select(row => column.Values[row])] };
+        return new ReadTable(kind, layout, columns.ToDictionary(pair => pair.Key, pair => Pick(pair.Value)), [.. notes])
+        {
+            Name = name,
+            Breaks = Enumerable.Range(0, rows.Count).Where(index => Breaks.Contains(rows[index])).ToHashSet(),
+        };
+    }
 }

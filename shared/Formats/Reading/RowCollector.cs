@@ -8,6 +8,9 @@ namespace BatteryPlatform.Formats.Reading;
 /// </summary>
 internal sealed class RowCollector(Layout first)
 {
+    /// <summary>Matching a header is slow, so a file with more broken rows than this is not searched for one.</summary>
+    private const int MostHeaderTests = 10_000;
+
     private readonly ColumnBuilder[] _builders =
         [.. first.Headings.OrderBy(pair => !first.Needed.Contains(pair.Key))
             .Select(pair => new ColumnBuilder(pair.Key, pair.Value))];
@@ -24,19 +27,22 @@ internal sealed class RowCollector(Layout first)
 
     public bool Fits(Layout layout) => layout.Header.SequenceEqual(first.Header);
 
-    public void Add(Layout layout, string sheet)
+    /// <param name="layout">Where the rows are.</param>
+    /// <param name="sheet">The name of their sheet.</param>
+    /// <param name="finder">Tells the header of another table from other words.</param>
+    /// <returns>The number of rows above that header, if there is one.</returns>
+    public int? Add(Layout layout, string sheet, LayoutFinder finder)
     {
         Sheets.Add(sheet);
         _breaks.Add(Rows);
         RowReader row = layout.Open();
-        for (int skipped = 0; skipped < layout.Preamble.Count; skipped++)
-        {
-            row.Next();
-        }
+        row.Skip(layout.PreambleRows);
+        int rowsBefore = Rows;
+        int? rowsAboveNext = null;
 
         // A row that is narrower than all before it, or damaged, is taken as cut off if no other follows.
         (int narrowest, int shortLine) = (int.MaxValue, 0);
-        while (row.Next())
+        for (int above = layout.PreambleRows; rowsAboveNext is null && row.Next(); above++)
         {
             if (layout.Indent > 0 && IsParent(row, layout.Indent))
             {
@@ -47,6 +53,11 @@ internal sealed class RowCollector(Layout first)
             {
                 shortLine = narrowest < int.MaxValue && row.Count < narrowest ? row.Line : 0;
                 narrowest = row.Count > narrowest ? narrowest : Math.Min(narrowest, FilledWidth(row));
+            }
+            else if (Rows > rowsBefore && double.IsNaN(_builders[0].Value) && _wordy.Count < MostHeaderTests
+                && _incomplete.Count < MostHeaderTests && finder.IsOtherHeader(row, layout))
+            {
+                rowsAboveNext = above;
             }
         }
 
@@ -60,6 +71,8 @@ internal sealed class RowCollector(Layout first)
         {
             _notes.Add($"The last row, line {cut}, is cut off and is left out.");
         }
+
+        return rowsAboveNext;
     }
 
     public ReadTable Finish(string kind, TableFile options)
@@ -96,7 +109,7 @@ internal sealed class RowCollector(Layout first)
         }
 
         return Rows > 0
-            ? new ReadTable(kind, first, columns, _notes) { Breaks = _breaks }
+            ? new ReadTable(kind, first, columns, _notes) { Name = Sheets[0], Breaks = _breaks }
             : throw new InputException("no whole row of numbers follows the header.", first.HeaderLine);
     }
 
@@ -147,7 +160,11 @@ internal sealed class RowCollector(Layout first)
 
         for (int index = 0; index < _builders.Length; index++)
         {
-            _ = index < first.Needed.Length ? default : _builders[index].Parse(row, layout.Mark);
+            if (index >= first.Needed.Length)
+            {
+                _builders[index].Parse(row, layout.Mark);
+            }
+
             _builders[index].Keep();
         }
 

@@ -19,6 +19,18 @@ internal sealed class Signal(string key, Dimension dimension, string names)
 
     /// <summary>Two columns that fit equally well are a mistake, and not a choice between probes.</summary>
     public bool MustBeUnique { get; init; }
+
+    /// <summary>It is read if it is there, but has no say in which row is the header.</summary>
+    public bool IsDetail { get; init; }
+
+    /// <summary>Its cells name something, such as a cell, and are numbered in the order in which they appear.</summary>
+    public bool IsLabel { get; init; }
+
+    /// <summary>A row that leaves it empty is still whole.</summary>
+    public bool MayBeBlank { get; init; }
+
+    /// <summary>It holds dates, so 05.03.24 is a day and not a time.</summary>
+    public bool IsDate { get; init; }
 }
 
 /// <summary>What a caller wants from a table.</summary>
@@ -33,4 +45,11 @@ internal sealed record TableQuery(Signal[] Signals, params Signal[][] Needs)
 
     /// <summary>Says whether a signal that was found is worth reading, given the others.</summary>
     public Func<Signal, IReadOnlyDictionary<Signal, Heading>, bool> IsWanted { get; init; } = (_, _) => true;
+
+    /// <summary>The same, as if some signals did not exist.</summary>
+    public TableQuery Without(IReadOnlyCollection<string> keys) => this with
+    {
+        Signals = Array.FindAll(Signals, signal => !keys.Contains(signal.Key)),
+        Needs = Array.ConvertAll(Needs, need => Array.FindAll(need, signal => !keys.Contains(signal.Key))),
+    };
 }

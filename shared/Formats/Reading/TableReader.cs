@@ -3,11 +3,65 @@ using BatteryPlatform.Formats.Sheets;
 
 namespace BatteryPlatform.Formats.Reading;
 
+/// <summary>The tables of a file.</summary>
+/// <param name="Tables">One or more, in the file's order.</param>
+/// <param name="OtherSheets">The sheets that hold no such table.</param>
+internal sealed record FoundTables(IReadOnlyList<ReadTable> Tables, IReadOnlyList<string> OtherSheets);
+
 /// <summary>The one reader of tables: any kind of file, as people save it, for any set of signals.</summary>
 internal static class TableReader
 {
+    /// <summary>What the option columns says of a signal that is not to be read.</summary>
+    public const string NoColumn = "none";
+
+    /// <summary>
+    /// Sheets with one header continue each other. If there are several such tables, the longest is taken.
+    /// </summary>
     /// <exception cref="InputException">The file has no such table, or it is ambiguous or damaged.</exception>
-    public static ReadTable Read(Stream stream, TableQuery query, TableFile options)
+    public static ReadTable Read(Stream stream, TableQuery query, TableFile options) =>
+        Open(stream, query, options, (book, finder) =>
+        {
+            List<RowCollector> tables = [];
+            RowCollector CollectorOf(Layout layout)
+            {
+                if (tables.Find(known => known.Fits(layout)) is not { } table)
+                {
+                    table = new RowCollector(layout);
+                    tables.Add(table);
+                }
+
+                return table;
+            }
+
+            Collect(book, finder, options, (layout, sheet) => CollectorOf(layout).Add(layout, sheet, finder));
+            RowCollector longest = tables.MaxBy(table => table.Rows)!;
+            ReadTable read = Finish(longest, book, options);
+            if (tables.Count > 1 || longest.Sheets.Count > 1)
+            {
+                string sheets = Findings.Shorten(string.Join(", then ", longest.Sheets));
+                read.Notes.Add($"Read from {sheets}. The option sheet chooses one.");
+            }
+
+            return read;
+        });
+
+    /// <summary>Each table on its own.</summary>
+    /// <exception cref="InputException">The file has no such table, or it is ambiguous or damaged.</exception>
+    public static FoundTables ReadAll(Stream stream, TableQuery query, TableFile options) =>
+        Open(stream, query, options, (book, finder) =>
+        {
+            List<ReadTable> tables = [];
+            List<string> others = Collect(book, finder, options, (layout, sheet) =>
+            {
+                var collector = new RowCollector(layout);
+                int? rowsAboveNext = collector.Add(layout, sheet, finder);
+                tables.Add(Finish(collector, book, options));
+                return rowsAboveNext;
+            });
+            return new FoundTables(tables, others);
+        });
+
+    private static T Open<T>(Stream stream, TableQuery query, TableFile options, Func<Workbook, LayoutFinder, T> read)
     {
         string[] keys = [.. query.Signals.Select(signal => signal.Key)];
         if ((options.Columns?.Keys ?? []).Concat(options.Units?.Keys ?? []).Except(keys)
@@ -19,10 +73,19 @@ internal static class TableReader
             { NothingFound = true };
         }
 
+        string[] unwanted = [.. options.Columns?.Where(pair => pair.Value == NoColumn).Select(pair => pair.Key) ?? []];
+        query = query.Without(unwanted);
+        if (Array.Exists(query.Needs, need => need.Length == 0))
+        {
+            throw new InputException($"the table cannot do without {string.Join(" and ", unwanted)}.");
+        }
+
+        options = options with { Columns = options.Columns?.Where(pair => pair.Value != NoColumn).ToDictionary() };
         Workbook? book = null;
         try
         {
-            return Read(book = Workbook.Open(stream), query, options);
+            book = Workbook.Open(stream);
+            return read(book, new LayoutFinder(query, options));
         }
         catch (Exception error) when (error is not InputException && book?.Kind != "text")
         {
@@ -35,41 +98,72 @@ internal static class TableReader
         }
     }
 
-    /// <summary>
-    /// Sheets with one header continue each other. If there are several such tables, the longest is taken.
-    /// </summary>
-    private static ReadTable Read(Workbook book, TableQuery query, TableFile options)
+    /// <param name="book">The file.</param>
+    /// <param name="finder">Finds its tables.</param>
+    /// <param name="options">May choose a sheet.</param>
+    /// <param name="take">Reads a table of a sheet, and gives the number of rows above the next, if any.</param>
+    /// <returns>The sheets that hold none.</returns>
+    private static List<string> Collect(
+        Workbook book, LayoutFinder finder, TableFile options, Func<Layout, string, int?> take)
     {
-        var finder = new LayoutFinder(query, options);
-        List<RowCollector> tables = [];
         List<string> names = [];
-        foreach (Sheet sheet in book.Sheets.Take(TableLimits.MaxSheets))
+        HashSet<string> used = [];
+        Layout? last = null;
+        foreach (Sheet sheet in book.Sheets)
         {
             names.Add(sheet.Name);
-            bool wanted = options.Sheet?.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase) != false;
-            if (wanted && finder.Find(sheet) is { } layout)
+            if (names.Count > TableLimits.MaxSheets)
             {
-                RowCollector table = tables.Find(known => known.Fits(layout)) ?? new RowCollector(layout);
-                table.Add(layout, sheet.Name);
-                tables = [.. tables.Union([table])];
+                throw new InputException($"the file has over {TableLimits.MaxSheets:N0} sheets or structs. Split it.");
+            }
+
+            if (options.Sheet?.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase) == false)
+            {
+                continue;
+            }
+
+            last = finder.Find(sheet) ?? (last is null ? null : LayoutFinder.Continued(sheet, last));
+            if (last is not null)
+            {
+                used.Add(sheet.Name);
+                TakeAll(last, finder, layout => take(layout, sheet.Name));
             }
         }
 
-        if (tables.MaxBy(table => table.Rows) is not { } longest)
+        if (options.Sheet is { } name && !names.Contains(name, StringComparer.OrdinalIgnoreCase))
         {
-            throw options.Sheet is { } name && !names.Contains(name, StringComparer.OrdinalIgnoreCase)
-                ? new InputException(
-                    $"there is no sheet {name}. The file has: {string.Join(", ", names.Distinct().Take(30))}.")
-                : finder.NotFound();
+            throw new InputException(
+                $"there is no sheet {name}. The file has: {string.Join(", ", names.Distinct().Take(30))}.");
         }
 
-        ReadTable read = longest.Finish(book.Kind, options);
-        if (tables.Count > 1 || longest.Sheets.Count > 1)
+        if (used.Count == 0)
         {
-            read.Notes.Add(
-                $"Read from {Findings.Shorten(string.Join(", then ", longest.Sheets))}. The option sheet chooses one.");
+            throw finder.NotFound();
         }
 
-        return read;
+        return options.Sheet is null ? [.. names.Except(used).Where(other => other.Length > 0)] : [];
+    }
+
+    /// <summary>Takes the tables that stand one under the other in a sheet.</summary>
+    private static void TakeAll(Layout first, LayoutFinder finder, Func<Layout, int?> take)
+    {
+        Layout? layout = first;
+        for (int tables = 0; layout is not null; tables++)
+        {
+            if (tables == TableLimits.MaxTablesInSheet)
+            {
+                throw new InputException(
+                    $"the header changes over {tables} times. Export one kind of row.", layout.HeaderLine);
+            }
+
+            layout = take(layout) is { } rowsAbove ? finder.FindAfter(layout, rowsAbove) : null;
+        }
+    }
+
+    private static ReadTable Finish(RowCollector collector, Workbook book, TableFile options)
+    {
+        ReadTable table = collector.Finish(book.Kind, options);
+        table.Notes.InsertRange(0, book.Notes);
+        return table;
     }
 }

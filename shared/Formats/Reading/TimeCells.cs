@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace BatteryPlatform.Formats.Reading;
@@ -23,46 +24,58 @@ internal enum TimeForm
 /// 01/02/2024 cannot be read until the whole column has been seen. So a date is first stored as its time of day plus
 /// a number for its day's text, and <see cref="ResolveDates"/> puts the days in.
 /// </remarks>
-internal sealed partial class TimeCells
+/// <param name="isDate">The column is headed as one of dates, so 05.03.24 is a day and not a time.</param>
+internal sealed partial class TimeCells(bool isDate = false)
 {
     private const double DaySlot = 1e6;
     private static readonly string[] Unambiguous =
         ["yyyy-M-d", "d-MMM-yy", "d-MMM-yyyy", "d-MMMM-yyyy", "MMM-d-yyyy", "MMMM-d-yyyy", "yyyyMMdd"];
     private static readonly SearchValues<char> ClockChars = SearchValues.Create("0123456789:.,");
+
+    /// <summary>Before and after noon in Chinese, Japanese and Korean, where the word comes first.</summary>
+    private static readonly string[] Morning = ["上午", "午前", "오전"], Afternoon = ["下午", "午後", "오후"];
+
     private readonly List<string> _days = [];
 
     public TimeForm Form { get; private set; }
 
+    /// <summary>The dates state their offset from UTC, so summer time does not move them.</summary>
+    public bool HasZone { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryParse(ReadOnlySpan<char> text, out double seconds)
     {
-        seconds = 0;
-        if (_days.Count > 0 && text.StartsWith(_days[^1]) && text.Length > _days[^1].Length
-            && text[_days[^1].Length] is ' ' or 'T')
+        if (_days.Count > 0 && text.StartsWith(_days[^1]) && text[_days[^1].Length..] is [] or [' ' or 'T', ..])
         {
-            return TryTimeOfDay(text[(_days[^1].Length + 1)..], out seconds);
+            return TryOnLastDay(text[_days[^1].Length..] is [_, .. var time] ? time : [], out seconds);
         }
 
-        if (Form != TimeForm.Date && TryClock(text, out seconds, out TimeForm form))
+        if (Form != TimeForm.Date && TryWithoutDay(text, out seconds, out TimeForm form))
         {
             Form = Form == TimeForm.Number || form == TimeForm.Clock ? form : Form;
             return true;
         }
 
+        seconds = 0;
         if (text.Length > 64 || Date().Match(text.ToString()) is not { Success: true } date)
         {
             return false;
         }
 
         Form = TimeForm.Date;
-        _days.Add(date.Groups[1].Value);
-        return TryTimeOfDay(date.Groups[2].Success ? date.Groups[2].ValueSpan : "0:0:0", out seconds);
+        if (_days.Count == 0 || !date.Groups[1].ValueSpan.SequenceEqual(_days[^1]))
+        {
+            _days.Add(date.Groups[1].Value);
+        }
+
+        return TryOnLastDay(date.Groups[2].ValueSpan, out seconds);
     }
 
     /// <summary>Turns the stored values into Unix seconds.</summary>
     /// <returns>What was assumed, if anything.</returns>
     public string? ResolveDates(double[] values)
     {
-        string[] days = [.. _days.Select(day => Separators().Replace(day, "-"))];
+        string[] days = [.. _days.Select(day => Separators().Replace(day, "-").TrimEnd('-'))];
         double[]? monthFirst = Starts(days, [.. Unambiguous, "M-d-yyyy", "M-d-yy"]);
         double[]? dayFirst = Starts(days, [.. Unambiguous, "d-M-yyyy", "d-M-yy"]);
         static double Jumps(double[] starts) => starts.Zip(starts.Skip(1), (from, to) => Math.Abs(to - from)).Sum();
@@ -92,6 +105,44 @@ internal sealed partial class TimeCells
             ? (date - DateTime.UnixEpoch).TotalSeconds
             : double.NaN)];
         return starts.Contains(double.NaN) ? null : starts;
+    }
+
+    /// <summary>The quick way for hh:mm:ss, with any decimals.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool TryFixedClock(ReadOnlySpan<char> text, char separator, out double seconds)
+    {
+        seconds = 0;
+        if (text.Length < 8 || text[2] != separator || text[5] != separator || text[6] == '-'
+            || !TryTwoDigits(text, out int hours) || !TryTwoDigits(text[3..], out int minutes)
+            || !NumberCells.TryParseShort(text[6..], text.Length > 8 && text[8] == ',' ? ',' : '.', out seconds)
+            || (text.Length > 8 && text[8] is not ('.' or ',')))
+        {
+            return false;
+        }
+
+        seconds += 3600 * hours + 60 * minutes;
+        return true;
+    }
+
+    private static bool TryTwoDigits(ReadOnlySpan<char> text, out int number)
+    {
+        number = 10 * (text[0] - '0') + text[1] - '0';
+        return char.IsAsciiDigit(text[0]) && char.IsAsciiDigit(text[1]);
+    }
+
+    /// <summary>h.mm.ss, and after a date also hh-mm-ss and hhmmss.</summary>
+    private static bool TryWithoutColons(ReadOnlySpan<char> text, Regex form, out double seconds)
+    {
+        seconds = 0;
+        if (!form.IsMatch(text))
+        {
+            return false;
+        }
+
+        GroupCollection fields = form.Match(text.ToString()).Groups;
+        seconds = 3600 * double.Parse(fields[1].ValueSpan) + 60 * double.Parse(fields[2].ValueSpan)
+            + double.Parse(fields[3].Value.Replace(',', '.'));
+        return true;
     }
 
     /// <summary>h:m:s.f, m:s.f, h:m:s:ms, d:h:m:s, d.h:m:s, "3d 18:47:23" and "3 days, 18:47:23".</summary>
@@ -130,12 +181,48 @@ internal sealed partial class TimeCells
         return count is >= 2 and <= 4;
     }
 
+    /// <summary>A duration, or a time of day that stands alone.</summary>
+    private bool TryWithoutDay(ReadOnlySpan<char> text, out double seconds, out TimeForm form)
+    {
+        form = TimeForm.Clock;
+        if (TryFixedClock(text, ':', out seconds) || TryClock(text, out seconds, out form))
+        {
+            return true;
+        }
+
+        form = TimeForm.Clock;
+        return (!isDate && TryWithoutColons(text, DottedClock(), out seconds))
+            || (text.Contains(':') && TryTimeOfDay(text, out seconds));
+    }
+
+    private bool TryOnLastDay(ReadOnlySpan<char> time, out double seconds)
+    {
+        seconds = 0;
+        bool read = time.IsEmpty || TryFixedClock(time, ':', out seconds) || TryTimeOfDay(time, out seconds)
+            || TryWithoutColons(time, ClockAfterDate(), out seconds);
+        bool isInDay = seconds < 2 * 86_400;
+        seconds += (_days.Count - 1) * DaySlot;
+        return read && isInDay;
+    }
+
     private bool TryTimeOfDay(ReadOnlySpan<char> text, out double seconds)
     {
         text = text.Trim();
+        if (text is [> '\x7F', _, ..])
+        {
+            string half = text[..2].ToString();
+            string suffix = Morning.Contains(half) ? "AM" : Afternoon.Contains(half) ? "PM" : "?";
+            text = $"{text[2..].Trim()} {suffix}";
+        }
+
         int end = text.IndexOfAnyExcept(ClockChars) is >= 0 and var other ? other : text.Length;
         ReadOnlySpan<char> rest = text[end..].Trim();
-        if (!TryClock(text[..end], out seconds, out TimeForm form) || seconds > 86_401)
+        TimeForm form = TimeForm.Clock;
+        bool read = TryFixedClock(text[..end], ':', out seconds)
+            || (text[..end].Contains(':')
+                ? TryClock(text[..end], out seconds, out form)
+                : TryWithoutColons(text[..end], DottedClock(), out seconds));
+        if (!read || seconds > 86_401)
         {
             return false;
         }
@@ -149,21 +236,32 @@ internal sealed partial class TimeCells
         {
             int minutes = rest.Length > 3 && byte.TryParse(rest[^2..], out byte part) ? part : 0;
             seconds -= (rest[0] == '+' ? 1 : -1) * (3600 * hours + 60 * minutes);
+            HasZone = true;
         }
-        else if (rest is not ("" or "Z" or "z" or "UTC" or "GMT"))
+        else if (rest is "Z" or "z" or "UTC" or "GMT")
+        {
+            HasZone = true;
+        }
+        else if (!rest.IsEmpty)
         {
             return false;
         }
 
-        seconds += (_days.Count - 1) * DaySlot;
         return true;
     }
 
     [GeneratedRegex(
-        @"^([0-9]{1,4}[-/. ](?:[0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4})"
-        + "(?:[ Tt,_]+(.+))?$")]
+        @"^([0-9]{1,4}[-/. ](?:[0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}|[A-Za-z]{3,9} [0-9]{1,2},? [0-9]{4}"
+        + @"|[0-9]{4}[年년.] ?[0-9]{1,2}[月월.] ?[0-9]{1,2}[日일.]|(?:19|20)[0-9]{6}(?=[ T_-]))"
+        + "(?:[ Tt,_-]+(.+))?$")]
     private static partial Regex Date();
 
-    [GeneratedRegex("[-/., ]+")]
+    [GeneratedRegex("[-/., 年月日년월일]+")]
     private static partial Regex Separators();
+
+    [GeneratedRegex(@"^([0-9]{1,5})\.([0-5][0-9])\.([0-5][0-9](?:[.,][0-9]+)?)$")]
+    private static partial Regex DottedClock();
+
+    [GeneratedRegex(@"^([012][0-9])[-_]?([0-5][0-9])[-_]?([0-5][0-9](?:[.,][0-9]+)?)$")]
+    private static partial Regex ClockAfterDate();
 }

@@ -23,13 +23,13 @@ internal sealed class FileRules(IInputFiles files, Func<string, bool> isSound)
 
         foreach ((int index, TableFile log) in scenario.Fit?.Logs.Index() ?? [])
         {
-            Try($"fit.logs.{index}", log, (_, file) =>
-                CapacityTable.TryRead(files, file) ?? (object)LogReader.Measured(files, file));
+            Try($"fit.logs.{index}", scenario.Fit!.WithCapacity(log), (_, file) =>
+                CapacityTable.TryRead(files, file) ?? (object)LogReader.Runs(files, file));
         }
 
         foreach ((int index, TableFile log) in scenario.Fit?.Validate.Index() ?? [])
         {
-            Try($"fit.validate.{index}", log, LogReader.Measured);
+            Try($"fit.validate.{index}", scenario.Fit!.WithCapacity(log), LogReader.Runs);
         }
 
         EstimateRules.CheckFiles(scenario, this);

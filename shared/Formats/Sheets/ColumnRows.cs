@@ -13,15 +13,23 @@ internal sealed class ColumnRows(string[] names, IEnumerable<(int Rows, Func<int
     private int _rows;
 
     /// <summary>Makes a sheet of each set of columns that have one parent and one length.</summary>
-    public static IEnumerable<Sheet> Group(
-        IEnumerable<(string Parent, string Name, int Rows, Func<Column> Load)> columns) =>
-        columns.Where(column => column.Rows > 1).GroupBy(column => (column.Parent, column.Rows)).Select(group =>
+    /// <remarks>They are in the order of their names, since only some formats keep that of saving.</remarks>
+    public static IEnumerable<Sheet> Group(IEnumerable<StoredColumn> columns) => columns
+        .Where(column => column.Rows > 1)
+        .GroupBy(column => (column.Parent, column.Rows))
+        .OrderBy(group => group.Key.Parent, NaturalOrder.Instance)
+        .Select(group =>
         {
             Lazy<Column>[] values = [.. group.Select(column => new Lazy<Column>(column.Load))];
             string[] names = [.. group.Select(column => column.Name)];
             return new Sheet(
                 group.Key.Parent, () => new ColumnRows(names, [(group.Key.Rows, index => values[index].Value)]));
         });
+
+    public static Sheet Of(Table table) => new(
+        "",
+        () => new ColumnRows(
+            [.. table.Columns.Select(column => column.Name)], [(table.Rows, index => table.Columns[index])]));
 
     public override bool Next()
     {

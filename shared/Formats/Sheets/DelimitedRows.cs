@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace BatteryPlatform.Formats.Sheets;
@@ -27,10 +29,11 @@ internal sealed partial class DelimitedRows(TextReader reader, char delimiter, b
 
     public static Sheet Sheet(Stream stream)
     {
+        Encoding encoding = TextEncodings.Of(stream);
         Func<RowReader> Reading(char delimiter, bool aligned = false) => () =>
         {
             stream.Position = 0;
-            return new DelimitedRows(TextEncodings.Open(stream), delimiter, aligned);
+            return new DelimitedRows(TextEncodings.Open(stream, encoding), delimiter, aligned);
         };
         return new(
             "", Reading('\t'), Reading(';'), Reading(','), Reading('|'), Reading('\t', true), Reading(' ', true));
@@ -42,6 +45,7 @@ internal sealed partial class DelimitedRows(TextReader reader, char delimiter, b
         return text is [> ' ' and < '\x7F', .., > ' ' and < '\x7F'] ? text : text.Trim(Padding);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Next()
     {
         int end = FindLineEnd();
@@ -51,15 +55,13 @@ internal sealed partial class DelimitedRows(TextReader reader, char delimiter, b
         }
 
         (Line, Count) = (++_lines, 0);
-        for (int at = _next; at <= end; at++)
+        if (_buffer[_next] == '"' && Unwrap(end) is > 0 and var innerEnd)
         {
-            while (at < end && (_buffer[at] == ' '
-                || (aligned && _buffer[at] == delimiter && Count > 0 && _cells[Count - 1].Length > 0)))
-            {
-                at++;
-            }
-
-            at = at < end && _buffer[at] == '"' && TryQuoted(at, ref end) is > 0 and var after ? after : Plain(at, end);
+            Split(_next + 1, innerEnd);
+        }
+        else
+        {
+            end = Split(_next, end);
         }
 
         _next = end + (end + 1 < _filled && _buffer[end] == '\r' && _buffer[end + 1] == '\n' ? 2 : 1);
@@ -75,9 +77,58 @@ internal sealed partial class DelimitedRows(TextReader reader, char delimiter, b
         return match.MoveNext() ? match.Current.Length : 0;
     }
 
-    [GeneratedRegex(@"^[0-9]+[-/.][0-9]+[-/.][0-9]+ [0-9]+:[0-9:.,]+( [AP]M)?(?= |$)")]
+    [GeneratedRegex(@"^[0-9]+[-/.][0-9]+[-/.][0-9]+ [0-9]+(:|\.[0-9]{2}\.)[0-9:.,]+( [AP]M)?(?= |$)")]
     private static partial Regex DateAndTime();
 
+    /// <returns>The end of the row, which is later than that of its line if a quoted cell holds a line break.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Split(int start, int end)
+    {
+        for (int at = start; at <= end; at++)
+        {
+            while (at < end && (_buffer[at] == ' '
+                || (aligned && _buffer[at] == delimiter && Count > 0 && _cells[Count - 1].Length > 0)))
+            {
+                at++;
+            }
+
+            at = at < end && _buffer[at] == '"' && TryQuoted(at, ref end) is > 0 and var after ? after : Plain(at, end);
+        }
+
+        return end;
+    }
+
+    /// <summary>
+    /// A spreadsheet that did not know the delimiter saves each row as one quoted cell. This undoes that, in place.
+    /// </summary>
+    /// <returns>The new end of the row, or 0 if the line is no such cell.</returns>
+    private int Unwrap(int end)
+    {
+        Span<char> line = _buffer.AsSpan(_next, end - _next).TrimEnd(delimiter == ';' ? ", \t" : "; \t");
+        if (line is not ['"', .. var inner, '"'] || aligned || !inner.Contains(delimiter))
+        {
+            return 0;
+        }
+
+        for (int at = inner.IndexOf('"'); at >= 0 && at < inner.Length; at++)
+        {
+            if (inner[at] == '"' && (++at == inner.Length || inner[at] != '"'))
+            {
+                return 0;
+            }
+        }
+
+        int length = 0;
+        for (int at = 0; at < inner.Length; at += inner[length - 1] == '"' ? 2 : 1)
+        {
+            inner[length++] = inner[at];
+        }
+
+        line[length + 1] = '\n';
+        return _next + 1 + length;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Plain(int start, int end)
     {
         int length = _buffer.AsSpan(start, end - start).IndexOf(delimiter);

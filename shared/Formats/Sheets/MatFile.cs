@@ -11,8 +11,7 @@ namespace BatteryPlatform.Formats.Sheets;
 /// <remarks>
 /// The file is a header of 128 bytes and then elements: a type, a length and data. A matrix element holds further
 /// elements: flags, dimensions, a name and contents. It is read as a stream, and no length is trusted before it has
-/// been
-/// checked against what is left of the element around it.
+/// been checked against what is left of the element around it.
 /// </remarks>
 internal sealed class MatFile
 {
@@ -21,7 +20,7 @@ internal sealed class MatFile
     private const int CellClass =
         1, StructClass = 2, CharClass = 4, FirstNumberClass = 6, LastNumberClass = 15, ObjectClass = 17;
 
-    private readonly List<(string Parent, string Name, int Rows, Func<Column> Load)> _columns = [];
+    private readonly List<StoredColumn> _columns = [];
     private readonly byte[] _scratch = new byte[1 << 12];
     private Stream _stream;
     private long _position;
@@ -55,8 +54,7 @@ internal sealed class MatFile
         }
 
         return file._columns.Count == 0 && file._holdsObject
-            ? throw new InputException(
-                "the file holds a MATLAB table or object. Save table2struct(T, 'ToScalar', true) instead.")
+            ? throw StoredColumn.OnlyObjects()
             : ColumnRows.Group(file._columns);
     }
 
@@ -76,10 +74,9 @@ internal sealed class MatFile
     /// <returns>Its text, if it is one.</returns>
     private string? Matrix(long end, string parent, string? name, int depth)
     {
-        if (depth > TableLimits.MaxNesting || _columns.Count > 100 * TableLimits.MaxSheets)
+        if (depth > TableLimits.MaxNesting || _columns.Count > TableLimits.MaxVariables)
         {
-            throw new InputException(
-                $"the file nests deeper than {TableLimits.MaxNesting} levels, or holds too many variables.");
+            throw TableLimits.TooDeep();
         }
 
         string? text = null;
@@ -90,7 +87,7 @@ internal sealed class MatFile
             double[] dimensions = Numbers(end);
             string own = Encoding.UTF8.GetString(Element(end).Data);
             (name, double count) = (name ?? own, dimensions.Aggregate(1.0, (product, size) => product * size));
-            string path = parent.Length == 0 ? name : $"{parent}.{name}";
+            string path = StoredColumn.Path(parent, name);
             switch (kind)
             {
                 case CharClass:
@@ -104,7 +101,12 @@ internal sealed class MatFile
                     Structs(end, path, count, depth);
                     break;
                 default:
-                    AddNumbers(parent, name, path, Numbers(end), dimensions);
+                    double[] values = Numbers(end);
+                    if (values.Length == count)
+                    {
+                        _columns.AddRange(StoredColumn.OfMatrix(parent, name, dimensions, () => values));
+                    }
+
                     break;
             }
         }
@@ -123,7 +125,7 @@ internal sealed class MatFile
 
         if (texts.Exists(text => text is not null))
         {
-            _columns.Add((parent, name, texts.Count, () => Column.OfText(name, [.. texts])));
+            _columns.Add(new(parent, name, texts.Count, () => Column.OfText(name, [.. texts])));
         }
     }
 
@@ -143,22 +145,6 @@ internal sealed class MatFile
     {
         int length = Tag(end).Length;
         return Matrix(_position + length, parent, name, depth + 1);
-    }
-
-    /// <summary>
-    /// A vector is a column of its parent's sheet. A tall matrix is a sheet of its own, with numbered columns.
-    /// </summary>
-    private void AddNumbers(string parent, string name, string path, double[] values, double[] dimensions)
-    {
-        if (dimensions is [> 1 and var rows, > 1 and <= 100 and var columns] && rows * columns == values.Length)
-        {
-            _columns.AddRange(values.Chunk((int)rows).Select((column, index) =>
-                (path, $"column {index + 1}", (int)rows, (Func<Column>)(() => Column.Of(name, column)))));
-        }
-        else if (values.Length > 1 && dimensions.Count(size => size > 1) == 1)
-        {
-            _columns.Add((parent, name, values.Length, () => Column.Of(name, values)));
-        }
     }
 
     private double[] Numbers(long end) => Element(end) switch

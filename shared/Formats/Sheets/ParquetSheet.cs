@@ -51,6 +51,8 @@ internal static class ParquetSheet
             TypeCode.UInt32 => Numbers<uint>(value => value),
             TypeCode.Int16 => Numbers<short>(value => value),
             TypeCode.UInt16 => Numbers<ushort>(value => value),
+            TypeCode.SByte => Numbers<sbyte>(value => value),
+            TypeCode.Byte => Numbers<byte>(value => value),
             TypeCode.DateTime => Texts<DateTime>(value => value.ToString("O")),
             _ => Column.OfText(field.Name, null),
         };

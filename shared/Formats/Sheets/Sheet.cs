@@ -21,6 +21,14 @@ internal abstract class RowReader
 
     public abstract bool Next();
 
+    public void Skip(int rows)
+    {
+        for (int skipped = 0; skipped < rows; skipped++)
+        {
+            Next();
+        }
+    }
+
     /// <summary>The cell without the space around it. It is empty beyond the row's end.</summary>
     public abstract ReadOnlySpan<char> Text(int column);
 

@@ -1,4 +1,7 @@
 using System.IO.Compression;
+using BatteryPlatform.Formats.Cyclers;
+using BatteryPlatform.Formats.Cyclers.BioLogic;
+using BatteryPlatform.Formats.Cyclers.Neware;
 
 namespace BatteryPlatform.Formats.Sheets;
 
@@ -12,6 +15,9 @@ internal sealed class Workbook(string kind, IEnumerable<Sheet> sheets, IDisposab
     /// <summary>Each must be read before the next is asked for.</summary>
     public IEnumerable<Sheet> Sheets => sheets;
 
+    /// <summary>What the reader of a cycler's own file filled in or left out.</summary>
+    public IReadOnlyList<string> Notes { get; private init; } = [];
+
     public static Workbook Open(Stream stream, bool unpacked = false)
     {
         byte[] head = new byte[16];
@@ -23,24 +29,27 @@ internal sealed class Workbook(string kind, IEnumerable<Sheet> sheets, IDisposab
             [] => throw new InputException("the file is empty."),
             [0x1F, 0x8B, ..] when !unpacked =>
                 Unpack(new GZipStream(stream, CompressionMode.Decompress, true), stream.Length),
-            [(byte)'P', (byte)'K', 3, 4, ..] when !unpacked || ExcelSheets.IsWorkbook(stream) => OpenZip(stream),
+            [(byte)'P', (byte)'K', 3, 4, ..] => OpenZip(stream, unpacked),
             [0xD0, 0xCF, 0x11, 0xE0, ..] => ExcelSheets.Open(stream),
             _ when start.StartsWith("PAR1"u8) => new("Parquet", [ParquetSheet.Open(stream)]),
             _ when start.StartsWith("MATLAB 5.0 MAT"u8) => new("MATLAB", MatFile.Read(stream)),
-            _ when start.StartsWith("MATLAB 7.3 MAT"u8)
-                || start.StartsWith((ReadOnlySpan<byte>)[0x89, 0x48, 0x44, 0x46]) =>
-                Hdf5Sheets.Open(stream),
-            _ when start.StartsWith("BIO-LOGIC MOD"u8) || start.StartsWith("NEWARE"u8)
-                || start.IndexOf("Standard Jet"u8) == 4 =>
-                throw new InputException(
-                    "this is a cycler's own binary file. Export it as text or CSV from the cycler's software."),
+            _ when start.StartsWith("MATLAB 7.3 MAT"u8) => Hdf5Sheets.Open(stream, isMatlab: true),
+            [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => Hdf5Sheets.Open(stream, isMatlab: false),
+            _ when start.StartsWith("BIO-LOGIC MOD"u8) => Of(MprFile.Read(stream)),
+            _ when start.StartsWith("NEWARE"u8) => Of(NdaFile.Read(stream)),
+            _ when start.IndexOf("Standard Jet"u8) == 4 => throw new InputException(
+                "this is an Access database, such as Arbin's .res file. Export it as CSV or Excel from the cycler's "
+                + "software."),
             _ => new("text", [DelimitedRows.Sheet(stream)]),
         };
     }
 
     public void Dispose() => owned?.Dispose();
 
-    private static Workbook OpenZip(Stream stream)
+    private static Workbook Of(CyclerFile file) =>
+        new(file.Kind, [ColumnRows.Of(file.Records)]) { Notes = file.Notes };
+
+    private static Workbook OpenZip(Stream stream, bool unpacked)
     {
         using var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
         if (zip.Entries.Sum(entry => (double)entry.Length) > TableLimits.MaxUnpacked(stream.Length))
@@ -53,9 +62,18 @@ internal sealed class Workbook(string kind, IEnumerable<Sheet> sheets, IDisposab
             return ExcelSheets.Open(stream);
         }
 
-        return zip.Entries.Where(entry => entry.Name is [not '.', ..]).ToList() is [var only]
-            ? Unpack(only.Open(), stream.Length)
-            : throw new InputException("the archive does not hold exactly one file. Unpack it, and name the table.");
+        if (NdaxFile.Recognises(zip))
+        {
+            return Of(NdaxFile.Read(stream));
+        }
+
+        // macOS adds a hidden file for each that it packs.
+        if (unpacked || zip.Entries.Where(entry => entry.Name is [not '.', ..]).ToList() is not [var only])
+        {
+            throw new InputException("the archive does not hold exactly one file. Unpack it, and name the table.");
+        }
+
+        return Unpack(only.Open(), stream.Length);
     }
 
     /// <summary>Unpacks to a temporary file, since a table is read from its top more than once.</summary>
@@ -81,7 +99,7 @@ internal sealed class Workbook(string kind, IEnumerable<Sheet> sheets, IDisposab
             }
 
             Workbook inner = Open(plain, unpacked: true);
-            return new Workbook($"compressed {inner.Kind}", inner.Sheets, plain);
+            return new Workbook($"compressed {inner.Kind}", inner.Sheets, plain) { Notes = inner.Notes };
         }
         catch
         {

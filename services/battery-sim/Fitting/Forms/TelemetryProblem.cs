@@ -28,7 +28,7 @@ internal sealed class TelemetryProblem : VoltageProblem
         Surface Positive(double[] socs, double start, Freedom freedom) =>
             new(Unknowns, socs, Once, (_, _) => start, scale: null, freedom, isLocal: true);
 
-        double quickestS = Math.Max(Gaps.SpacingS(runs.MaxBy(run => run.Rows.Length)!.Rows), QuickestS);
+        double quickestS = Math.Max(Run.SpacingS(runs.MaxBy(run => run.Rows.Length)!.Rows), QuickestS);
         double StartTauS(int pair) => quickestS * Math.Pow(SlowestS / quickestS, (pair + 0.5) / pairs);
         _ocv = RisingOcv();
         _r0 = Positive(ResistanceSocs, 0.8 * guess.Ohm(25), resistive);

@@ -1,3 +1,6 @@
+using BatteryPlatform.Formats.Logs.Clocks;
+using MathNet.Numerics.Statistics;
+
 namespace BatteryPlatform.BatterySim.Fitting.Runs;
 
 /// <summary>One row of a run.</summary>
@@ -12,6 +15,9 @@ internal readonly record struct Row(
 {
     /// <summary>The log's own state of charge, or NaN where it is counted.</summary>
     public double Soc { get; init; } = double.NaN;
+
+    /// <summary>The gap between it and the next row, if there is one.</summary>
+    public Gap? GapAfter { get; init; }
 }
 
 /// <summary>A stretch of one log that starts at rest, made ready to be replayed.</summary>
@@ -61,6 +67,10 @@ internal sealed class Run
     public double StartSoc { get; set; }
 
     public bool StartIsKnown { get; set; }
+
+    /// <summary>The median time between rows.</summary>
+    public static double SpacingS(IReadOnlyList<Row> rows) =>
+        Enumerable.Range(1, rows.Count - 1).Select(row => rows[row].TimeS - rows[row - 1].TimeS).Median();
 
     /// <summary>The net charge that has left by each row.</summary>
     public static double[] Count(Row[] rows)

@@ -1,4 +1,6 @@
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Logs.Clocks;
+using BatteryPlatform.Formats.Logs.Currents;
 using BatteryPlatform.Physics;
 
 namespace BatteryPlatform.BatterySim.Fitting.Runs;
@@ -34,10 +36,10 @@ internal static class RunBuilder
         // A cycler's counter knows more than the state of charge that the cycler works out from it.
         bool hasCounter = !double.IsNaN(countedAh[0]);
         bool usesSoc = mayFollowSoc && log[LogSignals.Soc] is not null
-            && (!hasCounter || Enumerable.Range(0, means.Count - 1).Any(row => Gaps.Follows(means, row)));
-        if (usesSoc && LoggedSoc.Of(means, log.LongestStepS()) is { } soc)
+            && (!hasCounter || means.Exists(row => row.GapAfter is not null));
+        if (usesSoc && LoggedSoc.Of(means, GapFinder.LongestStepS(log.TimeS)) is { } soc)
         {
-            bool isTelemetry = soc.Stretches.Count > 1 || Gaps.SpacingS(means) > DenseS;
+            bool isTelemetry = soc.Stretches.Count > 1 || Run.SpacingS(means) > DenseS;
             return new LogRuns(file, [.. Following(soc, file, hasProbe && !isTelemetry)])
             {
                 Soc = soc,
@@ -47,8 +49,12 @@ internal static class RunBuilder
 
         means = means.ConvertAll(row => row with { Soc = double.NaN });
         double noiseA = 0.002 * means.Max(row => Math.Abs(row.CurrentA));
-        bool HidesCharge(int row) =>
-            !hasCounter && Math.Abs(means[row + 1].CurrentA) > noiseA && Gaps.Follows(means, row);
+        bool HidesCharge(int row) => means[row].GapAfter switch
+        {
+            { UncountedAh: null } => Math.Abs(means[row + 1].CurrentA) > noiseA,
+            { UncountedAh: var uncountedAh } => !hasCounter && uncountedAh > noiseA,
+            null => false,
+        };
         List<Row[]> stretches = [.. Split(means, HidesCharge)];
         if (stretches.Count - 1 > MostGaps)
         {
@@ -58,6 +64,7 @@ internal static class RunBuilder
         }
 
         List<Run> runs = [];
+        int first = 0;
         foreach (Row[] rows in stretches)
         {
             (double, double) firstReading = runs.Count == 0
@@ -65,8 +72,9 @@ internal static class RunBuilder
                 : (rows[0].CurrentA, rows[0].VoltageV);
             var whole = new Run(
                 runs.Count == 0 ? file : file with { InitialSoc = null },
-                [.. Thin([.. Bridge(rows, countedAh)])],
+                [.. Thin([.. Bridge(rows, countedAh.GetRange(first, rows.Length))])],
                 hasProbe);
+            first += rows.Length;
             runs.AddRange(CutAtRecharges(whole, firstReading));
         }
 
@@ -130,6 +138,7 @@ internal static class RunBuilder
             (log.TimeS, log[LogSignals.Current]!, log[LogSignals.Voltage]!);
         double[]? counter = Counter(log);
         (List<Row> rows, List<double> counted) = ([], []);
+        Dictionary<int, Gap> gaps = log.Gaps.ToDictionary(gap => gap.Row);
         for (int first = 0, end = 0; first < time.Length; first = end)
         {
             // A row that comes a little early in a log of one a second is not merged with the one before it. A row
@@ -153,6 +162,7 @@ internal static class RunBuilder
             rows.Add(new Row(timeS, current, current, voltage, celsius is null ? otherwiseC : Mean(celsius), 1)
             {
                 Soc = log[LogSignals.Soc]?[first] ?? double.NaN,
+                GapAfter = gaps.TryGetValue(end - 1, out Gap gap) ? gap : null,
             });
             counted.Add(counter?[first] ?? double.NaN);
         }
@@ -168,10 +178,9 @@ internal static class RunBuilder
             return log[LogSignals.NetCharge];
         }
 
-        static double Rise(double[] counter, int row) =>
-            counter[row] >= counter[row - 1] ? counter[row] - counter[row - 1] : counter[row];
         double total = 0;
-        return [.. into.Select((_, row) => total += row == 0 ? 0 : Rise(from, row) - Rise(into, row))];
+        return [.. into.Select((_, row) =>
+            total += row == 0 ? 0 : ChargeCounter.Rise(from, row) - ChargeCounter.Rise(into, row))];
     }
 
     /// <summary>Works out what flowed between rows that lie far apart.</summary>
@@ -192,9 +201,9 @@ internal static class RunBuilder
             // counter knows better, unless it has just been reset.
             double countedA = 3600 * (countedAh[index + 1] - countedAh[index]) / seconds;
             bool similar = Math.Abs(next.CurrentA - row.CurrentA) < 0.3 * Math.Abs(row.CurrentA);
-            double loggedA = similar ? (row.CurrentA + next.CurrentA) / 2 : next.CurrentA;
+            double loggedA = row.GapAfter?.CurrentA ?? (similar ? (row.CurrentA + next.CurrentA) / 2 : next.CurrentA);
             bool counterTells = Math.Abs(countedA) <= mostA && Math.Abs(countedA - loggedA) > 0.05 * Math.Abs(loggedA)
-                && seconds > 5;
+                && seconds > 5 && row.GapAfter is not { UncountedAh: null };
             double heldA = counterTells ? countedA : loggedA;
 
             // Charge that passed in a long gap did so before a rest, as between the pulse sets of an HPPC test.

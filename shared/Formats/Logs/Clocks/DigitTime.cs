@@ -1,4 +1,4 @@
-namespace BatteryPlatform.Formats.Logs;
+namespace BatteryPlatform.Formats.Logs.Clocks;
 
 /// <summary>A date and time written as one number, such as 426110751 for 26 April at 11:07:51.</summary>
 /// <remarks>The digits are those of the month, day, hour, minute and second, and a year may stand in front.</remarks>
@@ -36,6 +36,25 @@ internal static class DigitTime
         }
 
         return WouldShowACount(numbers) ? seconds : null;
+    }
+
+    /// <summary>Days alone, such as 20240305.</summary>
+    /// <returns>Seconds since 1970, or null if some number is no such day.</returns>
+    public static double[]? DecodeDays(double[] numbers)
+    {
+        double[] seconds = new double[numbers.Length];
+        for (int row = 0; row < numbers.Length; row++)
+        {
+            if (numbers[row] is not (>= 1970_00_00 and < 2100_00_00) || !double.IsInteger(numbers[row])
+                || MomentOf((long)numbers[row] * Day, CommonYear) is not { } day)
+            {
+                return null;
+            }
+
+            seconds[row] = (day - DateTime.UnixEpoch).TotalSeconds;
+        }
+
+        return seconds;
     }
 
     private static DateTime? MomentOf(long digits, int unstatedYear)

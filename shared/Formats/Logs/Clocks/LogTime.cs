@@ -1,14 +1,13 @@
 using BatteryPlatform.Formats.Reading;
 
-namespace BatteryPlatform.Formats.Logs;
+namespace BatteryPlatform.Formats.Logs.Clocks;
 
 /// <summary>
 /// Makes a table's time run forwards: it joins what restarts or wraps, and drops the rows that still go back.
 /// </summary>
 internal sealed class LogTime
 {
-    /// <summary>A time that stays behind for more rows than this has restarted, and is no stray reading.</summary>
-    private const int StrayRows = 3;
+    private const int StrayRows = StrayTimes.MostRows;
 
     private readonly bool _reversed;
     private readonly bool[]? _dropped;
@@ -16,8 +15,8 @@ internal sealed class LogTime
     public LogTime(ReadTable table, Signal clock)
     {
         ReadColumn column = table[clock]!;
-        double[] time = column.Values;
-        int falls = Enumerable.Range(1, time.Length - 1).Count(row => time[row] < time[row - 1]);
+        double[] time = [.. column.Values];
+        int falls = Falls(time).Length;
         _reversed = falls > 2 && falls > 0.9 * (time.Length - 1) && clock != LogSignals.StepTime;
         if (_reversed)
         {
@@ -25,11 +24,7 @@ internal sealed class LogTime
             Array.Reverse(time);
         }
 
-        if (falls > 0 && Join(time, column.Form, clock == LogSignals.StepTime, table.Breaks) is { } joined)
-        {
-            table.Notes.Add($"{column.Heading.Text} {joined}. To use another column, set columns: {{time: HEADING}}.");
-        }
-
+        Mend(table, column, time, clock == LogSignals.StepTime);
         double latest = time[0];
         for (int row = 1; row < time.Length; row++)
         {
@@ -55,17 +50,17 @@ internal sealed class LogTime
             table.Notes.Add($"{Backwards:N0} rows whose time is below an earlier one are left out.");
         }
 
-        if (_reversed)
-        {
-            Array.Reverse(time);
-        }
+        Values = _dropped is null ? time : [.. time.Where((_, row) => !_dropped[row])];
     }
+
+    /// <summary>The times of the rows that are kept, in their order.</summary>
+    public double[] Values { get; }
 
     public int Repeats { get; }
 
     public int Backwards { get; }
 
-    /// <summary>One of the table's columns, in the order of time and without the rows that were dropped.</summary>
+    /// <summary>One of the table's other columns, in the order of time and without the rows that were dropped.</summary>
     public double[] Keep(double[] column)
     {
         if (_reversed)
@@ -76,10 +71,52 @@ internal sealed class LogTime
         return _dropped is null ? column : [.. column.Where((_, row) => !_dropped[row])];
     }
 
+    private static int[] Falls(double[] time)
+    {
+        List<int> falls = [];
+        for (int row = 1; row < time.Length; row++)
+        {
+            if (time[row] < time[row - 1])
+            {
+                falls.Add(row);
+            }
+        }
+
+        return [.. falls];
+    }
+
+    private void Mend(ReadTable table, ReadColumn column, double[] time, bool isStepTime)
+    {
+        string heading = column.Heading.Text;
+        double[]? flow = _reversed ? null : table[LogSignals.Current]?.Values;
+        if (!isStepTime && StrayTimes.Mend(time, flow, column.Form == TimeForm.Date) is [var first, ..] strays)
+        {
+            table.Notes.Add(
+                $"{heading} is far out of line in {strays.Count:N0} rows, the first in data row {first + 1:N0}. They "
+                + "are put back between their neighbours.");
+        }
+
+        if (Join(time, column.Form, isStepTime, table.Breaks) is { } joined)
+        {
+            table.Notes.Add($"{heading} {joined}. To use another column, set columns: {{time: HEADING}}.");
+        }
+
+        if (column.IsLocalTime && SummerTime.Starts(time) is [_, ..] springs)
+        {
+            Shift(time, springs, _ => -SummerTime.HourS);
+            table.Notes.Add($"{heading} skips an hour, as at the start of summer time, and that hour is taken out.");
+        }
+    }
+
     /// <returns>What was done, if anything.</returns>
     private static string? Join(double[] time, TimeForm form, bool isStepTime, IReadOnlySet<int> breaks)
     {
-        int[] falls = [.. Enumerable.Range(1, time.Length - 1).Where(row => time[row] < time[row - 1])];
+        int[] falls = Falls(time);
+        if (falls.Length == 0)
+        {
+            return null;
+        }
+
         bool Lasts(int row) => row + StrayRows < time.Length && time[row + StrayRows] < time[row - 1]
             && time[row + StrayRows] >= time[row];
         bool FallsBy(int row, double seconds) => Math.Abs(time[row - 1] - time[row] - seconds) < seconds / 10;

@@ -1,0 +1,59 @@
+namespace BatteryPlatform.Formats.Logs.Currents;
+
+/// <summary>What the voltage says of the current's sign. It steps against a discharge, and falls during one.</summary>
+/// <param name="BySteps">What positive current does, by the voltage's answer to steps of it.</param>
+/// <param name="ByDrift">The same, by the voltage's course under a steady current.</param>
+/// <param name="Drift">The size of that course, as a share of the voltage.</param>
+/// <param name="GoesBothWays">The voltage both rises and falls far under currents of one sign.</param>
+internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, double Drift, bool GoesBothWays)
+{
+    /// <summary>Evidence counts if it is this one-sided, from −1 to 1, and if it is more than noise.</summary>
+    private const double Clear = 0.6, Unanimous = 0.95;
+    private const double LeastStepV = 0.0005;
+    private const double LeastDriftV = 0.005;
+
+    /// <summary>A current steps if it changes by this share of its peak.</summary>
+    private const double StepShare = 0.05;
+
+    /// <summary>The drift is measured between this many rows, so that noise does not drown it.</summary>
+    private const int DriftRows = 500;
+
+    public static VoltageEvidence Of(double[] flow, double[] volts)
+    {
+        double peak = Typical.Peak(flow);
+        double steady = CurrentSign.RestShare * peak;
+        double step = 0, stepSize = 0, largestV = 0, drift = 0, driftSize = 0;
+        for (int row = 1; row < flow.Length; row++)
+        {
+            if (Math.Abs(flow[row] - flow[row - 1]) > StepShare * peak)
+            {
+                // The voltage may answer one sample late.
+                bool holds = row + 1 < flow.Length && Math.Abs(flow[row + 1] - flow[row]) < steady;
+                double answerV = volts[holds ? row + 1 : row] - volts[row - 1];
+                step += (flow[row] - flow[row - 1]) * answerV;
+                stepSize += Math.Abs((flow[row] - flow[row - 1]) * answerV);
+                largestV = Math.Max(largestV, Math.Abs(answerV));
+            }
+        }
+
+        int stride = Math.Max(flow.Length / DriftRows, 1);
+        for (int row = stride; row < flow.Length; row += stride)
+        {
+            if (Math.Abs(flow[row]) > steady && Math.Abs(flow[row] - flow[row - stride]) < steady)
+            {
+                drift += Math.Sign(flow[row]) * (volts[row] - volts[row - stride]);
+                driftSize += Math.Abs(volts[row] - volts[row - stride]);
+            }
+        }
+
+        static Direction Of(double rise) => rise > 0 ? Direction.Charge : Direction.Discharge;
+        double topV = Typical.Peak(volts);
+        bool stepsTell = largestV > LeastStepV && Math.Abs(step) > Clear * stepSize;
+        bool driftTells = Math.Abs(drift) > LeastDriftV && Math.Abs(drift) > Clear * driftSize;
+        return new VoltageEvidence(
+            stepsTell ? Of(step) : null,
+            driftTells ? Of(drift) : null,
+            Math.Abs(drift) / topV,
+            !driftTells && driftSize > 0.1 * topV && !(stepsTell && Math.Abs(step) > Unanimous * stepSize));
+    }
+}

@@ -1,0 +1,37 @@
+using System.Text.RegularExpressions;
+
+namespace BatteryPlatform.Formats.Logs.Runs;
+
+/// <summary>The names of runs, and what they say of the battery.</summary>
+internal static partial class Names
+{
+    private const int MostListed = 6;
+
+    public static string Join(string outer, string inner) =>
+        outer.Length == 0 || inner.Length == 0 ? outer + inner : $"{outer}, {inner}";
+
+    public static string List(IEnumerable<string> names)
+    {
+        string[] all = [.. names];
+        string listed = string.Join("; ", all.Take(MostListed));
+        return all.Length > MostListed ? $"{listed} and {all.Length - MostListed:N0} more" : listed;
+    }
+
+    /// <summary>Says whether two parts may be of one battery: Cell1 and Cell2 are not.</summary>
+    public static bool MayBeOneBattery(LogPart one, LogPart other) => BatteryIn(one) == BatteryIn(other);
+
+    /// <returns>For an element of an array of structs, such as B0005.cycle(3).data, the array. Else null.</returns>
+    public static string? ArrayOf(LogPart part) =>
+        Element().Match(part.Sheet) is { Success: true } element ? Join(part.File, element.Groups[1].Value) : null;
+
+    private static string BatteryIn(LogPart part) =>
+        part.Label + string.Concat(Battery().Matches($"{part.File} {part.Sheet}").Select(name => name.Value));
+
+    [GeneratedRegex(
+        @"(?<![a-z])(cell|zelle|batt?(ery)?|channel|chan|ch|sample|pack|vehicle)[ _#(-]*([0-9]+(-[0-9]+)?|[a-z](?![a-z]))",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex Battery();
+
+    [GeneratedRegex(@"^(.*)[({][0-9]+[)}]")]
+    private static partial Regex Element();
+}

@@ -1,0 +1,126 @@
+using BatteryPlatform.Formats.Reading;
+using static BatteryPlatform.Formats.Logs.LogSignals;
+
+namespace BatteryPlatform.Formats.Logs.Runs;
+
+/// <summary>A stretch of rows that is one run, or a part of one.</summary>
+/// <param name="Log">Its rows.</param>
+/// <param name="File">Its file, where several are read.</param>
+/// <param name="Sheet">Its sheet or struct.</param>
+/// <param name="Label">Its cell and channel, where its table has several.</param>
+internal sealed record LogPart(BatteryLog Log, string File, string Sheet, string Label);
+
+/// <summary>Reads all parts of one or more files, and accounts for each that it leaves out.</summary>
+internal sealed class PartReader(TableFile options, LogUse use)
+{
+    private readonly List<LogPart> _parts = [];
+    private readonly List<string> _notes = [];
+    private readonly Dictionary<string, FileHabits> _habits = [];
+
+    public bool IsEmpty => _parts.Count == 0;
+
+    /// <param name="stream">The file.</param>
+    /// <param name="file">Its name, or nothing if it is the only one.</param>
+    public void Add(Stream stream, string file)
+    {
+        FoundTables found = Find(stream);
+        List<(string Name, InputException Cause, int Rows)> leftOut = [];
+        List<(int Order, LogPart Part)> parts = [];
+        List<(ReadTable Table, string Label)> tables = [];
+        foreach (ReadTable table in found.Tables)
+        {
+            if (SummaryTable.Refusal(table) is { } summary)
+            {
+                leftOut.Add((table.Name, summary, table.Rows));
+            }
+            else
+            {
+                tables.AddRange(RunSplitter.Split(table));
+            }
+        }
+
+        // The longest shows most of its units and sign, so the others learn from it.
+        foreach ((int order, (ReadTable table, string label)) in tables.Index().OrderByDescending(t => t.Item.Table.Rows))
+        {
+            string name = Names.Join(table.Name, label);
+            try
+            {
+                BatteryLog log = Read(table) with { Name = Names.Join(file, name) };
+                parts.Add((order, new LogPart(log, file, table.Name, label)));
+            }
+            catch (InputException fault) when (parts.Count > 0 || fault.NothingFound || fault.IsOtherKind)
+            {
+                leftOut.Add((name, fault, table.Rows));
+            }
+        }
+
+        if (parts.Count == 0)
+        {
+            throw leftOut.MaxBy(table => table.Rows).Cause;
+        }
+
+        if (parts.Exists(part => HasFlow(part.Part.Log)))
+        {
+            var noFlow = new InputException("it has no current, or is an impedance test.");
+            leftOut.AddRange(parts.Where(part => !HasFlow(part.Part.Log)).Select(part => (part.Part.Sheet, noFlow, 0)));
+            parts.RemoveAll(part => !HasFlow(part.Part.Log));
+        }
+
+        _parts.AddRange(parts.OrderBy(part => part.Order).Select(part => part.Part));
+        foreach (var alike in leftOut.GroupBy(table => table.Cause.Message))
+        {
+            LeaveOut(alike.Select(table => Names.Join(file, table.Name.Length > 0 ? table.Name : "a table")), alike.Key);
+        }
+
+        if (found.OtherSheets.Count > 0)
+        {
+            LeaveOut(found.OtherSheets.Select(sheet => Names.Join(file, sheet)), "no log was found there.");
+        }
+    }
+
+    public void LeaveOut(IEnumerable<string> names, string cause) => _notes.Add($"Left out {Names.List(names)}: {cause}");
+
+    public LogRunSet Finish() => LogRunSet.Of(_parts, _notes, options.Run);
+
+    private static bool HasFlow(BatteryLog log) =>
+        (log[Current] ?? log[Power] ?? log[Resistance]) is not null && !log.Description.IsImpedanceTest;
+
+    private FoundTables Find(Stream stream)
+    {
+        try
+        {
+            return TableReader.ReadAll(stream, LogQuery.For(use), options);
+        }
+        catch (InputException missing) when (missing.NothingFound)
+        {
+            if (ImpedanceTest.Frequencies(stream) is not null)
+            {
+                throw ImpedanceTest.IsNoLog();
+            }
+
+            throw;
+        }
+    }
+
+    private BatteryLog Read(ReadTable table)
+    {
+        string layout = string.Join(
+            '\n', table.Columns.Where(pair => pair.Key.MustBeUnique || pair.Key == Time).Select(pair => pair.Value.Heading.Text));
+        (BatteryLog log, FileHabits habits) = RunReader.Read(table, options, _habits.GetValueOrDefault(layout));
+        _habits.TryAdd(layout, habits);
+        if (use != LogUse.Load && log.Description.IsImpedanceTest)
+        {
+            throw ImpedanceTest.IsNoLog();
+        }
+
+        if (use == LogUse.Load ? !LogQuery.Controls.Any(log.Values.ContainsKey) : log[Current] is null)
+        {
+            throw new InputException("no column holds current. Name it with the option columns: {current: HEADING}.")
+            {
+                NothingFound = true,
+            };
+        }
+
+        return log;
+    }
+}

@@ -1,0 +1,102 @@
+using BatteryPlatform.Formats.Logs.Clocks;
+using BatteryPlatform.Formats.Reading;
+using static BatteryPlatform.Formats.Logs.LogSignals;
+
+namespace BatteryPlatform.Formats.Logs.Runs;
+
+/// <summary>Cuts a table that holds several tests into one for each.</summary>
+internal static class RunSplitter
+{
+    /// <summary>A column names batteries only if each has this many rows, in the mean.</summary>
+    private const int FewestRowsEach = 3;
+
+    /// <summary>Each table, with the cell, channel or number that tells it from the others.</summary>
+    public static IEnumerable<(ReadTable Table, string Label)> Split(ReadTable table)
+    {
+        foreach ((ReadTable labelled, string label) in ByLabel(table))
+        {
+            int[] starts = [0, .. Restarts(labelled), labelled.Rows];
+            if (starts.Length == 2)
+            {
+                yield return (labelled, label);
+                continue;
+            }
+
+            for (int test = 1; test < starts.Length; test++)
+            {
+                int[] rows = [.. Enumerable.Range(starts[test - 1], starts[test] - starts[test - 1])];
+                yield return (labelled.Select(rows, table.Name), Names.Join(label, $"test {test}"));
+            }
+        }
+    }
+
+    private static IEnumerable<(ReadTable, string)> ByLabel(ReadTable table)
+    {
+        List<ReadColumn> columns = [];
+        foreach (Signal signal in new[] { CellId, Channel })
+        {
+            if (table[signal] is { } column && NamesBatteries(column))
+            {
+                LogReader.FillGaps(column.Values);
+                columns.Add(column);
+            }
+            else
+            {
+                table.Columns.Remove(signal);
+            }
+        }
+
+        if (columns.Count == 0)
+        {
+            return [(table, "")];
+        }
+
+        string LabelOf(int row) =>
+            string.Join(", ", columns.Select(column => $"{column.Heading.Text} {column.Labels![(int)column.Values[row]]}"));
+        return Enumerable.Range(0, table.Rows)
+            .GroupBy(row => (columns[0].Values[row], columns[^1].Values[row]))
+            .Select(rows => (table.Select([.. rows], table.Name), LabelOf(rows.First())));
+    }
+
+    /// <summary>A column headed Cell may as well hold a cell's voltage, in volts or millivolts.</summary>
+    private static bool NamesBatteries(ReadColumn column)
+    {
+        IReadOnlyList<string> labels = column.Labels!;
+        bool IsReading(string label) => NumberCells.TryParse(label.Replace(',', '.'), DecimalMark.Point, out double number)
+            && (!double.IsInteger(number) || (number is > 2000 and < 4500 && labels.Count > 20));
+        return labels.Count > 1 && labels.Count * FewestRowsEach <= column.Values.Length
+            && (column.Heading.Rank < 0 || !labels.Any(IsReading));
+    }
+
+    /// <summary>The rows at which the time starts again and the voltage leaps, as it does not between steps.</summary>
+    private static IEnumerable<int> Restarts(ReadTable table)
+    {
+        double[] time = table[table.Layout.Needed[0]]!.Values;
+        if (table[Voltage]?.Values is not { } volts || table[Current]?.Values is not { } amps)
+        {
+            return [];
+        }
+
+        List<int> restarts = [];
+        for (int row = StrayTimes.MostRows + 1; row + StrayTimes.MostRows < time.Length; row++)
+        {
+            double later = time[row + StrayTimes.MostRows];
+            if (time[row] < time[row - 1] && later > time[row] && later < time[row - StrayTimes.MostRows - 1]
+                && time[row - 1] > time[row - StrayTimes.MostRows - 1])
+            {
+                restarts.Add(row);
+            }
+        }
+
+        if (restarts.Count == 0)
+        {
+            return [];
+        }
+
+        var junctions = new Junctions(Typical.Range(volts), Typical.Peak(amps));
+        int[] leaps = [.. restarts.Where(row => junctions.Leaps(volts.AsSpan(..row), amps[row - 1], volts.AsSpan(row), amps[row]))];
+
+        // A clock that starts again at each step does so far more often than the voltage leaps.
+        return 2 * leaps.Length > restarts.Count ? leaps : [];
+    }
+}

@@ -1,0 +1,58 @@
+using BatteryPlatform.Formats.Reading;
+using static BatteryPlatform.Formats.Logs.LogSignals;
+
+namespace BatteryPlatform.Formats.Logs.Runs;
+
+/// <summary>Recognises a cycler's statistics, which have a log's headings but one row for a cycle or a step.</summary>
+internal static class SummaryTable
+{
+    /// <summary>The number changes in this share of the rows.</summary>
+    private const double ChangingShare = 0.9;
+
+    /// <summary>A logger that numbers its rows as cycles or steps writes them more often than this.</summary>
+    private const double ShortestS = 120;
+
+    /// <returns>Null if the table is a log.</returns>
+    public static InputException? Refusal(ReadTable table)
+    {
+        if (!table.Columns.Keys.Any(signal => signal.Dimension == Dimension.Charge) || table.Rows < 2)
+        {
+            return null;
+        }
+
+        ReadColumn time = table[table.Layout.Needed[0]]!;
+        if (Changes(table[Cycle]) && !(Typical.Step(time.Values) < ShortestS && time.Unit is not null || IsEven(time, 60)))
+        {
+            return new InputException("it is a table of cycles, and no log.") { NothingFound = true };
+        }
+
+        if (table[Cycle] is not null && Changes(table[Step]) && Recurs(table[Step]!) && Typical.Step(time.Values) > ShortestS)
+        {
+            return new InputException("it has one row for each step, and is no log. Export the records or the cycles.")
+            {
+                IsOtherKind = true,
+            };
+        }
+
+        return null;
+    }
+
+    private static bool IsEven(ReadColumn time, double longest) =>
+        Typical.Step(time.Values) is var step && step <= longest
+        && Math.Abs((time.Values[^1] - time.Values[0]) / (time.Values.Length - 1) - step) < step / 100
+        && time.Values.Length > 100;
+
+    private static bool Recurs(ReadColumn steps) => steps.Values.Distinct().Count() < steps.Values.Length;
+
+    private static bool Changes(ReadColumn? column)
+    {
+        double[] values = column?.Values ?? [];
+        int changes = 0;
+        for (int row = 1; row < values.Length; row++)
+        {
+            changes += Math.Abs(values[row] - values[row - 1]) >= 1 ? 1 : 0;
+        }
+
+        return changes > 0 && changes >= ChangingShare * (values.Length - 1);
+    }
+}
