@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Text;
 using BatteryPlatform.Formats.Cyclers.Neware;
 
@@ -82,7 +83,7 @@ internal static class SimulatedNeware
                 slots[slot].CopyTo(page, firstSlot + slot * recordBytes);
             }
 
-            Put(page, pageBytes - 4, (int)Crc32.Of(page.AsSpan(0, pageBytes - 4)));
+            Put(page, pageBytes - 4, (int)Crc32.HashToUInt32(page.AsSpan(0, pageBytes - 4)));
             member.AddRange(page);
         }
 

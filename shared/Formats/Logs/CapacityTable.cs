@@ -1,3 +1,4 @@
+using BatteryPlatform.Formats.Logs.Runs;
 using BatteryPlatform.Formats.Reading;
 
 namespace BatteryPlatform.Formats.Logs;
@@ -81,11 +82,17 @@ internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series, IReadOn
 
         double[]? labels = table[Group] is { } named ? LogReader.FillGaps(named.Values) : null;
         IGrouping<double, int>[] groups = [.. Enumerable.Range(0, capacity.Length).GroupBy(row => labels?[row] ?? 0)];
-        AgeingSeries[] all = [.. groups.Select(group => SeriesOf(
-            table,
-            file,
+        (string Name, int[] Rows)[] cells = [.. groups.Select(group => (
             groups.Length > 1 ? $"{file.Name}, series {table[Group]!.Labels![(int)group.Key]}" : file.Name,
-            [.. group.Where(row => Math.Abs(capacity[row]) > 0).OrderBy(row => table[age]!.Values[row])]))];
+            group.Where(row => Math.Abs(capacity[row]) > 0).OrderBy(row => table[age]!.Values[row]).ToArray()))];
+        string[] tooShort = [.. cells.Where(cell => cell.Rows.Length < FewestRows).Select(cell => cell.Name)];
+        if (tooShort.Length > 0 && tooShort.Length < cells.Length)
+        {
+            table.Notes.Add($"Left out {Names.List(tooShort)}: each has under three rows.");
+            cells = Array.FindAll(cells, cell => cell.Rows.Length >= FewestRows);
+        }
+
+        AgeingSeries[] all = Array.ConvertAll(cells, cell => SeriesOf(table, file, cell.Name, cell.Rows));
         return new(all, [.. table.Notes.Distinct()]);
     }
 
@@ -120,7 +127,8 @@ internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series, IReadOn
 
     /// <summary>Arbin's counters may never start again, so that each cycle adds about as much as the first.</summary>
     private static bool IsRunningTotal(double[] cycles, double[] capacity) =>
-        Enumerable.Range(1, cycles.Length - 1).All(row => cycles[row] == cycles[row - 1] + 1 && capacity[row] > capacity[row - 1])
+        Enumerable.Range(1, cycles.Length - 1)
+            .All(row => cycles[row] == cycles[row - 1] + 1 && capacity[row] > capacity[row - 1])
         && capacity[^1] > capacity[0] * (1 + 0.3 * (cycles.Length - 1));
 
     /// <returns>Each value over the first that there is, or null if there is none.</returns>

@@ -10,10 +10,11 @@ internal static class LogSignals
         "time",
         Dimension.Time,
         "testtime totaltime cumulativetime progtime programtime programduration programmdauer runtime elapsedtime "
-        + "timeelapsed elapsed test cycsecs cyclesec programmzeit testzeit gesamtzeit laufzeit testdauer messzeit "
+        + "timeelapsed elapsed cycsecs cyclesec programmzeit testzeit gesamtzeit laufzeit testdauer messzeit "
         + "tempstotal tempsecoule tiempototal tiempotranscurrido tiempoprueba 总时间 總時間 测试时间 測試時間 累计时间 运行时间 "
         + "経過時間 総時間 総経過時間 試験時間 积算时间 경과시간 시험시간 총시간 전체시간 누적시간 time zeit temps tiempo 时间 時間 시간 "
-        + "t seconds sec minutes hours millis micros milliseconds uptime ms passtime passedtime duree dauer");
+        + "test t seconds sec minutes hours millis micros milliseconds uptime ms mstoday passtime passedtime duree "
+        + "dauer");
 
     public static Signal Date { get; } = new(
         "date",
@@ -37,7 +38,7 @@ internal static class LogSignals
         "current",
         Dimension.Current,
         "current i amps mamps cur curr strom ampere amperes ibat stromstarke stromstaerke zellstrom batteriestrom "
-        + "akkustrom courant intensite corriente intensidad 电流 電流 总电流 전류 totalcurrent im ma")
+        + "akkustrom courant intensite corriente intensidad 电流 電流 总电流 전류 totalcurrent currentin im ma")
     { MustBeUnique = true };
 
     /// <summary>With <see cref="DischargeCurrent"/>, a current that is written in two columns.</summary>
@@ -67,7 +68,7 @@ internal static class LogSignals
         Dimension.Voltage,
         "voltage ecell eweece ewe u v volts mvolts vol volt potential spannung vbat ubat zellspannung zellenspannung "
         + "batteriespannung akkuspannung klemmenspannung tension voltaje 电压 電圧 電壓 总电压 端电压 端子電圧 電位 전압 "
-        + "totalvoltage vf e vbatt vcell ucell busvoltage loadvoltage mv")
+        + "totalvoltage vf e vbatt vcell ucell busvoltage loadvoltage inputvoltage mv")
     { MustBeUnique = true };
 
     public static Signal Power { get; } =
@@ -102,14 +103,14 @@ internal static class LogSignals
         "charge_in",
         Dimension.Charge,
         "chargecapacity chargingcapacity qcharge chgcap chg ahcha ahlad ladekapazitat capacitecharge capacidadcarga "
-        + "充电容量 充電容量 충전용량 charged")
+        + "充电容量 充電容量 충전용량 charged amphourscharged")
     { MayBeBlank = true };
 
     public static Signal ChargeOut { get; } = new(
         "charge_out",
         Dimension.Charge,
         "dischargecapacity dischargingcapacity qdischarge dchgcap dis ahdch ahela entladekapazitat capacitedecharge "
-        + "capacidaddescarga 放电容量 放電容量 방전용량 discharged currtot")
+        + "capacidaddescarga 放电容量 放電容量 방전용량 discharged currtot amphoursused")
     { MayBeBlank = true };
 
     /// <summary>The charge that passed since the row before.</summary>

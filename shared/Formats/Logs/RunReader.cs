@@ -15,13 +15,14 @@ internal sealed record FileHabits(IReadOnlyDictionary<Signal, Unit> Units, Direc
 internal static class RunReader
 {
     /// <returns>The log, and what it showed of its file.</returns>
-    public static (BatteryLog Log, FileHabits Habits) Read(ReadTable table, TableFile options, FileHabits? habits)
+    public static (BatteryLog Log, FileHabits Habits) Read(
+        ReadTable table, TableFile options, LogUse use, FileHabits? habits)
     {
         Vendor? vendor = Vendor.Of(table.Layout.Header);
         bool isImpedanceTest = ImpedanceTest.Is(table);
         int rows = table.Rows;
         LogUnits.SettleVoltage(table, options);
-        table = Placeholders.WithoutMarks(table, vendor);
+        table = Placeholders.WithoutMarks(table, vendor, use);
         LogUnits.SettleOthers(table, vendor);
         (double MinV, double MaxV)? range = table[Voltage] is { } voltage ? Typical.Range(voltage.Values) : null;
 
@@ -35,6 +36,12 @@ internal static class RunReader
         // Dates stay as the file has them, whatever is mended in the time.
         double[]? dates = table[clock]!.Form == TimeForm.Date ? time.Keep(table[clock]!.Values) : null;
         table.Columns[clock] = table[clock]! with { Values = time.Values };
+        if (time.Values is [var start, _, _, .., var end] && end == start)
+        {
+            throw new InputException(
+                $"{table[clock]!.Heading.Text} is the same in all rows. Name the time with columns: {{time: HEADING}}.");
+        }
+
         CurrentSource.FromColumns(table, options);
         foreach ((Signal signal, ReadColumn column) in table.Columns.Where(pair => pair.Key != Mode))
         {

@@ -66,6 +66,13 @@ internal sealed record Vendor(string Name, params string[] Signatures)
             NoCurrent = -1,
         },
         new("ArduPilot", "timeus volt curr") { Positive = Direction.Discharge },
+        new("VESC", "mstoday inputvoltage") { Positive = Direction.Discharge, TimeUnit = "ms" },
+        new("iCharger", "supply balancer")
+        {
+            Headless = (
+                "Port,Task,Time (ms),Phase,Balancer,Current (cA),Supply (mV),Voltage (mV),Capacity (mAh)",
+                row => row is ["$1" or "$2", ..] and { Length: > 12 }),
+        },
         new("plain", "times currenta", "times powerw") { Positive = Direction.Discharge, IsPlain = true },
     ];
 

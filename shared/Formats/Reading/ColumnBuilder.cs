@@ -142,8 +142,8 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
                 + $"{{{signal.Key}: h}} or min."),
             not TimeForm.Number => Dimension.Time.Units[0],
             _ when unit is null && spelt is not null && signal.Dimension != Dimension.None => throw new InputException(
-                $"the unit {spelt} of {heading.Text} is not known. Set units: {{{signal.Key}: "
-                + $"UNIT}} to one of {choices}."),
+                $"the unit {spelt} of {heading.Text} is not known. If it means one of {choices}, set units: "
+                + $"{{{signal.Key}: UNIT}}. An amount per gram or area must be multiplied out first."),
             _ => unit,
         };
     }

@@ -24,7 +24,7 @@ internal sealed class Dimension
 
     public static Dimension Time { get; } = new(
         ("s sec secs second seconds sek sekunden secondes seg segundos 秒 초 hh:mm:ss h:m:s h:min:s h:min:s.ms "
-            + "hh:mm:ss.ms h:mm:ss d.hh:mm:ss", 1, 0),
+            + "hh:mm:ss.ms h:mm:ss d.hh:mm:ss hours.in.hh:mm:ss.xxx hh:mm:ss.xxx", 1, 0),
         ("ms msec millis millisecond milliseconds 毫秒 ミリ秒", 1e-3, 0),
         ("min mins minute minutes mn minuten minutos 分 分钟 分鐘 분", 60, 0),
         ("h hr hrs hour hours std stunden heures horas 小时 小時", 3600, 0),
@@ -36,7 +36,8 @@ internal sealed class Dimension
         ("A amp amps ampere amperes amperios 安 安培", 1, 0),
         ("mA mamp mamps milliamp milliamps milliampere 毫安", 1e-3, 0),
         ("µA microamp microampere", 1e-6, 0),
-        ("kA", 1e3, 0));
+        ("kA", 1e3, 0),
+        ("cA 10mA", 1e-2, 0));
 
     /// <summary>A current as a multiple of the capacity in an hour.</summary>
     public static Dimension Rate { get; } = new(("C crate 1/h", 1, 0));

@@ -68,6 +68,9 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
             if ((exact >= 0 || loose >= 0) && fits)
             {
                 int doubt = unit is null ? 1 : signal.Dimension.Find(unit) is null ? 100_000 : 0;
+
+                // Where a file has both, t is the time and T the temperature.
+                doubt += text == (signal.Dimension == Dimension.Time ? "T" : "t") ? 1 : 0;
                 return new Heading(column, text, unit, doubt + (exact >= 0 ? 4 * exact : 4 * loose + 2));
             }
         }

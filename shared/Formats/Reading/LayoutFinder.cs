@@ -65,9 +65,10 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         if (_nearest is not var (found, line, cells, missing) || found == 0)
         {
             string wanted = string.Join(" and ", query.Needs.Select(Choices));
-            string example = string.Join(", ", query.Needs.Select((need, index) => $"{need[0].Key}: {index + 1}"));
+            string example = string.Join(", ", query.Needs.Select(need => $"{need[0].Key}: COLUMN"));
             return new InputException(
-                $"no header names {wanted}. Name or number the columns with the option columns: {{{example}}}.");
+                $"no header names {wanted}. Name or number the columns with the option columns: {{{example}}}, and "
+                + "state their units with the option units.");
         }
 
         string headings = string.Join(", ", cells.Where(cell => cell.Length > 0).Take(30).Select(Findings.Shorten));
@@ -78,7 +79,9 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     }
 
     private static string Choices(Signal[] need) =>
-        string.Join(" or ", need.Where(signal => !signal.MayBeBlank).Select(signal => signal.Key));
+        string.Join(
+            " or ",
+            need.Where(signal => signal == need[0] || !(signal.MayBeBlank || signal.IsDetail)).Select(s => s.Key));
 
     private static bool IsValue(string cell) => NumberCells.TryParse(cell, DecimalMark.Point, out _)
         || NumberCells.TryParse(cell, DecimalMark.Comma, out _) || new TimeCells().TryParse(cell, out _);
@@ -201,7 +204,8 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
             column,
             cells[column],
             Heading.Readings(cells[column]).Select(way => way.Unit)
-                .FirstOrDefault(unit => signal.Dimension.Find(unit ?? "") is not null),
+                .FirstOrDefault(unit => signal.Dimension.Find(unit?.Split('/')[0] ?? "") is not null
+                    || signal.Dimension.Find(unit ?? "") is not null),
             Rank: -1);
     }
 

@@ -141,7 +141,9 @@ internal static class TableReader
             throw finder.NotFound();
         }
 
-        return options.Sheet is null ? [.. names.Except(used).Where(other => other.Length > 0)] : [];
+        // A struct that holds others has only a few facts about them beside.
+        IEnumerable<string> parents = names.Select(inner => inner[..Math.Max(inner.LastIndexOf('.'), 0)]);
+        return options.Sheet is null ? [.. names.Except(used).Except(parents).Where(other => other.Length > 0)] : [];
     }
 
     /// <summary>Takes the tables that stand one under the other in a sheet.</summary>

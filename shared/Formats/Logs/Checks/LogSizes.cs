@@ -12,7 +12,7 @@ internal enum Plausibility
 
 /// <summary>The sizes of a measured log, in the units of its columns as they stand.</summary>
 /// <param name="VoltageV">The usual voltage.</param>
-/// <param name="Swing">The range of the voltage, as a share of it.</param>
+/// <param name="Swing">How far the longest load moves the voltage for good, as a share of it.</param>
 /// <param name="Load">The usual size of the current while it flows.</param>
 /// <param name="HasWholeCurrents">Every current is a whole number, as milliamperes often are.</param>
 /// <param name="Step">The usual time between rows.</param>
@@ -36,8 +36,11 @@ internal sealed record LogSizes(
     /// <summary>A test is seldom slower than this many hours for one charge, and a guess must be well within it.</summary>
     private const double SlowestH = 150, SlowestGuessH = 50;
 
-    /// <summary>A battery's voltage does not swing by a tenth in less, and a guess must last a minute.</summary>
-    private const double FastestS = 10, ShortestGuessS = 60;
+    /// <summary>No battery's voltage moves by this share for good in so short a time.</summary>
+    private const double FullSwing = 0.05, FastestS = 150;
+
+    /// <summary>A guess must make the log last this long.</summary>
+    private const double ShortestGuessS = 60;
 
     public static LogSizes? Of(double[] time, double[]? amps, double[]? volts)
     {
@@ -50,18 +53,24 @@ internal sealed record LogSizes(
         double step = Typical.Step(time);
         double longest = 0;
         double flowing = 0;
+        int first = 0;
+        (int First, int Last) longestRows = (0, 0);
         for (int row = 1; row < time.Length; row++)
         {
             bool flows = amps[row] * amps[row - 1] > rest * rest;
             flowing = flows ? flowing + Math.Min(time[row] - time[row - 1], 3 * step) : 0;
-            longest = Math.Max(longest, flowing);
+            first = flows ? first : row;
+            if (flowing > longest)
+            {
+                longest = flowing;
+                longestRows = (first, row);
+            }
         }
 
         double usualV = Typical.Median(volts.Length, row => volts[row]);
-        (double minV, double maxV) = Typical.Range(volts);
         return new LogSizes(
             usualV,
-            (maxV - minV) / usualV,
+            LastingChangeV(amps, volts, longestRows.First, longestRows.Last, rest) / usualV,
             Typical.Median(amps.Length, row => Math.Abs(amps[row]) > rest ? Math.Abs(amps[row]) : double.NaN),
             Array.TrueForAll(amps, double.IsInteger),
             step,
@@ -98,10 +107,22 @@ internal sealed record LogSizes(
         // Nobody logs every 1,000 or 5,000 seconds.
         bool hasOddRate = stepS >= 490 && Math.Abs(Math.IEEERemainder(stepS, 60)) > 5
             && Math.Abs(Math.IEEERemainder(stepS, 500)) < 0.02 * stepS;
-        bool isFast = isGuess ? Duration * toS < ShortestGuessS : Duration * toS < FastestS && Swing > 0.1 && HasDrift;
+        bool isFast = (isGuess && Duration * toS < ShortestGuessS) || (LongestLoad * toS < FastestS && Swing > FullSwing);
         return isSlow || hasOddRate || isFast ? Plausibility.Unlikely : Plausibility.Likely;
     }
 
-    /// <summary>The voltage swings under one long load, and not only by its steps.</summary>
-    private bool HasDrift => LongestLoad > Duration / 4 && Step < 1;
+    /// <summary>The change of the voltage from the rest before a load to the end of the rest after it.</summary>
+    /// <returns>0 if there are no such rests.</returns>
+    private static double LastingChangeV(double[] amps, double[] volts, int first, int last, double rest)
+    {
+        const int FewestRestRows = 5;
+        bool Rests(int row) => row >= 0 && row < amps.Length && Math.Abs(amps[row]) <= rest;
+        int end = last;
+        while (Rests(end + 1))
+        {
+            end++;
+        }
+
+        return Rests(first - 1) && end - last >= FewestRestRows ? Math.Abs(volts[end] - volts[first - 1]) : 0;
+    }
 }

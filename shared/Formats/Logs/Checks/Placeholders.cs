@@ -71,7 +71,8 @@ internal static class Placeholders
     }
 
     /// <summary>Blanks them in the counters, and leaves out the rows that have one for a voltage or current.</summary>
-    public static ReadTable WithoutMarks(ReadTable table, Vendor? vendor)
+    /// <remarks>A pack at 0 V has its contactors open. That is no measurement of its cells, but is a load.</remarks>
+    public static ReadTable WithoutMarks(ReadTable table, Vendor? vendor, LogUse use)
     {
         foreach (Signal counter in new[] { NetCharge, ChargeIn, ChargeOut, Capacity })
         {
@@ -92,7 +93,7 @@ internal static class Placeholders
             ampMarks.Add(unknown);
         }
 
-        double usualV = volts is null || amps is null
+        double usualV = volts is null || use == LogUse.Load
             ? 0
             : Typical.Median(volts.Length, row => volts[row] > 0 && !IsMark(volts[row]) ? volts[row] : double.NaN);
         if (voltMarks.Count + ampMarks.Count == 0 && !(usualV >= PackV))

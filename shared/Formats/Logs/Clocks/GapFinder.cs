@@ -73,7 +73,17 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             }
         }
 
-        return gaps;
+        return _counter is null || ChangeTheCharge(gaps) ? gaps : gaps.FindAll(gap => gap.UncountedAh is not 0);
+    }
+
+    /// <summary>Where a counter only trims the trapezoids at a few steps, the plain integral is left as it is.</summary>
+    private bool ChangeTheCharge(List<Gap> gaps)
+    {
+        const double LeastShare = 0.005;
+        double Trapezoid(int row) => Seconds(row) * (Math.Abs(_flow![row]) + Math.Abs(_flow[row + 1])) / 2;
+        double change = gaps.Where(gap => gap.UncountedAh is 0)
+            .Sum(gap => Math.Abs(Trapezoid(gap.Row) - Math.Abs(gap.CurrentA) * Seconds(gap.Row)));
+        return change > 0 && change > LeastShare * Enumerable.Range(0, _time.Length - 1).Sum(Trapezoid);
     }
 
     private double Seconds(int row) => row >= 0 && row + 1 < _time.Length ? _time[row + 1] - _time[row] : 0;
@@ -84,6 +94,11 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
         double beforeA = _flow![row];
         double afterA = _flow[row + 1];
         double countedA = _counter!.MovedAh(row + 1) / hours;
+        if (countedA == 0 && beforeA == 0 && afterA == 0)
+        {
+            return null;
+        }
+
         bool Agrees(double amps) => Math.Abs(countedA - Math.Abs(amps)) <= Agreement * Math.Abs(amps);
 
         // A current that decays or steps between the rows lies between the two, and well above a rest.
@@ -95,18 +110,18 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             return null;
         }
 
-        double factor = Seconds(row) > ShortestS ? CountedFactor : UnsteadyFactor;
-        if (!(Seconds(row) > factor * Spacing(row, counted: true).Seconds) || (Seconds(row) <= ShortestS && countedA > 0))
-        {
-            return null;
-        }
-
-        if (countedA > 0 && (Agrees(afterA) || Agrees(beforeA)))
+        bool isLong = Seconds(row) > ShortestS;
+        if (isLong && countedA > 0 && (Agrees(afterA) || Agrees(beforeA)))
         {
             return new Gap(row, Math.CopySign(countedA, Agrees(afterA) ? afterA : beforeA), 0);
         }
 
-        return new Gap(row, 0, countedA * hours);
+        // A counter that is too coarse to move between two rows under load says nothing by standing still.
+        double spacingS = Spacing(row, counted: true).Seconds;
+        bool isGap = countedA == 0
+            ? (isLong && leastA == 0) || Seconds(row) > (isLong ? CountedFactor : UnsteadyFactor) * spacingS
+            : isLong && Seconds(row) > CountedFactor * spacingS;
+        return isGap ? new Gap(row, 0, countedA * hours) : null;
     }
 
     private bool ByRate(int row, bool isMeasured)

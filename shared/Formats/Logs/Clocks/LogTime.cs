@@ -42,7 +42,8 @@ internal sealed class LogTime
         {
             throw new InputException(
                 $"{column.Heading.Text} runs backwards in {Backwards:N0} of {time.Length:N0} rows, first in data row "
-                + $"{Array.IndexOf(_dropped!, true) + 1:N0}. Sort the rows, or set columns: {{time: HEADING}}.");
+                + $"{Array.IndexOf(_dropped!, true) + 1:N0}. If the rows are of several cells, name that "
+                + "column with columns: {cell: HEADING}. If they are of one, sort them or name another time.");
         }
 
         if (Backwards > 0)

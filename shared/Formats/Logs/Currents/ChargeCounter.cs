@@ -31,7 +31,10 @@ internal sealed class ChargeCounter
     {
         double now = Math.Abs(counter[row]);
         double before = Math.Abs(counter[row - 1]);
-        return now >= before ? now - before : now;
+
+        // A small fall is noise, and a large one a new start.
+        const double KeptShare = 0.9;
+        return now >= KeptShare * before ? Math.Max(now - before, 0) : now;
     }
 
     /// <summary>How a counter of both directions changed from the row before.</summary>

@@ -51,6 +51,10 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
             {
                 notes.Add($"The option positive is followed, but by the voltage it {ContractJson.Spell(shown)}s.");
             }
+            else if (unsigned && heard is { GoesBothWays: true })
+            {
+                notes.Add("The option positive is followed, but the voltage shows both charge and discharge.");
+            }
 
             return Known(stated, "as the option says");
         }

@@ -31,7 +31,8 @@ internal static class CurrentSource
         else if (table[CRate] is { } rate && (options.CapacityAh is not null || !HasSignedCounter(table)))
         {
             double capacityAh = options.CapacityAh ?? throw new InputException(
-                $"{rate.Heading.Text} is a C-rate, and the file does not say of what capacity. Set capacity_ah.");
+                $"{rate.Heading.Text} is a C-rate, and the file does not say of what capacity. Set the option "
+                + "capacity_ah, or the flag --capacity-ah.");
             Derive(table, rate, Array.ConvertAll(rate.Values, value => value * capacityAh), Dimension.Current.Units[0]);
             table.Notes.Add($"{rate.Heading.Text} is a C-rate, and is taken of {capacityAh} Ah.");
         }
@@ -40,12 +41,12 @@ internal static class CurrentSource
     /// <summary>From a counter, or else from the set point. The time and the counter must have their units.</summary>
     public static void FromCounter(ReadTable table, Signal clock)
     {
-        if (table[Current] is not null || table[Power] is not null && table[Voltage] is null)
+        if (table[Current] is not null || (table[Power] is not null && table[Voltage] is null))
         {
             return;
         }
 
-        if (ChargeCounter.Of(table) is { IsSigned: true } counter && table[Power] is null or { Heading.Rank: >= 0 })
+        if (ChargeCounter.Of(table) is { IsSigned: true } counter && table[counter.Signals[0]]!.Unit is not null)
         {
             ReadColumn counted = table[counter.Signals[0]]!;
             Derive(table, counted, Slope(counter, table[clock]!.Values), Dimension.Current.Units[0]);

@@ -106,7 +106,7 @@ internal sealed class PartReader(TableFile options, LogUse use)
     {
         string layout = string.Join(
             '\n', table.Columns.Where(pair => pair.Key.MustBeUnique || pair.Key == Time).Select(pair => pair.Value.Heading.Text));
-        (BatteryLog log, FileHabits habits) = RunReader.Read(table, options, _habits.GetValueOrDefault(layout));
+        (BatteryLog log, FileHabits habits) = RunReader.Read(table, options, use, _habits.GetValueOrDefault(layout));
         _habits.TryAdd(layout, habits);
         if (use != LogUse.Load && log.Description.IsImpedanceTest)
         {

@@ -15,6 +15,7 @@ internal static class RunSplitter
     {
         foreach ((ReadTable labelled, string label) in ByLabel(table))
         {
+            RefuseInterleaved(labelled);
             int[] starts = [0, .. Restarts(labelled), labelled.Rows];
             if (starts.Length == 2)
             {
@@ -56,6 +57,33 @@ internal static class RunSplitter
         return Enumerable.Range(0, table.Rows)
             .GroupBy(row => (columns[0].Values[row], columns[^1].Values[row]))
             .Select(rows => (table.Select([.. rows], table.Name), LabelOf(rows.First())));
+    }
+
+    /// <summary>Rows that take turns among several batteries are more like those a few back than like the last.</summary>
+    private static void RefuseInterleaved(ReadTable table)
+    {
+        const int MostBatteries = 16, FewestRows = 12, SampleRows = 2000;
+        const double Factor = 5, LeastShare = 0.002;
+        if (table[Voltage]?.Values is not { Length: >= FewestRows } volts || table[Current]?.Values is not { } amps)
+        {
+            return;
+        }
+
+        double[] time = table[table.Layout.Needed[0]]!.Values;
+        int rows = Math.Min(volts.Length, SampleRows);
+        double Change(double[] values, int back, Func<int, bool> counts) => Typical.Median(
+            rows, row => row >= back && counts(row) ? Math.Abs(values[row] - values[row - back]) : double.NaN);
+
+        // A test of short steps also zigzags, but only where its current steps.
+        double zigzagV = Change(volts, 1, row => time[row] > time[row - 1]);
+        bool sharesTimes = Change(time, 1, row => row % 2 == 0) * Change(time, 1, row => row % 2 == 1) == 0;
+        if (zigzagV > LeastShare * Math.Abs(volts[0]) && (sharesTimes || Change(amps, 1, _ => true) == 0)
+            && Enumerable.Range(2, Math.Min(MostBatteries, rows / 4)).Any(back => Factor * Change(volts, back, _ => true) < zigzagV))
+        {
+            throw new InputException(
+                "the rows seem to take turns among several batteries. Name the column that tells them apart with "
+                + "columns: {cell: HEADING}.");
+        }
     }
 
     /// <summary>A column headed Cell may as well hold a cell's voltage, in volts or millivolts.</summary>

@@ -1,0 +1,134 @@
+using BatteryPlatform.Formats.Logs.Clocks;
+
+namespace BatteryPlatform.Formats.Logs.Currents;
+
+/// <summary>The volts by which each row contradicts a choice of directions for an unsigned current.</summary>
+/// <remarks>
+/// With s = 1 on discharge and −1 on charge, a step of the current moves the voltage by −R·Δ(s·I), and under a steady
+/// current it drifts against s. After a larger current the voltage relaxes for a while, which says nothing of s.
+/// </remarks>
+internal sealed class DirectionCosts
+{
+    /// <summary>A current steps if it changes by this share of its peak.</summary>
+    private const double StepShare = 0.1;
+
+    /// <summary>The voltage relaxes from a current this many times as large, and for up to this long.</summary>
+    private const double LargerFactor = 1.5, RelaxingS = 600;
+
+    /// <summary>After a shorter rest than this, the relaxation hides even a step.</summary>
+    private const double ShortRestS = 10;
+
+    private readonly double[] _time;
+    private readonly double[] _flow;
+    private readonly double[] _volts;
+    private readonly double _peak;
+    private readonly double _longestStepS;
+    private readonly bool[] _isRelaxing;
+
+    public DirectionCosts(double[] time, double[] flow, double[] volts)
+    {
+        _time = time;
+        _flow = flow;
+        _volts = volts;
+        _peak = Typical.Peak(flow);
+        _longestStepS = GapFinder.LongestStepS(time);
+        Ohm = Resistance();
+        _isRelaxing = RelaxingRows();
+    }
+
+    /// <summary>R, or NaN if nothing steps.</summary>
+    public double Ohm { get; }
+
+    /// <summary>The cost of a row, given its own direction and that of the row before.</summary>
+    public double Of(int row, int before, int after)
+    {
+        double riseV = _volts[row] - _volts[row - 1];
+        if ((Rests(row) && Rests(row - 1)) || FollowsGap(row) || (_isRelaxing[row] && Rests(row - 1)))
+        {
+            return 0;
+        }
+
+        if (before == after && !IsEdge(row))
+        {
+            // Half of a drift counts for one direction and half against the other, so that noise cancels.
+            return _isRelaxing[row] ? 0 : after * riseV / 2;
+        }
+
+        return Math.Abs(riseV + Ohm * (after * _flow[row] - before * _flow[row - 1]));
+    }
+
+    /// <summary>Says whether the current may well turn between a row and the one before.</summary>
+    public bool IsEdge(int row) => Rests(row) || Rests(row - 1) || FollowsGap(row)
+        || Math.Abs(Change(row)) > CurrentSign.RestShare * _peak || (Rise(row) > Ohm * _flow[row] && Jumps(row));
+
+    public bool FollowsGap(int row)
+    {
+        double seconds = _time[row] - _time[row - 1];
+        return seconds > _longestStepS && (row < 2 || seconds > 3 * (_time[row - 1] - _time[row - 2]));
+    }
+
+    private bool Rests(int row) => _flow[row] <= CurrentSign.RestShare * _peak;
+
+    private double Change(int row) => _flow[row] - _flow[row - 1];
+
+    private double Rise(int row) => row > 0 && row < _volts.Length ? Math.Abs(_volts[row] - _volts[row - 1]) : 0;
+
+    /// <summary>The voltage changes far more than in the rows on one side, so this is not the knee of a curve.</summary>
+    private bool Jumps(int row) =>
+        row > 1 && row + 1 < _volts.Length && Rise(row) > 3 * Math.Min(Rise(row - 1), Rise(row + 1));
+
+    /// <summary>The median of |ΔV/ΔI|. Rests show it best, and a turn at one size of current shows it twice.</summary>
+    private double Resistance()
+    {
+        const double LeastJumpShare = 0.005;
+        double Median(Func<int, bool> shows, Func<int, double> stepA)
+        {
+            int[] rows = [.. Enumerable.Range(1, _flow.Length - 1).Where(row => shows(row) && !FollowsGap(row))];
+            return Typical.Median(rows.Length, index => Rise(rows[index]) / Math.Abs(stepA(rows[index])));
+        }
+
+        bool Steps(int row) => Math.Abs(Change(row)) > StepShare * _peak;
+        bool Turns(int row) => !Rests(row) && Jumps(row) && Rise(row) > LeastJumpShare * _volts[row]
+            && Rise(row) > 2 * Math.Max(Rise(row - 1), Rise(row + 1));
+        double ohm = Median(row => Steps(row) && (Rests(row) || Rests(row - 1)), Change);
+        if (double.IsNaN(ohm))
+        {
+            ohm = Median(Turns, row => _flow[row] + _flow[row - 1]);
+        }
+
+        return double.IsNaN(ohm) ? Median(Steps, Change) : ohm;
+    }
+
+    /// <summary>The first half, at most, of each steady flow that follows soon after a larger one.</summary>
+    private bool[] RelaxingRows()
+    {
+        bool[] relaxing = new bool[_flow.Length];
+        int lastFlowing = -1;
+        for (int first = 0, end; first < _flow.Length; first = end)
+        {
+            for (end = first + 1; end < _flow.Length && !IsEdge(end);)
+            {
+                end++;
+            }
+
+            if (Rests(first))
+            {
+                continue;
+            }
+
+            if (lastFlowing >= 0 && _flow[lastFlowing] > LargerFactor * _flow[first])
+            {
+                double untilS = Math.Min(_time[lastFlowing] + RelaxingS, (_time[first] + _time[end - 1]) / 2);
+                relaxing[first] = _time[first] - _time[lastFlowing] < ShortRestS;
+                for (int row = first + 1; row < end && _time[row] < untilS; row++)
+                {
+                    relaxing[row] = true;
+                }
+            }
+
+            lastFlowing = end - 1;
+        }
+
+        return relaxing;
+    }
+}
