@@ -120,7 +120,7 @@ public class LogVariantTests
     }
 
     [Theory]
-    [InlineData("a,b,c\n0,1,3.5\n1,1,3.4", "columns: {time: 1")]
+    [InlineData("a,b,c\n0,1,3.5\n1,1,3.4", "columns: {time: COLUMN")]
     [InlineData(
         "time_s,amperage,voltage_v\n0,1,3.5", "no column holds current. The headings are: time_s, amperage, voltage_v")]
     [InlineData("time_s,Current,Current,Voltage\n0,1,2,3.5", "columns: {current: 3}")]

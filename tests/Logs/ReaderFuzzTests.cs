@@ -22,6 +22,16 @@ public class ReaderFuzzTests
     }
 
     [Fact]
+    public void A_damaged_log_with_runs_counters_or_dates_is_read_or_refused()
+    {
+        var random = new SeededRandom(4, "cases");
+        foreach (string path in Directory.GetFiles(Repository.Path("tests/Logs/Cases")).Order())
+        {
+            Fuzz(File.ReadAllBytes(path), random, trials: 60);
+        }
+    }
+
+    [Fact]
     public void A_damaged_matlab_file_is_read_or_refused()
     {
         // Unpacked, so that the damage reaches the parser and not only zlib's checksum.

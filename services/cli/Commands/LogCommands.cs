@@ -57,23 +57,24 @@ internal static class LogCommands
 
     public static Command Convert(Shell shell)
     {
-        var sources = new Argument<string[]>("FILE")
+        // Only the last argument can take several values, so the further parts arrive with the output.
+        var source = new Argument<string>("FILE") { Description = "A battery log, or a folder of its parts." };
+        var rest = new Argument<string[]>("OUTPUT")
         {
-            Description = "A battery log; or the parts of one, or a folder of them.",
+            Description = "Any further parts of the log, and last a new .csv or .parquet file.",
             Arity = ArgumentArity.OneOrMore,
         };
-        var target = new Argument<string>("OUTPUT") { Description = "A new .csv or .parquet file." };
         var command =
             new Command("convert", "Writes a log in the Battery Data Format. Example: battery convert a.mpt a.bdf.csv")
         {
-            sources,
-            target,
+            source,
+            rest,
         };
         var options = new TableOptions(command);
         command.SetAction(async (parsed, cancel) =>
         {
-            string[] paths = parsed.GetRequiredValue(sources);
-            string path = UserFile.New(parsed.GetRequiredValue(target));
+            string[] paths = [parsed.GetRequiredValue(source), .. parsed.GetRequiredValue(rest)[..^1]];
+            string path = UserFile.New(parsed.GetRequiredValue(rest)[^1]);
             LogRunSet runs = LogFiles.Read(paths, options.For(paths[0], parsed), LogUse.Copy);
             await WriteAsync(path, BdfWriter.Chunks(runs.Tests), cancel);
             string several = runs.Tests.Count > 1 ? $" Its column Run tells the {runs.Tests.Count:N0} tests apart." : "";

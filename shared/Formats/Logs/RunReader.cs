@@ -19,6 +19,11 @@ internal static class RunReader
         ReadTable table, TableFile options, LogUse use, FileHabits? habits)
     {
         Vendor? vendor = Vendor.Of(table.Layout.Header);
+        if (vendor?.Refusal is { } refusal)
+        {
+            throw new InputException(refusal);
+        }
+
         bool isImpedanceTest = ImpedanceTest.Is(table);
         int rows = table.Rows;
         LogUnits.SettleVoltage(table, options);

@@ -23,6 +23,9 @@ internal sealed record Vendor(string Name, params string[] Signatures)
     /// <summary>The current that it writes when it has no reading.</summary>
     public double? NoCurrent { get; init; }
 
+    /// <summary>Why such a file cannot be read, and what to do.</summary>
+    public string? Refusal { get; init; }
+
     /// <summary>The unit of a time that states none, where the maker has only one.</summary>
     public string? TimeUnit { get; init; }
 
@@ -64,6 +67,10 @@ internal sealed record Vendor(string Name, params string[] Signatures)
             Positive = Direction.Discharge,
             TimeUnit = "µs",
             NoCurrent = -1,
+        },
+        new("ArduPilot", "fmt timeus")
+        {
+            Refusal = "this is a whole ArduPilot log, which mixes many kinds of row. Export its BAT rows as CSV.",
         },
         new("ArduPilot", "timeus volt curr") { Positive = Direction.Discharge },
         new("VESC", "mstoday inputvoltage") { Positive = Direction.Discharge, TimeUnit = "ms" },

@@ -158,7 +158,8 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
         static double Median(double[] steps) => Typical.Median(steps.Length, index => steps[index]);
         double usualS = double.MaxNumber(Median(before), Median(after));
         double[] around = [.. before, .. after];
-        bool isSteady = around.Count(seconds => Same(seconds, usualS, 0.25)) >= 0.8 * around.Length;
+        bool isSteady = around.Count(seconds => Same(seconds, usualS, 0.25)) >= 0.8 * around.Length
+            && (!isPlain || Math.Min(before.Length, after.Length) >= FewestNeighbours);
         foreach (double[] side in new[] { before, after })
         {
             if (!counted && side is [var next, .. var rest]

@@ -73,9 +73,9 @@ internal sealed class DirectionCosts
 
     private double Rise(int row) => row > 0 && row < _volts.Length ? Math.Abs(_volts[row] - _volts[row - 1]) : 0;
 
-    /// <summary>The voltage changes far more than in the rows on one side, so this is not the knee of a curve.</summary>
+    /// <summary>The voltage changes more than in the rows beside, so it is no knee and no relaxation.</summary>
     private bool Jumps(int row) =>
-        row > 1 && row + 1 < _volts.Length && Rise(row) > 3 * Math.Min(Rise(row - 1), Rise(row + 1));
+        row > 1 && row + 1 < _volts.Length && Rise(row) > Math.Max(Rise(row - 1), 2 * Rise(row + 1));
 
     /// <summary>The median of |ΔV/ΔI|. Rests show it best, and a turn at one size of current shows it twice.</summary>
     private double Resistance()
@@ -126,7 +126,11 @@ internal sealed class DirectionCosts
                 }
             }
 
-            lastFlowing = end - 1;
+            // A moment of a smaller current does not end the relaxation.
+            if (!relaxing[first] || _time[end - 1] - _time[first] > ShortRestS)
+            {
+                lastFlowing = end - 1;
+            }
         }
 
         return relaxing;

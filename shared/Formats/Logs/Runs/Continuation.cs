@@ -101,15 +101,22 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
     /// <summary>The number of rows with which a later export repeats the end of an earlier, if it does.</summary>
     private static int? Overlap(BatteryLog before, BatteryLog after)
     {
-        if (after.TimeS[0] <= before.TimeS[0] || after.TimeS[0] >= before.TimeS[^1] || after.TimeS[^1] <= before.TimeS[^1]
+        double endS = before.TimeS[^1];
+        if (after.TimeS[0] <= before.TimeS[0] || after.TimeS[0] >= endS || after.TimeS[^1] <= endS
             || before[Voltage] is not { } beforeV)
         {
             return null;
         }
 
-        int rows = Array.FindIndex(after.TimeS, seconds => seconds > before.TimeS[^1]);
-        return rows <= beforeV.Length && beforeV.AsSpan(^rows).SequenceEqual(after[Voltage].AsSpan(0, rows))
-            ? rows
-            : null;
+        // Several rows may have the time of the end, and only some of them be in both.
+        for (int rows = Array.FindIndex(after.TimeS, seconds => seconds > endS); after.TimeS[rows - 1] == endS; rows--)
+        {
+            if (rows <= beforeV.Length && beforeV.AsSpan(^rows).SequenceEqual(after[Voltage].AsSpan(0, rows)))
+            {
+                return rows;
+            }
+        }
+
+        return null;
     }
 }

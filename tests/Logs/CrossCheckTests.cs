@@ -1,0 +1,182 @@
+using System.Text;
+using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Reading;
+using BatteryPlatform.Physics;
+using static BatteryPlatform.Tests.Logs.SimulatedLog;
+
+namespace BatteryPlatform.Tests.Logs;
+
+/// <summary>One simulated log, written with the faults and habits of real ones.</summary>
+public sealed class CrossCheckTests
+{
+    private static readonly double ExcelStart = LogRow.Start.ToOADate();
+
+    /// <summary>What each is, the text, and words of the note that it owes.</summary>
+    public static TheoryData<string, string, string?> Texts => new()
+    {
+        { "minutes headed s, wall clock", Text(
+            "Date Time,Test Time (s),I (A),U (V)", r => $"{r.Date:s},{r.S / 60},{r.A},{r.V}"), "in min, by the wall" },
+        { "ms headed s, counter", Text(
+            "Time (s),I (A),U (V),Ah", r => $"{1000 * r.S},{r.A},{r.V},{r.InAh - r.OutAh}"), "in ms, by the charge" },
+        { "ms headed s, sizes", Text("Time (s),I (A),U (V)", r => $"{1000 * r.S},{r.A},{r.V}"), "in ms, by the sizes" },
+        { "ms and mA, no units", Text("time,current,voltage", r => $"{1000 * r.S},{1000 * r.A},{r.V}"), "in mA" },
+        { "mA headed A, counter", Text(
+            "Time (s),I (A),U (V),Capacity (Ah)", r => $"{r.S},{1000 * r.A},{r.V},{Math.Abs(r.A) * r.StepS / 3600}"),
+            "in mA" },
+        { "mAh headed Ah", Text(
+            "Time (s),I (A),U (V),Net capacity (Ah)", r => $"{r.S},{r.A},{r.V},{1000 * (r.InAh - r.OutAh)}"), "in mAh" },
+        { "volts headed mV", Text("Time (s),I (A),U (mV)", r => $"{r.S},{r.A},{r.V}"), "in V" },
+        { "µs long after boot", Text(
+            "timestamp,voltage_v,current_a,discharged_mah", r => $"{9e8 + 1e6 * r.S},{r.V},{r.A},{1000 * r.OutAh}"),
+            "in µs" },
+        { "Excel days as time", Text("Time,I (A),U (V)", r => $"{ExcelStart + r.S / 86_400:F9},{r.A},{r.V}"), "Excel" },
+        { "MATLAB days", Text(
+            "date,I (A),U (V)", r => $"{ExcelStart + 693_960 + r.S / 86_400:F9},{r.A},{r.V}"), "MATLAB" },
+        { "date, time", Text("Date,Time,I (A),U (V)", r => $"{r.Date:M/d/yyyy},{r.Date:h:mm:ss tt},{r.A},{r.V}"), null },
+        { "time, packed day", Text(
+            "Heure;Date;Courant (A);Tension (V)", r => $"{r.Date:HH.mm.ss};{r.Date:yyyyMMdd};{r.A};{r.V}"), null },
+        { "dotted clock", Text("Time,I (A),U (V)", r => $"{r.Date:HH.mm.ss},{r.A},{r.V}"), "wraps round" },
+        { "day beside a duration", Text(
+            "Date,Test Time,I (A),U (V)", r => $"{r.Date:yyyy-MM-dd},{TimeSpan.FromSeconds(r.S)},{r.A},{r.V}"), null },
+        { "Japanese date", Text("日時,電流(A),電圧(V)", r => $"{r.Date:yyyy年M月d日 HH:mm:ss},{r.A},{r.V}"), null },
+        { "compact date", Text("timestamp,I (A),U (V)", r => $"{r.Date:yyyyMMdd_HHmmss},{r.A},{r.V}"), null },
+        { "summer time at one", Text("Date Time,I (A),U (V)", r =>
+            $"{new DateTime(2025, 3, 30, 0, 45, 10).AddSeconds(r.S + (r.S >= 890 ? 3600 : 0)):s},{r.A},{r.V}"), "summer" },
+        { "two strays", Text(
+            "t/s,I/A,U/V", r => $"{(r.S is 600 or 620 ? 4e9 + r.S : r.S)},{r.A},{r.V}"), "out of line in 2" },
+        { "stray ends a step", Text(
+            "t/s,I/A,U/V", r => $"{(r is { S: 2000, A: 3 } ? 90_000 : r.S)},{r.A},{r.V}"), "out of line" },
+        { "stray first", Text("t/s,I/A,U/V", r => $"{(r.S == 0 ? 65_535 : r.S)},{r.A},{r.V}"), "out of line" },
+        { "unset clock", Text(
+            "timestamp,I/A,U/V", r => $"{(r.S == 0 ? DateTime.UnixEpoch : r.Date):s},{r.A},{r.V}"), "out of line" },
+        { "unsigned", Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}"), "as the voltage shows" },
+        { "two columns with blanks", Text(
+            "Zeit (s),Ladestrom (mA),Entladestrom (mA),Spannung (V)",
+            r => $"{r.S},{(r.A < 0 ? -1000 * r.A : null)},{(r.A > 0 ? -1000 * r.A : null)},{r.V}"), null },
+        { "only counters", Text(
+            "time/s,Ewe/V,Q charge/mA.h,Q discharge/mA.h", r => $"{r.S},{r.V},{1000 * r.InAh},{1000 * r.OutAh}"),
+            "worked out" },
+        { "commas for thousands", Text(
+            "Time (s)\tVoltage (mV)\tCurrent (mA)", r => $"{r.S:N0}\t{1000 * r.V:N0}\t{1000 * r.A:N0}"), "thousands" },
+        { "wrapped, with inner quotes", Text(
+            "\"t/s,\"\"I/A\"\",U/V\";;", r => $"\"{r.S},\"\"{r.A}\"\",{r.V}\";;"), null },
+        { "65535 mV", Text(
+            "t/s,I/mA,U/mV", r => $"{r.S},{1000 * r.A},{(r.S is 600 or 3000 ? 65_535 : 1000 * r.V)}"), "no reading" },
+        { "-9999 A", Text("t/s,I/A,U/V", r => $"{r.S},{(r.S is 600 or 100 ? -9999 : r.A)},{r.V}"), "no reading" },
+        { "overflow", Text("t/s,I/A,U/V", r => $"{r.S},{(r.S == 600 ? 9.9e37 : r.A)},{r.V}"), "no reading" },
+        { "damaged µ", Text("t/s,I/\uFFFDA,U/V", r => $"{r.S},{1e6 * r.A},{r.V}"), null },
+    };
+
+    [Theory]
+    [MemberData(nameof(Texts))]
+    public void The_reading_on_which_a_file_agrees_is_taken(string way, string text, string? note)
+    {
+        BatteryLog log = Read(text);
+
+        AssertFigures(log);
+        Assert.True(log.Description.MaxVoltageV is > 4.09 and < 4.11, way);
+        if (note is not null)
+        {
+            AssertNote(log, note);
+        }
+    }
+
+    [Theory]
+    [InlineData(936, "测试时间(秒),电池电压(V),电流(mA),工步类型", "静置", "恒流充电", "恒流放电")]
+    [InlineData(936, "Time(s),Voltage(V),Current(mA),Status", "搁置", "充电", "放电")]
+    [InlineData(950, "時間(s),電壓(V),電流(mA),狀態", "靜置", "充電", "放電")]
+    [InlineData(932, "時間（ｓ）,セル電圧（Ｖ）,電流（ｍＡ）,状態", "充電休止", "定電流充電", "定電流放電")]
+    [InlineData(949, "경과 시간(s),전압(V),전류(mA),상태", "휴지", "충전", "방전")]
+    [InlineData(1252, "Temps écoulé (s),Tension (V),Intensité (mA),État", "Repos", "Charge", "Décharge")]
+    [InlineData(1252, "Tiempo (s),Tensión (V),Corriente (mA),Modo", "Reposo", "Carga", "Descarga")]
+    [InlineData(1252, "Laufzeit [s],Akkuspannung [V],Stromstärke [mA],Zustand", "Pause", "Ladung", "Entladung")]
+    public void Headings_and_modes_are_known_in_each_language(
+        int page, string header, string rest, string charge, string discharge)
+    {
+        string text = Text(header, r => $"{r.S},{r.V},{1000 * Math.Abs(r.A)},{r.Word(rest, charge, discharge)}");
+
+        BatteryLog log = LogVariantTests.Read(CodePagesEncodingProvider.Instance.GetEncoding(page)!.GetBytes(text));
+
+        AssertFigures(log);
+        Assert.Contains("mode column", log.Description.Sign);
+    }
+
+    [Fact]
+    public void A_code_page_without_known_words_is_detected()
+    {
+        const string Title = "Протокол испытания аккумулятора при постоянном токе разряда и комнатной температуре";
+        string text = Text($"{Title}\nt/s;I/A;Напряжение", r => $"{r.S};{r.A};{r.V}");
+        var options = new TableFile { Columns = new Dictionary<string, string> { ["voltage"] = "Напряжение" } };
+
+        AssertFigures(LogVariantTests.Read(CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes(text), options));
+    }
+
+    [Fact]
+    public void A_counter_that_no_unit_reconciles_is_refused_and_either_advice_gives_that_columns_charge()
+    {
+        string text = Text("t/s,I/A,U/V,Net capacity (Ah)", r => $"{r.S},{r.A / 2},{r.V},{r.InAh - r.OutAh}");
+        static TableFile Without(string key) => new() { Columns = new Dictionary<string, string> { [key] = "none" } };
+
+        Assert.Contains("counts 2 times the charge", Refusal(text));
+        AssertFigures(Read(text, Without("current")));
+        AssertFigures(Read(text, Without("net_charge")), DurationS, ChargedAh / 2, DischargedAh / 2);
+    }
+
+    [Fact]
+    public void Two_readings_that_fit_alike_are_refused() => Assert.Contains(
+        "more than one unit",
+        Refusal(Text("t/s,I/mA,U/V,Net capacity (Ah)", r => $"{r.S},{r.A},{r.V},{r.InAh - r.OutAh}")));
+
+    [Fact]
+    public void Clocks_that_no_unit_reconciles_are_refused() => Assert.Contains(
+        "runs 0.1 times as fast",
+        Refusal(Text("Date Time,Test Time (s),I (A),U (V)", r => $"{r.Date:s},{10 * r.S},{r.A},{r.V}")));
+
+    [Fact]
+    public void Hours_without_a_unit_are_not_taken_for_seconds() =>
+        Assert.Contains("suit no battery", Refusal(Text("time,I/A,U/V", r => $"{r.S / 3600},{r.A},{r.V}")));
+
+    [Fact]
+    public void The_option_positive_does_not_hide_two_directions() => AssertFigures(Read(
+        Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}"), new TableFile { Positive = Direction.Discharge }));
+
+    [Fact]
+    public void A_true_pulse_of_nines_is_no_marker()
+    {
+        LogRow[] rows = Of(1, 0.9, (0, 30), (1, 300), (9.999, 9), (0, 30));
+
+        AssertFigures(
+            Read(Text("t/s,I/mA,U/V", r => $"{r.S},{1000 * r.A:F0},{r.V}", rows)), 369, 0, (300 + 9 * 9.999) / 3600);
+    }
+
+    /// <summary>Steps in any order, with and without rests between them, and with noise on the voltage.</summary>
+    [Fact]
+    public void An_unsigned_current_gives_the_charges_of_the_signed_one()
+    {
+        var random = new SeededRandom(5, "unsigned");
+        for (int trial = 0; trial < 200; trial++)
+        {
+            (double, double)[] steps = [(0, 60), .. Enumerable.Range(0, 8).Select(_ => (
+                random.Uniform() < 0.3 ? 0 : (trial % 4 == 0 || random.Uniform() < 0.5 ? -1 : 1) * Math.Ceiling(3 * random.Uniform()),
+                60 * Math.Ceiling(4 * random.Uniform()))), (-1, 60), (0, 60)];
+            LogRow[] rows = Of(trial % 2 == 0 ? 2 : 10, 0.4, steps);
+
+            BatteryLog log = Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V + 3e-4 * random.Normal():F4}", rows));
+
+            AssertFigures(log, rows[^1].S, rows[^1].InAh, rows[^1].OutAh);
+        }
+    }
+
+    [Fact]
+    public void The_quick_way_to_read_a_number_gives_the_same_bits()
+    {
+        var random = new SeededRandom(6, "numbers");
+        for (int trial = 0; trial < 20_000; trial++)
+        {
+            string text = (random.Normal() * Math.Pow(10, trial % 9 - 3)).ToString($"F{trial % 13}");
+
+            Assert.True(NumberCells.TryParse(text, DecimalMark.Point, out double number));
+            Assert.Equal(BitConverter.DoubleToInt64Bits(double.Parse(text)), BitConverter.DoubleToInt64Bits(number));
+        }
+    }
+}
