@@ -15,8 +15,8 @@ internal static class ReadBenchmark
             var peer = Stopwatch.StartNew();
             await workshop.RunAsync("awk", ["-F,", "{ sum += $7 } END { print sum }", file]);
 
-            // Time, current, voltage, temperature and two counters are kept.
-            double keptMb = rows * 6 * 8 / 1e6;
+            // Time, date, cycle, step, current, voltage, temperature and two counters are kept.
+            double keptMb = rows * 9 * 8 / 1e6;
             Console.WriteLine(
                 $"{bytes / 1e6,5:F0} MB: {seconds:F1} s, {bytes / 1e6 / seconds:F0} MB/s, "
                 + $"{peer.Elapsed.TotalSeconds / seconds:F2} of awk's rate; "

@@ -14,7 +14,9 @@ internal sealed class InputException(string message, int line = 0) : Exception(m
     /// <summary>The file holds no table of the kind that was looked for, so it may hold one of another.</summary>
     public bool NothingFound { get; set; }
 
-    /// <summary>The file is known to hold something that the caller has no use for, such as an impedance test.</summary>
+    /// <summary>
+    /// The file is known to hold something that the caller has no use for, such as an impedance test.
+    /// </summary>
     public bool IsOtherKind { get; init; }
 
     public string Located => File is null ? Message : new Problem(File, Line, "", Message).ToString();

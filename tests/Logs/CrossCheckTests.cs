@@ -24,7 +24,8 @@ public sealed class CrossCheckTests
             "Time (s),I (A),U (V),Capacity (Ah)", r => $"{r.S},{1000 * r.A},{r.V},{Math.Abs(r.A) * r.StepS / 3600}"),
             "in mA" },
         { "mAh headed Ah", Text(
-            "Time (s),I (A),U (V),Net capacity (Ah)", r => $"{r.S},{r.A},{r.V},{1000 * (r.InAh - r.OutAh)}"), "in mAh" },
+            "Time (s),I (A),U (V),Net capacity (Ah)", r => $"{r.S},{r.A},{r.V},{1000 * (r.InAh - r.OutAh)}"),
+            "in mAh" },
         { "volts headed mV", Text("Time (s),I (A),U (mV)", r => $"{r.S},{r.A},{r.V}"), "in V" },
         { "µs long after boot", Text(
             "timestamp,voltage_v,current_a,discharged_mah", r => $"{9e8 + 1e6 * r.S},{r.V},{r.A},{1000 * r.OutAh}"),
@@ -32,7 +33,8 @@ public sealed class CrossCheckTests
         { "Excel days as time", Text("Time,I (A),U (V)", r => $"{ExcelStart + r.S / 86_400:F9},{r.A},{r.V}"), "Excel" },
         { "MATLAB days", Text(
             "date,I (A),U (V)", r => $"{ExcelStart + 693_960 + r.S / 86_400:F9},{r.A},{r.V}"), "MATLAB" },
-        { "date, time", Text("Date,Time,I (A),U (V)", r => $"{r.Date:M/d/yyyy},{r.Date:h:mm:ss tt},{r.A},{r.V}"), null },
+        { "date, time", Text(
+            "Date,Time,I (A),U (V)", r => $"{r.Date:M/d/yyyy},{r.Date:h:mm:ss tt},{r.A},{r.V}"), null },
         { "time, packed day", Text(
             "Heure;Date;Courant (A);Tension (V)", r => $"{r.Date:HH.mm.ss};{r.Date:yyyyMMdd};{r.A};{r.V}"), null },
         { "dotted clock", Text("Time,I (A),U (V)", r => $"{r.Date:HH.mm.ss},{r.A},{r.V}"), "wraps round" },
@@ -41,7 +43,8 @@ public sealed class CrossCheckTests
         { "Japanese date", Text("日時,電流(A),電圧(V)", r => $"{r.Date:yyyy年M月d日 HH:mm:ss},{r.A},{r.V}"), null },
         { "compact date", Text("timestamp,I (A),U (V)", r => $"{r.Date:yyyyMMdd_HHmmss},{r.A},{r.V}"), null },
         { "summer time at one", Text("Date Time,I (A),U (V)", r =>
-            $"{new DateTime(2025, 3, 30, 0, 45, 10).AddSeconds(r.S + (r.S >= 890 ? 3600 : 0)):s},{r.A},{r.V}"), "summer" },
+            $"{new DateTime(2025, 3, 30, 0, 45, 10).AddSeconds(r.S + (r.S >= 890 ? 3600 : 0)):s},{r.A},{r.V}"),
+            "summer" },
         { "two strays", Text(
             "t/s,I/A,U/V", r => $"{(r.S is 600 or 620 ? 4e9 + r.S : r.S)},{r.A},{r.V}"), "out of line in 2" },
         { "stray ends a step", Text(
@@ -64,6 +67,18 @@ public sealed class CrossCheckTests
             "t/s,I/mA,U/mV", r => $"{r.S},{1000 * r.A},{(r.S is 600 or 3000 ? 65_535 : 1000 * r.V)}"), "no reading" },
         { "-9999 A", Text("t/s,I/A,U/V", r => $"{r.S},{(r.S is 600 or 100 ? -9999 : r.A)},{r.V}"), "no reading" },
         { "overflow", Text("t/s,I/A,U/V", r => $"{r.S},{(r.S == 600 ? 9.9e37 : r.A)},{r.V}"), "no reading" },
+        { "packed time of day", Text(
+            "Date,Time,I/A,U/V", r => $"{r.Date:yyyyMMdd},{r.Date:HHmmss},{r.A},{r.V}"), "digits" },
+        { "asctime", Text("timestamp,I/A,U/V", r => $"{r.Date:ddd MMM  d HH:mm:ss yyyy},{r.A},{r.V}"), null },
+        { "stray last", Text("t/s,I/A,U/V", r => $"{(r.S == DurationS ? 999_999 : r.S)},{r.A},{r.V}"), "out of line" },
+        { "clock set late", Text(
+            "timestamp,I/A,U/V", r => $"{(r.S < 100 ? DateTime.UnixEpoch.AddSeconds(r.S) : r.Date):s},{r.A},{r.V}"),
+            "out of line in 5" },
+        { "in and out", Text(
+            "t/s,Current In (A),Current Out (A),U/V", r => $"{r.S},{Math.Max(-r.A, 0)},{Math.Max(r.A, 0)},{r.V}"),
+            null },
+        { "16 bits", Text("t/s,I/mA,U/V", r => $"{r.S},{(ushort)(short)(-1000 * r.A)},{r.V}"), "16 bits" },
+        { "known by unit", Text("t/s,Draw (A),RxBt(V),Max (V)", r => $"{r.S},{-r.A},{r.V},4.2"), "by its unit alone" },
         { "damaged µ", Text("t/s,I/\uFFFDA,U/V", r => $"{r.S},{1e6 * r.A},{r.V}"), null },
     };
 
@@ -108,7 +123,9 @@ public sealed class CrossCheckTests
         string text = Text($"{Title}\nt/s;I/A;Напряжение", r => $"{r.S};{r.A};{r.V}");
         var options = new TableFile { Columns = new Dictionary<string, string> { ["voltage"] = "Напряжение" } };
 
-        AssertFigures(LogVariantTests.Read(CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes(text), options));
+        byte[] bytes = CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes(text);
+
+        AssertFigures(LogVariantTests.Read(bytes, options));
     }
 
     [Fact]
@@ -137,8 +154,27 @@ public sealed class CrossCheckTests
         Assert.Contains("suit no battery", Refusal(Text("time,I/A,U/V", r => $"{r.S / 3600},{r.A},{r.V}")));
 
     [Fact]
-    public void The_option_positive_does_not_hide_two_directions() => AssertFigures(Read(
-        Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}"), new TableFile { Positive = Direction.Discharge }));
+    public void The_option_positive_does_not_hide_two_directions()
+    {
+        var options = new TableFile { Positive = Direction.Discharge };
+        string marked = Text("t/s,I/A,U/V,Mode", r => $"{r.S},{Math.Abs(r.A)},{r.V},{r.Word("R", "C", "D")}");
+
+        AssertFigures(Read(marked, options));
+        AssertNote(Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}"), options), "both charge and");
+    }
+
+    [Theory]
+    [InlineData(6.0, 3.0, 0.9, 4.5)]
+    [InlineData(-6.0, -1.0, -3.0, -0.5)]
+    [InlineData(-1.5, 3.0, -1.5, 3.0)]
+    public void Unsigned_steps_without_a_rest_turn_only_where_the_voltage_does(params double[] amps)
+    {
+        LogRow[] rows = Of(10, 0.5, [.. amps.Select(value => (value, 300.0))]);
+
+        BatteryLog log = Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}", rows));
+
+        AssertFigures(log, 1200, rows[^1].InAh, rows[^1].OutAh);
+    }
 
     [Fact]
     public void A_true_pulse_of_nines_is_no_marker()
@@ -157,11 +193,14 @@ public sealed class CrossCheckTests
         for (int trial = 0; trial < 200; trial++)
         {
             (double, double)[] steps = [(0, 60), .. Enumerable.Range(0, 8).Select(_ => (
-                random.Uniform() < 0.3 ? 0 : (trial % 4 == 0 || random.Uniform() < 0.5 ? -1 : 1) * Math.Ceiling(3 * random.Uniform()),
+                random.Uniform() < 0.3
+                    ? 0
+                    : (trial % 4 == 0 || random.Uniform() < 0.5 ? -1 : 1) * Math.Ceiling(3 * random.Uniform()),
                 60 * Math.Ceiling(4 * random.Uniform()))), (-1, 60), (0, 60)];
             LogRow[] rows = Of(trial % 2 == 0 ? 2 : 10, 0.4, steps);
 
-            BatteryLog log = Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V + 3e-4 * random.Normal():F4}", rows));
+            BatteryLog log =
+                Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V + 3e-4 * random.Normal():F4}", rows));
 
             AssertFigures(log, rows[^1].S, rows[^1].InAh, rows[^1].OutAh);
         }

@@ -44,14 +44,15 @@ public sealed class GapTests : IDisposable
         Assert.Equal(2, (double)read["discharged_ah"]!, 1e-9);
         Assert.Equal(1 / 3.0, simulated["simulate.final_soc"], 1e-6);
         Assert.Equal(1 / 3.0, estimated["estimate.final_soc"], 0.01);
-        Assert.True(simulated.Out.Contains("gap") || simulated.Out.Contains("only one row"), way);
+        Assert.True(simulated.Out.Contains("gap") || simulated.Out.Contains("between two rows"), way);
     }
 
     [Theory]
     [MemberData(nameof(Logs))]
     public async Task A_fit_counts_nothing_over_a_gap(string way, string text)
     {
-        string whole = _box.Write("whole.csv", Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{r.V}", Of(20, 1, (0, 100), (2, 5400), (0, 200))));
+        LogRow[] discharge = Of(20, 1, (0, 100), (2, 5400), (0, 200));
+        string whole = _box.Write("whole.csv", Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{r.V}", discharge));
 
         Outcome fit = (await _box.ExportAsync("fit", whole, _box.Write("log.csv", text), "--rc-pairs", "1")).Ok();
 
@@ -66,12 +67,37 @@ public sealed class GapTests : IDisposable
     public async Task A_plain_loads_row_holds_until_the_next(string header, string voltage)
     {
         // Twenty seconds of pulses, then 1 A for an hour.
-        IEnumerable<string> pulses = Enumerable.Range(0, 20).Select(second => $"{second},{(second % 2 == 0 ? 0 : 3.6)}");
-        _box.Write("load.csv", string.Join('\n', [header, .. pulses.Concat(["20,1", "3620,0"]).Select(row => row + voltage)]));
+        string[] rows = [.. Enumerable.Range(0, 20).Select(s => $"{s},{s % 2 * 3.6}"), "20,1", "3620,0"];
+        _box.Write("load.csv", string.Join('\n', [header, .. rows.Select(row => row + voltage)]));
 
-        Outcome outcome = await _box.RunOkAsync($"{{cell: {Cell}, simulate: {{load: {{path: load.csv, positive: discharge}}}}}}");
+        Outcome outcome =
+            await _box.RunOkAsync($"{{cell: {Cell}, simulate: {{load: {{path: load.csv, positive: discharge}}}}}}");
 
         Assert.Equal(1 - 1.01 / 3, outcome["simulate.final_soc"], 1e-9);
+    }
+
+    [Fact]
+    public void Inspect_holds_a_loads_rows_as_the_simulator_does() =>
+        AssertFigures(Read("time_s,current_a\n0,2\n1800,0\n5400,-0.5\n7200,0\n9000,0\n"), 9000, 0.25, 1);
+
+    [Fact]
+    public void A_counter_shows_that_a_short_pulse_does_not_fill_the_sparse_rests_around_it()
+    {
+        LogRow[] rows = [.. Of(0.5, 1, (0, 300), (3.6, 10), (0, 300), (3.6, 10), (0, 300))
+            .Where(r => r.A != 0 || (r.StepS % 60 == 0 && r.StepS is > 0 and < 300))];
+
+        AssertFigures(Read(Text("t/s,I/A,U/V,Ah", r => $"{r.S},{r.A},{r.V},{r.OutAh}", rows)), 800, 0, 0.02);
+    }
+
+    [Fact]
+    public void A_charge_that_a_car_logs_at_a_slower_rate_is_counted()
+    {
+        LogRow[] rows = [.. Of(5, 0.9, (3, 1800), (-0.5, 7200)).Where(r => r.A > 0 || r.StepS % 300 == 0)];
+
+        BatteryLog log = Read(Text(
+            "t/s,I/A,U/V,SOC/%", r => $"{r.S},{r.A},{r.V},{90 + 100 * (r.InAh - r.OutAh) / CapacityAh:F0}", rows));
+
+        AssertFigures(log, 9000, 1, 1.5);
     }
 
     [Fact]

@@ -42,7 +42,9 @@ public sealed class LogCaseTests : IDisposable
 
     [Fact]
     public async Task Statistics_by_cycle_are_a_capacity_table() => Assert.Equal(
-        0.924, (double)(await InspectAsync(Case("arbin_statistics_by_cycle.csv")))["cells"]![0]!["final_health"]!, 5e-4);
+        0.924,
+        (double)(await InspectAsync(Case("arbin_statistics_by_cycle.csv")))["cells"]![0]!["final_health"]!,
+        5e-4);
 
     [Fact]
     public async Task Cells_in_structs_are_listed_and_never_joined()
@@ -110,7 +112,8 @@ public sealed class LogCaseTests : IDisposable
         // Neware's exports round to 0.1 mV, 1 µA and 1 ms.
         Assert.Equal((int)exported["rows"]!, (int)own["rows"]!);
         Assert.Equal((double)exported["duration_s"]!, (double)own["duration_s"]!, 0.002);
-        Assert.All(["min_voltage_v", "max_voltage_v"], key => Assert.Equal((double)exported[key]!, (double)own[key]!, 6e-5));
+        Assert.All(
+            ["min_voltage_v", "max_voltage_v"], key => Assert.Equal((double)exported[key]!, (double)own[key]!, 6e-5));
         Assert.All(["charged_ah", "discharged_ah"], key =>
             Assert.Equal((double?)exported[key] ?? 0, (double?)own[key] ?? 0, 2e-4 * ((double?)exported[key] ?? 0)));
     }

@@ -29,7 +29,7 @@ public sealed class SeveralRunsTests : IDisposable
 
         Assert.Equal(["Barcode A7", "Barcode =B9"], set.Runs.Select(run => run.Name));
         AssertFigures(set.Main);
-        AssertNote(set.Main, "2 separate runs");
+        AssertNote(set.Main, "2 separate tests");
         AssertFigures(Read(text, new TableFile { Run = "2" }), DurationS, ChargedAh / 2, DischargedAh / 2);
         Assert.Contains("Barcode A7", Refusal(text, new TableFile { Run = "C3" }));
     }
@@ -41,6 +41,17 @@ public sealed class SeveralRunsTests : IDisposable
 
         Assert.Contains("columns: {cell: HEADING}", Refusal(text));
         AssertFigures(Read(text, new TableFile { Columns = new Dictionary<string, string> { ["cell"] = "Pos" } }));
+    }
+
+    [Theory]
+    [InlineData("Module,t/s,I/A,U/V", "SN1,{0},{1},{2}\nSN2,{0},{3},{2}")]
+    [InlineData("Time (s),CH1 Current (A),CH1 Voltage (V),CH2 Current (A),CH2 Voltage (V)", "{0},{1},{2},{3},{2}")]
+    [InlineData("Time (s),Current 1 (A),Voltage 1 (V),Current 2 (A),Voltage 2 (V)", "{0},{1},{2},{3},{2}")]
+    public void Channels_that_take_turns_or_stand_side_by_side_are_separate_runs(string header, string line)
+    {
+        LogRunSet set = Runs(Text(header, r => string.Format(line, r.S, r.A, r.V, r.A / 2)));
+
+        Assert.Equal([1.5, 0.75], set.Runs.Select(run => run.Throughput().DischargedAh), Close);
     }
 
     [Fact]
@@ -90,7 +101,8 @@ public sealed class SeveralRunsTests : IDisposable
     [InlineData(false)]
     public async Task Cycles_have_their_closed_form_and_the_ageing_fit_takes_them(bool isNumbered)
     {
-        string log = _box.Write("life.csv", Text(isNumbered ? Header : Header.Replace("Cycle", "Loop"), r => Line(r), Life));
+        string header = isNumbered ? Header : Header.Replace("Cycle", "Loop");
+        string log = _box.Write("life.csv", Text(header, r => Line(r), Life));
 
         (await _box.CommandAsync("inspect", log, "--cycles", "--out", _box.Path("cycles.csv"))).Ok();
         Outcome fit = (await _box.ExportAsync("fit", _box.Path("cycles.csv"), "--cell", "example-18650")).Ok();
@@ -166,9 +178,13 @@ public sealed class SeveralRunsTests : IDisposable
 
     private static bool Close(double a, double b) => a.Equals(b) || Math.Abs(a - b) < 1e-6;
 
-    /// <summary>A row whose counters start again at each step, and whose clock and cycle start at a given row.</summary>
+    /// <summary>
+    /// A row whose counters start again at each step, and whose clock and cycle start at a given row.
+    /// </summary>
     private static string Line(LogRow r, LogRow? restart = null) =>
-        $"{r.Date.AddDays(restart is null ? 0 : 1):s},{r.S - (restart?.S ?? 0)},{(r.Step - (restart?.Step ?? 1)) / 4 + 1},"
-        + $"{(r.Step - 1) % 4 + 1},{-r.A},{r.V},{Math.Max(-r.A, 0) * r.StepS / 3600},{Math.Max(r.A, 0) * r.StepS / 3600},"
+        $"{r.Date.AddDays(restart is null ? 0 : 1):s},{r.S - (restart?.S ?? 0)},"
+        + $"{(r.Step - (restart?.Step ?? 1)) / 4 + 1},"
+        + $"{(r.Step - 1) % 4 + 1},{-r.A},{r.V},"
+        + $"{Math.Max(-r.A, 0) * r.StepS / 3600},{Math.Max(r.A, 0) * r.StepS / 3600},"
         + $"{25 + Math.Abs(r.A)}";
 }

@@ -38,7 +38,13 @@ internal static class SimulatedLog
                 double ah = amps * s / 3600;
                 double volts = 3.2 + (soc - ah / CapacityAh) - Ohm * amps - PairV(s);
                 rows.Add(new LogRow(
-                    startS + s, amps, Math.Round(volts, 4), index + 1, s, inAh + Math.Max(-ah, 0), outAh + Math.Max(ah, 0)));
+                    startS + s,
+                    amps,
+                    Math.Round(volts, 4),
+                    index + 1,
+                    s,
+                    inAh + Math.Max(-ah, 0),
+                    outAh + Math.Max(ah, 0)));
             }
 
             pairV = PairV(seconds);

@@ -22,7 +22,8 @@ internal sealed class FitStage() : PointSolver(
     {
         FitSettings settings = point.Scenario.Fit!;
         (TableFile File, CapacityTable? Table)[] files =
-            [.. settings.Logs.Select(settings.WithCapacity).Select(file => (file, CapacityTable.TryRead(point.Files, file)))];
+            [.. settings.Logs.Select(settings.WithCapacity)
+                .Select(file => (file, CapacityTable.TryRead(point.Files, file)))];
         TableFile[] logs = [.. files.Where(pair => pair.Table is null).Select(pair => pair.File)];
         AgeingSeries[] wear = [.. files.SelectMany(pair => pair.Table?.Series ?? [])];
         point.Outputs = [];

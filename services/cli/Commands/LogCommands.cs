@@ -4,6 +4,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using BatteryPlatform.Cli.Terminal;
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Logs.Cycles;
 using BatteryPlatform.Formats.Logs.Runs;
 using BatteryPlatform.Formats.Tables;
 
@@ -77,9 +78,10 @@ internal static class LogCommands
             string path = UserFile.New(parsed.GetRequiredValue(rest)[^1]);
             LogRunSet runs = LogFiles.Read(paths, options.For(paths[0], parsed), LogUse.Copy);
             await WriteAsync(path, BdfWriter.Chunks(runs.Tests), cancel);
-            string several = runs.Tests.Count > 1 ? $" Its column Run tells the {runs.Tests.Count:N0} tests apart." : "";
+            int rows = runs.Tests.Sum(test => test.TimeS.Length);
+            string several = runs.Tests.Count > 1 ? " Its column Run tells the tests apart." : "";
             shell.Out.WriteLine(Shell.Plain(
-                $"{Inspection.Describe(runs)}\nWrote {runs.Tests.Sum(test => test.TimeS.Length):N0} rows to {path}.{several}"));
+                $"{Inspection.Describe(runs)}\nWrote {rows:N0} rows to {path}.{several}"));
         });
         return command;
     }
@@ -89,7 +91,8 @@ internal static class LogCommands
     {
         string? path = output is null ? null : UserFile.New(output);
         LogRunSet runs = LogFiles.Read(paths, options, LogUse.Measurement);
-        List<string> notes = [.. runs.Tests is [var only] ? only.Description.Notes : LogJoiner.NotesOf(runs.Tests), .. runs.Notes];
+        List<string> notes =
+            [.. runs.Tests is [var only] ? only.Description.Notes : LogJoiner.NotesOf(runs.Tests), .. runs.Notes];
         Table cycles = CycleTable.Of(runs.Tests, notes);
         notes.ForEach(note => shell.Error.WriteLine(Shell.Plain($"Note: {note}")));
         if (path is not null)

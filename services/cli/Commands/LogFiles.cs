@@ -10,7 +10,8 @@ internal static class LogFiles
     /// <summary>A file in a folder that holds no log is left out with a note. One that is named is refused.</summary>
     public static LogRunSet Read(string[] paths, TableFile options, LogUse use)
     {
-        (string Path, bool IsNamed)[] files = [.. paths.SelectMany(FilesOf).DistinctBy(file => Path.GetFullPath(file.Path))];
+        (string Path, bool IsNamed)[] files =
+            [.. paths.SelectMany(FilesOf).DistinctBy(file => Path.GetFullPath(file.Path))];
         bool namesDiffer = files.DistinctBy(file => Path.GetFileName(file.Path)).Count() == files.Length;
         var reader = new PartReader(options, use);
         List<string> others = [];

@@ -57,13 +57,15 @@ internal sealed record BatteryLog : ISized
             }
         }
 
+        // Without a voltage or a counter it is a load, whose rows hold until the next.
+        bool holds = !Values.Keys.Any(signal => signal == LogSignals.Voltage || signal.Dimension == Dimension.Charge);
         int gap = FirstGapFrom(first - 1);
         for (int row = Math.Max(first - 1, 0); row < Math.Min(end, time.Length - 1); row++)
         {
             double halfHours = (time[row + 1] - time[row]) / 7200;
             double? gapA = gap < Gaps.Count && Gaps[gap].Row == row ? Gaps[gap++].CurrentA : null;
             Add(row, gapA ?? amps[row], halfHours);
-            Add(row + 1, gapA ?? amps[row + 1], halfHours);
+            Add(row + 1, gapA ?? amps[holds ? row : row + 1], halfHours);
         }
 
         return (charged, discharged);

@@ -35,7 +35,8 @@ internal static class BdfWriter
     public static IEnumerable<Table> Chunks(IReadOnlyList<BatteryLog> tests)
     {
         double[]?[][] values = [.. tests.Select(log => Array.ConvertAll(Columns, column => column.Values(log)))];
-        int[] present = [.. Enumerable.Range(0, Columns.Length).Where(index => values.Any(test => test[index] is not null))];
+        int[] present =
+            [.. Enumerable.Range(0, Columns.Length).Where(index => values.Any(test => test[index] is not null))];
         foreach ((BatteryLog log, double[]?[] test) in tests.Zip(values))
         {
             for (int first = 0; first < log.TimeS.Length; first += ChunkRows)
@@ -54,7 +55,9 @@ internal static class BdfWriter
     }
 
     private static double[]? Total(BatteryLog log, Signal signal) =>
-        log[signal] is { } counter ? Sums(Math.Abs(counter[0]), counter.Length, row => ChargeCounter.Rise(counter, row)) : null;
+        log[signal] is { } counter
+            ? Sums(Math.Abs(counter[0]), counter.Length, row => ChargeCounter.Rise(counter, row))
+            : null;
 
     private static double[]? Net(BatteryLog log) =>
         log[NetCharge] is { } net ? Sums(-net[0], net.Length, row => -ChargeCounter.Change(net, row)) : null;

@@ -30,7 +30,8 @@ internal sealed record CapacityTable(IReadOnlyList<AgeingSeries> Series, IReadOn
         "capacity",
         Dimension.Charge,
         string.Join(' ', ["capacity", .. LogSignals.ChargeOut.Names, "kapazitat capacite capacidad 容量 용량"]));
-    private static readonly Signal Group = new("series", Dimension.None, "series cell cellid batteryid channel") { IsLabel = true };
+    private static readonly Signal Group =
+        new("series", Dimension.None, "series cell cellid batteryid channel") { IsLabel = true };
     private static readonly Signal Soc = new("soc", Dimension.Fraction, "soc storagesoc");
     private static readonly Signal Resistance =
         new("resistance", Dimension.Resistance, "resistance internalresistance");

@@ -17,13 +17,17 @@ internal static class Inspection
         {
             return Of(LogReader.ReadRuns(stream, file, LogUse.Load));
         }
-        catch (InputException notALog) when (notALog.NothingFound || notALog.IsOtherKind)
+        catch (InputException other) when (other.IsOtherKind)
         {
-            if (notALog.IsOtherKind)
+            if (ImpedanceTest.Frequencies(stream) is not { } hertz)
             {
-                return ImpedanceTest.Frequencies(stream) is { } hertz ? Spectrum(hertz) : throw notALog;
+                throw;
             }
 
+            return Spectrum(hertz);
+        }
+        catch (InputException notALog) when (notALog.NothingFound)
+        {
             try
             {
                 return Capacities(CapacityTable.Read(stream, file));
@@ -78,7 +82,8 @@ internal static class Inspection
     {
         (double chargedAh, double dischargedAh) = run.Throughput();
         return $"Run {index + 1}, {run.Name}: {run.Description.Rows:N0} rows over {Units.Duration(run.DurationS)}"
-            + (run[LogSignals.Current] is null ? "." : $", charged {chargedAh:G5} Ah, discharged {dischargedAh:G5} Ah.");
+            + (run[LogSignals.Current] is null ? "" : $", charged {chargedAh:G5} Ah, discharged {dischargedAh:G5} Ah")
+            + ".";
     }
 
     private static JsonNode Summary(BatteryLog log)
@@ -97,7 +102,9 @@ internal static class Inspection
     {
         IEnumerable<string> lines = table.Series
             .Select(series => $"{series.Name}: {series.Age.Length} rows, health {series.Health[^1]:F3} after "
-                + (series.Storage is null ? $"{series.Age[^1]} cycles" : $"{Units.Duration(series.Age[^1])} of storage"))
+                + (series.Storage is null
+                    ? $"{series.Age[^1]} cycles"
+                    : $"{Units.Duration(series.Age[^1])} of storage"))
             .Concat(table.Notes.Select(note => $"Note: {note}"));
         var cells = table.Series.Select(series =>
             new { series.Name, Rows = series.Age.Length, FinalHealth = series.Health[^1] });

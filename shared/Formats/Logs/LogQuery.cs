@@ -26,7 +26,7 @@ internal static class LogQuery
     [
         Time, Date, StepTime, TimeOfDay, Current, Voltage, Power, Resistance, Temperature, Ambient, NetCharge, ChargeIn,
         ChargeOut, Mode, Soc, MaxTemperature, MinTemperature, ChargeCurrent, DischargeCurrent, CRate, SetCurrent,
-        ChargeStep, Capacity, EnergyIn, EnergyOut, Cycle, Step, CellId, Channel, Frequency,
+        ChargeStep, Capacity, EnergyIn, EnergyOut, Cycle, Step, CellId, Channel, Device, Frequency,
     ];
 
     private static Signal[] Clocks { get; } = [Time, StepTime, TimeOfDay, Date];
@@ -41,6 +41,7 @@ internal static class LogQuery
         return new TableQuery(Signals, needs)
         {
             KnownHeader = Vendor.HeaderOf,
+            KnownByUnit = [Voltage, Current],
             IsWanted = (signal, found) => IsWanted(signal, found, use),
         };
     }

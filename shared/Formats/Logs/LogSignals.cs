@@ -11,6 +11,7 @@ internal static class LogSignals
         Dimension.Time,
         "testtime totaltime cumulativetime progtime programtime programduration programmdauer runtime elapsedtime "
         + "timeelapsed elapsed cycsecs cyclesec programmzeit testzeit gesamtzeit laufzeit testdauer messzeit "
+        + "prufzeit pruefzeit versuchszeit "
         + "tempstotal tempsecoule tiempototal tiempotranscurrido tiempoprueba 总时间 總時間 测试时间 測試時間 累计时间 运行时间 "
         + "経過時間 総時間 総経過時間 試験時間 积算时间 경과시간 시험시간 총시간 전체시간 누적시간 time zeit temps tiempo 时间 時間 시간 "
         + "test t seconds sec minutes hours millis micros milliseconds uptime ms mstoday passtime passedtime duree "
@@ -38,22 +39,23 @@ internal static class LogSignals
         "current",
         Dimension.Current,
         "current i amps mamps cur curr strom ampere amperes ibat stromstarke stromstaerke zellstrom batteriestrom "
-        + "akkustrom courant intensite corriente intensidad 电流 電流 总电流 전류 totalcurrent currentin im ma")
+        + "akkustrom courant intensite corriente intensidad 电流 電流 总电流 전류 totalcurrent ibatt icell ipack "
+        + "milliamps amperagelatest im ma")
     { MustBeUnique = true };
 
     /// <summary>With <see cref="DischargeCurrent"/>, a current that is written in two columns.</summary>
     public static Signal ChargeCurrent { get; } = new(
         "charge_current",
         Dimension.Current,
-        "chargecurrent chargingcurrent chgcurrent currentcharge icharge ichg ladestrom courantcharge corrientecarga "
-        + "充电电流 充電電流 충전전류")
+        "chargecurrent chargingcurrent chgcurrent currentcharge icharge ichg ich currentin iin ladestrom "
+        + "chargercurrent courantcharge corrientecarga 充电电流 充電電流 충전전류")
     { IsDetail = true, MayBeBlank = true };
 
     public static Signal DischargeCurrent { get; } = new(
         "discharge_current",
         Dimension.Current,
-        "dischargecurrent dischargingcurrent dchgcurrent dischgcurrent currentdischarge idischarge idis idchg "
-        + "entladestrom courantdecharge corrientedescarga 放电电流 放電電流 방전전류")
+        "dischargecurrent dischargingcurrent dchgcurrent dischgcurrent currentdischarge idischarge idis idchg idch "
+        + "currentout iout loadcurrent entladestrom courantdecharge corrientedescarga 放电电流 放電電流 방전전류")
     { IsDetail = true, MayBeBlank = true };
 
     public static Signal CRate { get; } =
@@ -68,7 +70,7 @@ internal static class LogSignals
         Dimension.Voltage,
         "voltage ecell eweece ewe u v volts mvolts vol volt potential spannung vbat ubat zellspannung zellenspannung "
         + "batteriespannung akkuspannung klemmenspannung tension voltaje 电压 電圧 電壓 总电压 端电压 端子電圧 電位 전압 "
-        + "totalvoltage vf e vbatt vcell ucell busvoltage loadvoltage inputvoltage mv")
+        + "totalvoltage vf e vbatt vcell ucell busvoltage vpack vbus ubatt vbatlatest loadvoltage inputvoltage mv")
     { MustBeUnique = true };
 
     public static Signal Power { get; } =
@@ -169,6 +171,13 @@ internal static class LogSignals
         Dimension.None,
         "channel channelid channelno channelnumber chan ch slot instance inst testid runid run kanal canal 通道 通道号 "
         + "チャンネル 채널")
+    { IsDetail = true, IsLabel = true };
+
+    /// <summary>
+    /// Names that may as well be those of a reading or a row, so the rows must show that they are not.
+    /// </summary>
+    public static Signal Device { get; } = new(
+        "device", Dimension.None, "device deviceid module pack battery sample vehicle unit position name id")
     { IsDetail = true, IsLabel = true };
 
     public static Signal Frequency { get; } =

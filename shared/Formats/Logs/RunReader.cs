@@ -38,13 +38,13 @@ internal static class RunReader
             table.Columns[signal] = column with { Values = time.Keep(column.Values) };
         }
 
-        // Dates stay as the file has them, whatever is mended in the time.
         double[]? dates = table[clock]!.Form == TimeForm.Date ? time.Keep(table[clock]!.Values) : null;
         table.Columns[clock] = table[clock]! with { Values = time.Values };
         if (time.Values is [var start, _, _, .., var end] && end == start)
         {
             throw new InputException(
-                $"{table[clock]!.Heading.Text} is the same in all rows. Name the time with columns: {{time: HEADING}}.");
+                $"{table[clock]!.Heading.Text} is the same in all rows. Name the time with columns: "
+                + "{time: HEADING}.");
         }
 
         CurrentSource.FromColumns(table, options);
@@ -56,7 +56,8 @@ internal static class RunReader
         new UnitCheck(table, clock, vendor, options, habits).Settle();
         CurrentSource.FromCounter(table, clock);
         Dictionary<Signal, double[]> values = ValuesOf(table, clock, dates);
-        CurrentSign sign = CurrentSource.KnownSign(table)
+        CurrentSign sign = CurrentSource.KnownSign(table, values)
+            ?? (isImpedanceTest ? CurrentSign.OfPotentiostat : null)
             ?? CurrentSign.Settle(values, vendor, options.Positive, habits?.Positive, table.Notes);
         sign.Apply(values);
         values.Remove(Mode);

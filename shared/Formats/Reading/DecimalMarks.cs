@@ -26,7 +26,8 @@ internal static class DecimalMarks
         bool hasCommas = open.Any(cell => cell.Contains(','));
         DecimalMark ifThousands = hasPoints ? DecimalMark.Comma : DecimalMark.Point;
         if (hasPoints != hasCommas
-            && headings.FirstOrDefault(pair => HasThousands(rows, pair.Key, pair.Value, ifThousands)).Value is { } proof)
+            && headings.FirstOrDefault(pair => HasThousands(rows, pair.Key, pair.Value, ifThousands)).Value
+                is { } proof)
         {
             notes.Add(
                 $"The mark in numbers such as {open[0]} is taken to separate thousands, as {proof.Text} shows. The "

@@ -17,6 +17,9 @@ internal sealed partial record Heading(int Column, string Text, string? Unit, in
     /// <summary>The column of values that were worked out from those of others.</summary>
     public const int Derived = -2;
 
+    /// <summary>The rank of a heading of which only the unit fits.</summary>
+    public const int ByUnitAlone = 200_000;
+
     /// <summary>Words that a heading may add without meaning anything else.</summary>
     private static readonly string[] Fillers =
     [

@@ -1,4 +1,3 @@
-using BatteryPlatform.Formats.Scenarios;
 using BatteryPlatform.Formats.Sheets;
 
 namespace BatteryPlatform.Formats.Reading;
@@ -11,7 +10,9 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     /// <summary>Headers of nested rows, a row of units and blank rows may lie between a header and its data.</summary>
     private const int MaxGap = 12;
 
-    private (int Found, int Line, string[] Cells, Signal[] Missing)? _nearest;
+    private readonly HeaderMatcher _matcher = new(query, options);
+
+    public InputException NotFound() => _matcher.NotFound();
 
     public Layout? Find(Sheet sheet)
     {
@@ -20,7 +21,10 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         {
             RowReader reader = open();
             Layout? found = best is not null && reader.IsAligned ? null : Find(open, reader);
-            best = found is not null && (best is null || Weight(found.Headings) > Weight(best.Headings)) ? found : best;
+            if (found is not null && NamesMore(found.Headings, best?.Headings))
+            {
+                best = found;
+            }
         }
 
         return best;
@@ -49,39 +53,9 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     {
         string[] cells = Cells(row);
         return !cells.SequenceEqual(layout.Header) && cells.Count(cell => cell.Length > 0) > 1
-            && !query.Needs.All(need => need.Any(signal => NumberOf(signal) is not null))
-            && Needed(Match(cells, row.Line)) is not null;
+            && !query.Needs.All(need => need.Any(signal => _matcher.NumberOf(signal) is not null))
+            && _matcher.Needed(_matcher.Match(cells, row.Line)) is not null;
     }
-
-    public InputException NotFound()
-    {
-        InputException error = Explain();
-        error.NothingFound = true;
-        return error;
-    }
-
-    private InputException Explain()
-    {
-        if (_nearest is not var (found, line, cells, missing) || found == 0)
-        {
-            string wanted = string.Join(" and ", query.Needs.Select(Choices));
-            string example = string.Join(", ", query.Needs.Select(need => $"{need[0].Key}: COLUMN"));
-            return new InputException(
-                $"no header names {wanted}. Name or number the columns with the option columns: {{{example}}}, and "
-                + "state their units with the option units.");
-        }
-
-        string headings = string.Join(", ", cells.Where(cell => cell.Length > 0).Take(30).Select(Findings.Shorten));
-        return missing is [var first, ..]
-            ? new($"no column holds {Choices(missing)}. The headings are: {headings}. "
-                + $"Name it with the option columns: {{{first.Key}: HEADING}}.", line)
-            : new("no row of plain numbers follows this header. Units belong in the header.", line);
-    }
-
-    private static string Choices(Signal[] need) =>
-        string.Join(
-            " or ",
-            need.Where(signal => signal == need[0] || !(signal.MayBeBlank || signal.IsDetail)).Select(s => s.Key));
 
     private static bool IsValue(string cell) => NumberCells.TryParse(cell, DecimalMark.Point, out _)
         || NumberCells.TryParse(cell, DecimalMark.Comma, out _) || new TimeCells().TryParse(cell, out _);
@@ -89,8 +63,9 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     private static bool IsData(string[] row, Signal[] needed, IReadOnlyDictionary<Signal, Heading> headings) =>
         needed.All(signal => headings[signal].Column < row.Length && IsValue(row[headings[signal].Column]));
 
-    private static int Weight(IReadOnlyDictionary<Signal, Heading> headings) =>
-        headings.Keys.Sum(signal => signal.IsDetail ? 0 : 1);
+    private static bool NamesMore(
+        IReadOnlyDictionary<Signal, Heading> headings, IReadOnlyDictionary<Signal, Heading>? best) =>
+        best is null || HeaderMatcher.Weight(headings) > HeaderMatcher.Weight(best);
 
     private static string[] Cells(RowReader reader) => [.. Enumerable.Range(0, reader.Count).Select(column =>
         reader.TryNumber(column, out double number) ? number.ToString("E16") : reader.Text(column).ToString())];
@@ -114,14 +89,14 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         {
             cells += rows[row].Cells.Length;
             string[]? known = best is null ? KnownHeader(rows[row].Cells) : null;
-            Dictionary<Signal, Heading> headings = Match(known ?? rows[row].Cells, rows[row].Line);
-            if (Needed(headings) is not { } needed || (best is { } rival && Weight(headings) <= Weight(rival.Headings)))
+            Dictionary<Signal, Heading> headings = _matcher.Match(known ?? rows[row].Cells, rows[row].Line);
+            if (_matcher.Needed(headings) is not { } needed || !NamesMore(headings, best?.Headings))
             {
                 continue;
             }
 
             // A header that only numbers its columns fits any row, so the data must follow it at once.
-            bool numbered = known is null && needed.All(signal => NumberOf(signal) is not null);
+            bool numbered = known is null && needed.All(signal => _matcher.NumberOf(signal) is not null);
             int data = Enumerable.Range(known is null ? row + 1 : row, numbered ? 1 : MaxGap)
                 .FirstOrDefault(at => Have(at) && IsData(rows[at].Cells, needed, headings), -1);
             best = data < 0 ? best : (known is null ? row : -1, data, known ?? rows[row].Cells, headings);
@@ -148,66 +123,9 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
     /// <summary>The header of a file that has none: a vendor's, or blanks if the options number the columns.</summary>
     private string[]? KnownHeader(string[] row) => query.KnownHeader(row)
         ?? (query.Needs.All(
-            need => need.Any(signal => NumberOf(signal) is { } at && at < row.Length && IsValue(row[at])))
+            need => need.Select(_matcher.NumberOf).Any(at => at < row.Length && IsValue(row[at.Value])))
             ? [.. row.Select((_, column) => $"column {column + 1}")]
             : null);
-
-    private int? NumberOf(Signal signal) =>
-        int.TryParse(options.Columns?.GetValueOrDefault(signal.Key), out int number) && number > 0 ? number - 1 : null;
-
-    private Signal[]? Needed(Dictionary<Signal, Heading> headings)
-    {
-        bool Named(Signal signal) => options.Columns?.ContainsKey(signal.Key) == true;
-        Signal?[] best =
-            [.. query.Needs.Select(need => Array.Find(need, Named) ?? Array.Find(need, headings.ContainsKey))];
-        return best.All(signal => signal is not null && headings.ContainsKey(signal))
-            ? [.. best.OfType<Signal>().Where(signal => !signal.MayBeBlank)]
-            : null;
-    }
-
-    private Dictionary<Signal, Heading> Match(string[] cells, int line)
-    {
-        var readings =
-            cells.Index().Where(cell => cell.Item is [not ((>= '0' and <= '9') or '-'), ..] and { Length: < 200 })
-            .Select(cell => (cell.Index, Text: cell.Item, Ways: Heading.Readings(cell.Item).ToList()))
-            .ToList();
-        Dictionary<Signal, Heading> headings = [];
-        foreach (Signal signal in query.Signals.OrderBy(signal => options.Columns?.ContainsKey(signal.Key) != true))
-        {
-            Heading? heading = options.Columns?.GetValueOrDefault(signal.Key) is { } named
-                ? Named(cells, signal, named)
-                : readings.Where(cell => headings.Values.All(taken => taken.Column != cell.Index))
-                    .Select(cell => Heading.Match(cell.Index, cell.Text, cell.Ways, signal))
-                    .MinBy(match => match?.Rank);
-            if (heading is not null)
-            {
-                headings[signal] = heading;
-            }
-        }
-
-        if (Weight(headings) > (_nearest?.Found ?? 0))
-        {
-            bool Lacks(Signal[] need) => !need.Any(headings.ContainsKey)
-                || need.Any(
-                    signal => options.Columns?.ContainsKey(signal.Key) == true && !headings.ContainsKey(signal));
-            _nearest = (Weight(headings), line, cells, Array.Find(query.Needs, Lacks) ?? []);
-        }
-
-        return headings;
-    }
-
-    private Heading? Named(string[] cells, Signal signal, string name)
-    {
-        int column =
-            NumberOf(signal) ?? Array.FindIndex(cells, cell => cell.Equals(name, StringComparison.OrdinalIgnoreCase));
-        return column < 0 || column >= cells.Length ? null : new Heading(
-            column,
-            cells[column],
-            Heading.Readings(cells[column]).Select(way => way.Unit)
-                .FirstOrDefault(unit => signal.Dimension.Find(unit?.Split('/')[0] ?? "") is not null
-                    || signal.Dimension.Find(unit ?? "") is not null),
-            Rank: -1);
-    }
 
     private Layout Describe(
         Func<RowReader> open,
@@ -218,7 +136,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         string[] header,
         Dictionary<Signal, Heading> headings)
     {
-        Signal[] needed = Needed(headings)!;
+        Signal[] needed = _matcher.Needed(headings)!;
         int headerLine = headerRow < 0 ? 0 : rows[headerRow].Line;
         if (options.Columns?.Keys.FirstOrDefault(key => headings.Keys.All(signal => signal.Key != key)) is { } absent)
         {
@@ -248,7 +166,7 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
         }
 
         List<string> notes = [.. headings.Where(pair => !pair.Key.IsDetail).SelectMany(
-            pair => Rivals(pair.Key, pair.Value, header, needed.Contains(pair.Key), headerLine))];
+            pair => HeaderMatcher.Rivals(pair.Key, pair.Value, header, needed.Contains(pair.Key), headerLine))];
         DecimalMark mark = options.DecimalMark ?? DecimalMarks.Of(sample, delimiter, headings, notes)
             ?? throw new InputException(
                 "numbers such as 1,234 may have a decimal comma or a separator of thousands. Set "
@@ -281,24 +199,5 @@ internal sealed class LayoutFinder(TableQuery query, TableFile options)
                 + "with tabs or semicolons.",
                 line);
         }
-    }
-
-    /// <summary>Tells of other columns that fit a signal just as well.</summary>
-    private static IEnumerable<string> Rivals(Signal signal, Heading chosen, string[] header, bool needed, int line)
-    {
-        int[] rivals = [.. Enumerable.Range(0, header.Length)
-            .Where(column => column != chosen.Column && header[column].Length < 200
-            && Heading.Match(column, header[column], Heading.Readings(header[column]), signal)?.Rank == chosen.Rank)];
-        if (rivals is not [var rival, ..])
-        {
-            return [];
-        }
-
-        string doubt =
-            $"columns {chosen.Column + 1} ({chosen.Text}) and {rival + 1} ({header[rival]}) could both be {signal.Key}";
-        string option = $"Choose with the option columns: {{{signal.Key}: {rival + 1}}}.";
-        return needed && signal.MustBeUnique
-            ? throw new InputException($"{doubt}. {option}", line)
-            : [$"The first is used where {doubt}. {option}"];
     }
 }

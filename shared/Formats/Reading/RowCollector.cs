@@ -11,6 +11,8 @@ internal sealed class RowCollector(Layout first)
     /// <summary>Matching a header is slow, so a file with more broken rows than this is not searched for one.</summary>
     private const int MostHeaderTests = 10_000;
 
+    private const int ManyRows = 2_000_000;
+
     private readonly ColumnBuilder[] _builders =
         [.. first.Headings.OrderBy(pair => !first.Needed.Contains(pair.Key))
             .Select(pair => new ColumnBuilder(pair.Key, pair.Value))];
@@ -105,6 +107,12 @@ internal sealed class RowCollector(Layout first)
             catch (InputException doubt) when (!needed)
             {
                 _notes.Add($"A column is left out: {doubt.Message}");
+            }
+
+            // Without this the blocks of all columns would stay beside their copies, and double the peak memory.
+            if (Rows > ManyRows)
+            {
+                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             }
         }
 

@@ -43,6 +43,9 @@ internal sealed record TableQuery(Signal[] Signals, params Signal[][] Needs)
     /// <summary>The headings of known layouts that may come without a header.</summary>
     public Func<string[], string[]?> KnownHeader { get; init; } = _ => null;
 
+    /// <summary>Signals for which the only column with their unit will do, whatever else its heading says.</summary>
+    public Signal[] KnownByUnit { get; init; } = [];
+
     /// <summary>Says whether a signal that was found is worth reading, given the others.</summary>
     public Func<Signal, IReadOnlyDictionary<Signal, Heading>, bool> IsWanted { get; init; } = (_, _) => true;
 
@@ -50,6 +53,7 @@ internal sealed record TableQuery(Signal[] Signals, params Signal[][] Needs)
     public TableQuery Without(IReadOnlyCollection<string> keys) => this with
     {
         Signals = Array.FindAll(Signals, signal => !keys.Contains(signal.Key)),
+        KnownByUnit = Array.FindAll(KnownByUnit, signal => !keys.Contains(signal.Key)),
         Needs = Array.ConvertAll(Needs, need => Array.FindAll(need, signal => !keys.Contains(signal.Key))),
     };
 }

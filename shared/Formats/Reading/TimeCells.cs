@@ -57,6 +57,11 @@ internal sealed partial class TimeCells(bool isDate = false)
         }
 
         seconds = 0;
+        if (text is [>= 'F' and <= 'W', _, _, ' ' or ',', ..] and { Length: <= 64 } && Weekday().IsMatch(text))
+        {
+            return TryParse(YearLast().Replace(Weekday().Replace(text.ToString(), ""), "$1 $2 $4 $3"), out seconds);
+        }
+
         if (text.Length > 64 || Date().Match(text.ToString()) is not { Success: true } date)
         {
             return false;
@@ -255,6 +260,13 @@ internal sealed partial class TimeCells(bool isDate = false)
         + @"|[0-9]{4}[年년.] ?[0-9]{1,2}[月월.] ?[0-9]{1,2}[日일.]|(?:19|20)[0-9]{6}(?=[ T_-]))"
         + "(?:[ Tt,_-]+(.+))?$")]
     private static partial Regex Date();
+
+    [GeneratedRegex("^(Mon|Tue|Wed|Thu|Fri|Sat|Sun),? ")]
+    private static partial Regex Weekday();
+
+    /// <summary>C's asctime, after its weekday: Jun  3 23:20:00 2025.</summary>
+    [GeneratedRegex("^([A-Za-z]{3}) +([0-9]{1,2}) ([0-9:.]+) ([0-9]{4})$")]
+    private static partial Regex YearLast();
 
     [GeneratedRegex("[-/., 年月日년월일]+")]
     private static partial Regex Separators();

@@ -21,7 +21,9 @@ internal static class ChargeNotes
         bool Matters(Gap gap) => Math.Max(Math.Abs(flow[gap.Row]), Math.Abs(flow[gap.Row + 1])) is var size
             && (size > restLevel || (log[Current] is not null && size * Seconds(gap) / 3600 > leastAh));
 
-        Gap[] empty = [.. log.Gaps.Where(gap => gap.CurrentA == 0 && (Matters(gap) || gap.UncountedAh > leastAh))];
+        bool IsSilence(Gap gap) => gap.CurrentA == 0 && Seconds(gap) > GapFinder.ShortestS;
+        Gap[] empty = [.. log.Gaps.Where(gap =>
+            IsSilence(gap) && (Matters(gap) || gap.UncountedAh > leastAh || 2 * Seconds(gap) > log.DurationS))];
         if (empty.Length > 0)
         {
             double uncountedAh = empty.Sum(gap => gap.UncountedAh ?? 0);
@@ -31,9 +33,9 @@ internal static class ChargeNotes
                 + (uncountedAh > leastAh ? $" The file's counter shows that {uncountedAh:G4} Ah passed there." : "");
         }
 
-        if (log.Gaps.Count(gap => gap.CurrentA != 0) is > 0 and var once)
+        if (log.Gaps.Count(gap => !IsSilence(gap)) is > 0 and var once)
         {
-            yield return $"The file's counter gives the charge of {once:N0} steps that have only one row.";
+            yield return $"The file's counter gives the charge at {once:N0} steps that begin or end between two rows.";
         }
 
         if (log[Current] is not null && ChargeCounter.Of(log.Values) is { } counter)

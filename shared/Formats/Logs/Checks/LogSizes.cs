@@ -33,7 +33,9 @@ internal sealed record LogSizes(
     /// <summary>The largest cells hold this.</summary>
     private const double MostCellAh = 600;
 
-    /// <summary>A test is seldom slower than this many hours for one charge, and a guess must be well within it.</summary>
+    /// <summary>
+    /// A test is seldom slower than this many hours for one charge, and a guess must be well within it.
+    /// </summary>
     private const double SlowestH = 150, SlowestGuessH = 50;
 
     /// <summary>No battery's voltage moves by this share for good in so short a time.</summary>
@@ -107,7 +109,8 @@ internal sealed record LogSizes(
         // Nobody logs every 1,000 or 5,000 seconds.
         bool hasOddRate = stepS >= 490 && Math.Abs(Math.IEEERemainder(stepS, 60)) > 5
             && Math.Abs(Math.IEEERemainder(stepS, 500)) < 0.02 * stepS;
-        bool isFast = (isGuess && Duration * toS < ShortestGuessS) || (LongestLoad * toS < FastestS && Swing > FullSwing);
+        bool isFast = (isGuess && Duration * toS < ShortestGuessS)
+            || (LongestLoad * toS < FastestS && Swing > FullSwing);
         return isSlow || hasOddRate || isFast ? Plausibility.Unlikely : Plausibility.Likely;
     }
 

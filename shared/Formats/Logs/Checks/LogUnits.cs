@@ -43,7 +43,9 @@ internal static class LogUnits
         }
     }
 
-    /// <summary>Settles temperatures, the state of charge, power and resistance, and blanks what is no reading.</summary>
+    /// <summary>
+    /// Settles temperatures, the state of charge, power and resistance, and blanks what is no reading.
+    /// </summary>
     public static void SettleOthers(ReadTable table, Vendor? vendor)
     {
         foreach ((Signal signal, ReadColumn column) in table.Columns.Where(pair => pair.Value.Unit is null).ToList())

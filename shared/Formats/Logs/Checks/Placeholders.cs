@@ -7,7 +7,9 @@ namespace BatteryPlatform.Formats.Logs.Checks;
 /// <remarks>Most are a field of all zeros or all ones, after the field's scale and offset.</remarks>
 internal static class Placeholders
 {
-    /// <summary>A byte of temperature has an offset of −40 °C, and a DS18B20 reads 85 °C until it has measured.</summary>
+    /// <summary>
+    /// A byte of temperature has an offset of −40 °C, and a DS18B20 reads 85 °C until it has measured.
+    /// </summary>
     private static readonly double[] Celsius = [-40, 85, 214, 215, 254, 255, -99, -99.9];
 
     /// <summary>
@@ -33,8 +35,8 @@ internal static class Placeholders
     /// <summary>A pack's voltage stays within this factor of its median.</summary>
     private const double VoltageFactor = 4;
 
-    /// <summary>A mark is this many times as large as any reading beside it.</summary>
-    private const double OutlierFactor = 1.5;
+    /// <summary>A mark is this many times as large as any reading. A voltage moves less than the others.</summary>
+    private const double OutlierFactor = 1.5, VoltageOutlierFactor = 1.05;
 
     private const double MostSoc = 1.5;
 
@@ -76,7 +78,7 @@ internal static class Placeholders
     {
         foreach (Signal counter in new[] { NetCharge, ChargeIn, ChargeOut, Capacity })
         {
-            HashSet<double> marks = MarksIn(table[counter]);
+            HashSet<double> marks = MarksIn(table[counter], OutlierFactor);
             if (marks.Count > 0)
             {
                 Blank(table, counter, marks.Contains);
@@ -85,8 +87,8 @@ internal static class Placeholders
 
         double[]? volts = table[Voltage]?.Values;
         double[]? amps = (table[Current] ?? table[Power])?.Values;
-        HashSet<double> voltMarks = MarksIn(table[Voltage]);
-        HashSet<double> ampMarks = MarksIn(table[Current] ?? table[Power]);
+        HashSet<double> voltMarks = MarksIn(table[Voltage], VoltageOutlierFactor);
+        HashSet<double> ampMarks = MarksIn(table[Current] ?? table[Power], OutlierFactor);
         ampMarks.RemoveWhere(mark => Math.Abs(mark) < Overflow && IsFelt(amps!, volts, mark));
         if (vendor?.NoCurrent is { } unknown && amps?.Contains(unknown) == true)
         {
@@ -109,12 +111,13 @@ internal static class Placeholders
             return table;
         }
 
-        table.Notes.Add($"{table.Rows - kept.Length:N0} rows are left out, since their voltage or current is no reading.");
+        table.Notes.Add(
+            $"{table.Rows - kept.Length:N0} rows are left out, since their voltage or current is no reading.");
         return table.Select(kept, table.Name);
     }
 
     /// <summary>The values of a column that could be marks, and lie far beyond all its others.</summary>
-    private static HashSet<double> MarksIn(ReadColumn? column)
+    private static HashSet<double> MarksIn(ReadColumn? column, double factor)
     {
         const int MostMarks = 4;
         HashSet<double> marks = [];
@@ -125,7 +128,7 @@ internal static class Placeholders
             double largest = LargestBelow(values, below);
             if (!IsMark(Math.Round(largest / scale, 6)))
             {
-                marks.RemoveWhere(mark => Math.Abs(mark) <= OutlierFactor * Math.Abs(largest));
+                marks.RemoveWhere(mark => Math.Abs(mark) <= factor * Math.Abs(largest));
                 break;
             }
 
@@ -156,7 +159,8 @@ internal static class Placeholders
     private static bool IsFelt(double[] amps, double[]? volts, double mark)
     {
         const double LeastShare = 0.005;
-        int[] starts = [.. Enumerable.Range(1, amps.Length - 1).Where(row => amps[row] == mark && amps[row - 1] != mark)];
+        int[] starts =
+            [.. Enumerable.Range(1, amps.Length - 1).Where(row => amps[row] == mark && amps[row - 1] != mark)];
         bool isOnlyCurrent = !amps.Any(value => value != mark && value != 0);
         if (volts is null || isOnlyCurrent)
         {

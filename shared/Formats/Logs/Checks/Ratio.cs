@@ -90,7 +90,8 @@ internal sealed record Ratio(double Median, bool IsFirm)
         }
 
         ratios.Sort();
-        bool isFirm = ratios.Count >= FewestFirm && ratios[3 * ratios.Count / 4] < FirmSpread * ratios[ratios.Count / 4];
+        bool isFirm =
+            ratios.Count >= FewestFirm && ratios[3 * ratios.Count / 4] < FirmSpread * ratios[ratios.Count / 4];
         return new Ratio(ratios[(ratios.Count - 1) / 2], isFirm);
     }
 }

@@ -134,7 +134,8 @@ internal sealed class UnitCheck
         double scale = column.Unit?.Scale ?? 1;
         return units.Select(unit => (Unit: signal.Dimension.Find(unit.Symbol)!, unit.Doubt))
             .Where(other => other.Unit != assumed)
-            .Select(other => new Choice(other.Unit, other.Unit.Scale / scale, column.Unit is null ? other.Doubt : Overruling))
+            .Select(other =>
+                new Choice(other.Unit, other.Unit.Scale / scale, column.Unit is null ? other.Doubt : Overruling))
             .Prepend(new Choice(assumed, assumed.Scale / scale, 0));
     }
 
@@ -152,7 +153,7 @@ internal sealed class UnitCheck
         string? why = null;
         if (choice.Doubt > 0 || choice.Factor != 1)
         {
-            why = choice.Doubt == 0 && witness is null ? "as is usual in such a file" : witness ?? "by the sizes in the log";
+            why = witness ?? (choice.Doubt == 0 ? "as is usual in such a file" : "by the sizes in the log");
         }
         else if (witness is null && !isHabit)
         {
@@ -208,7 +209,8 @@ internal sealed class UnitCheck
         double[] charged = _table[into]!.Values;
         double[] discharged = _table[from]!.Values;
         return Enumerable.Range(1, charged.Length - 1)
-            .Count(row => charged[row] != charged[row - 1] && discharged[row] != discharged[row - 1]) > charged.Length / 2;
+            .Count(row => charged[row] != charged[row - 1] && discharged[row] != discharged[row - 1])
+            > charged.Length / 2;
     }
 
     private InputException Undecided(Reading one, Reading other)
@@ -216,7 +218,11 @@ internal sealed class UnitCheck
         string Spell(Reading reading)
         {
             (Signal? Signal, Choice Choice)[] columns =
-                [(_clock, reading.Time), (Current, reading.Current), .. (_counter?.Signals ?? []).Select(signal => (signal, reading.Counter))];
+            [
+                (_clock, reading.Time),
+                (Current, reading.Current),
+                .. (_counter?.Signals ?? []).Select(signal => (signal, reading.Counter)),
+            ];
             return "{" + string.Join(", ", columns.Where(column => column.Choice.Doubt > 0)
                 .Select(column => $"{column.Signal!.Key}: {column.Choice.Unit.Symbol}")) + "}";
         }

@@ -38,6 +38,24 @@ internal static class DigitTime
         return WouldShowACount(numbers) ? seconds : null;
     }
 
+    /// <summary>Times of day alone, such as 93015 for 9:30:15.</summary>
+    /// <returns>Seconds since midnight, or null unless the rows come at a steadier rate so than as a count.</returns>
+    public static double[]? DecodeTimesOfDay(double[] numbers)
+    {
+        const int FewestRows = 10;
+        const double SteadyShare = 0.9;
+        static bool IsTime(double number) =>
+            number is >= 0 and < 24 * Hour && number % Minute < 60 && number % Hour < 60 * Minute;
+        if (numbers.Length < FewestRows || !Array.TrueForAll(numbers, IsTime) || !WouldShowACount(numbers))
+        {
+            return null;
+        }
+
+        double[] seconds = Array.ConvertAll(numbers, number =>
+            3600 * Math.Floor(number / Hour) + 60 * Math.Floor(number % Hour / Minute) + number % Minute);
+        return SteadyRows(seconds) > Math.Max(SteadyRows(numbers), SteadyShare * numbers.Length) ? seconds : null;
+    }
+
     /// <summary>Days alone, such as 20240305.</summary>
     /// <returns>Seconds since 1970, or null if some number is no such day.</returns>
     public static double[]? DecodeDays(double[] numbers)
@@ -55,6 +73,12 @@ internal static class DigitTime
         }
 
         return seconds;
+    }
+
+    private static int SteadyRows(double[] time)
+    {
+        double longest = 1.5 * Typical.Step(time);
+        return Enumerable.Range(1, time.Length - 1).Count(row => time[row] - time[row - 1] < longest);
     }
 
     private static DateTime? MomentOf(long digits, int unstatedYear)

@@ -22,7 +22,7 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
     private const double SteadyFactor = 3, UnsteadyFactor = 10;
 
     /// <summary>With a counter to ask, this many spacings are enough, and a time of this length.</summary>
-    private const double CountedFactor = 1.5, ShortestCountedS = 30;
+    private const double CountedFactor = 1.5, ShortestCountedS = 5;
 
     private const int Neighbours = 9, FewestNeighbours = 4;
 
@@ -62,7 +62,7 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             }
             else if (double.IsNaN(telemetryS)
                 ? ByRate(row, isMeasured)
-                : Seconds(row) > telemetryS && !(isPlain && SocShowsHold(row, socPerAh.Value)))
+                : Seconds(row) > telemetryS && !IsSlowFlow(row) && !(isPlain && SocShowsHold(row, socPerAh.Value)))
             {
                 gap = new Gap(row, 0, null);
             }
@@ -76,10 +76,12 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
         return _counter is null || ChangeTheCharge(gaps) ? gaps : gaps.FindAll(gap => gap.UncountedAh is not 0);
     }
 
-    /// <summary>Where a counter only trims the trapezoids at a few steps, the plain integral is left as it is.</summary>
+    /// <summary>
+    /// Where a counter only trims the trapezoids at a few steps, the plain integral is left as it is.
+    /// </summary>
     private bool ChangeTheCharge(List<Gap> gaps)
     {
-        const double LeastShare = 0.005;
+        const double LeastShare = 0.01;
         double Trapezoid(int row) => Seconds(row) * (Math.Abs(_flow![row]) + Math.Abs(_flow[row + 1])) / 2;
         double change = gaps.Where(gap => gap.UncountedAh is 0)
             .Sum(gap => Math.Abs(Trapezoid(gap.Row) - Math.Abs(gap.CurrentA) * Seconds(gap.Row)));
@@ -110,18 +112,41 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             return null;
         }
 
+        // A step between two rows may lie anywhere between them, and the counter says where.
         bool isLong = Seconds(row) > ShortestS;
-        if (isLong && countedA > 0 && (Agrees(afterA) || Agrees(beforeA)))
+        double loadedA = Math.Abs(afterA) > Math.Abs(beforeA) ? afterA : beforeA;
+        bool isEdge = Math.Min(Math.Abs(beforeA), Math.Abs(afterA)) <= CurrentSign.RestShare * mostA;
+        if (countedA > 0 && (Agrees(afterA) || Agrees(beforeA)) && (isLong || isEdge))
         {
             return new Gap(row, Math.CopySign(countedA, Agrees(afterA) ? afterA : beforeA), 0);
         }
 
-        // A counter that is too coarse to move between two rows under load says nothing by standing still.
-        double spacingS = Spacing(row, counted: true).Seconds;
-        bool isGap = countedA == 0
-            ? (isLong && leastA == 0) || Seconds(row) > (isLong ? CountedFactor : UnsteadyFactor) * spacingS
-            : isLong && Seconds(row) > CountedFactor * spacingS;
+        bool isMoment = countedA < Agreement * mostA && countedA * Seconds(row) <= ShortestCountedS * mostA;
+        if (isEdge && isMoment && (isLong || Resolves(row)))
+        {
+            return new Gap(row, countedA == 0 ? 0 : Math.CopySign(countedA, loadedA), 0);
+        }
+
+        double factor = isLong ? CountedFactor : UnsteadyFactor;
+        bool isGap = (isLong || (countedA == 0 && Resolves(row)))
+            && Seconds(row) > factor * Spacing(row, counted: true).Seconds;
         return isGap ? new Gap(row, 0, countedA * hours) : null;
+    }
+
+    /// <summary>A counter that is too coarse to move from row to row says nothing by standing still.</summary>
+    private bool Resolves(int row) =>
+        (row > 1 && _counter!.MovedAh(row) > 0 && _counter.MovedAh(row - 1) > 0)
+        || (row + 3 < _time.Length && _counter!.MovedAh(row + 2) > 0 && _counter.MovedAh(row + 3) > 0);
+
+    /// <summary>A car may log a charge far less often than a drive, at a rate of its own.</summary>
+    private bool IsSlowFlow(int row)
+    {
+        double[] soc = values[Soc];
+        bool IsLike(int other) => Math.Abs(Seconds(other) - Seconds(row)) <= 0.02 * Seconds(row);
+        int first = Math.Max(row - 2, 0);
+        int last = Math.Min(row + 3, soc.Length - 1);
+        return (IsLike(row - 1) || IsLike(row + 1)) && _flow![row] * _flow[row + 1] > 0
+            && (soc[first] - soc[last]) * _flow[row] > 0;
     }
 
     private bool ByRate(int row, bool isMeasured)
@@ -138,7 +163,24 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             return false;
         }
 
-        return Seconds(row) > (isSteady ? SteadyFactor : UnsteadyFactor) * spacingS;
+        return Seconds(row) > (isSteady ? SteadyFactor : UnsteadyFactor) * spacingS
+            || Seconds(row) > UnsteadyFactor * LoadedSpacingS(row);
+    }
+
+    /// <summary>
+    /// Between a load and a rest, the rate at which the load is logged shows that it did not flow on.
+    /// </summary>
+    /// <returns>NaN if the row is not at the start or the end of a rest.</returns>
+    private double LoadedSpacingS(int row)
+    {
+        bool endsLoad = Math.Abs(_flow![row]) > Math.Abs(_flow[row + 1]);
+        int loaded = endsLoad ? row : row + 1;
+        int direction = endsLoad ? -1 : 1;
+        double least = CurrentSign.RestShare * Math.Abs(_flow[loaded]);
+        bool Flows(int other) => other >= 0 && other < _flow.Length && Math.Abs(_flow[other]) > least;
+        return !Flows(loaded - direction) && Flows(loaded + direction) && Flows(loaded + 2 * direction)
+            ? Math.Abs(_time[loaded + 2 * direction] - _time[loaded]) / 2
+            : double.NaN;
     }
 
     /// <summary>
@@ -191,6 +233,8 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
     {
         double[] soc = values[Soc];
         return Typical.Median(_time.Length - 1, row =>
-            _flow![row] * Seconds(row) == 0 ? double.NaN : (soc[row] - soc[row + 1]) * 3600 / (_flow[row] * Seconds(row)));
+            _flow![row] * Seconds(row) / 3600 is not 0 and var takenAh
+                ? (soc[row] - soc[row + 1]) / takenAh
+                : double.NaN);
     }
 }

@@ -15,7 +15,9 @@ internal sealed class LogTime
     public LogTime(ReadTable table, Signal clock)
     {
         ReadColumn column = table[clock]!;
-        double[] time = [.. column.Values];
+
+        // Dates stay as the file has them, whatever is mended in the time.
+        double[] time = column.Form == TimeForm.Date ? [.. column.Values] : column.Values;
         int falls = Falls(time).Length;
         _reversed = falls > 2 && falls > 0.9 * (time.Length - 1) && clock != LogSignals.StepTime;
         if (_reversed)
@@ -43,7 +45,7 @@ internal sealed class LogTime
             throw new InputException(
                 $"{column.Heading.Text} runs backwards in {Backwards:N0} of {time.Length:N0} rows, first in data row "
                 + $"{Array.IndexOf(_dropped!, true) + 1:N0}. If the rows are of several cells, name that "
-                + "column with columns: {cell: HEADING}. If they are of one, sort them or name another time.");
+                + "column with columns: {cell: HEADING}. If they are of one, name a time that runs forwards.");
         }
 
         if (Backwards > 0)
@@ -61,7 +63,9 @@ internal sealed class LogTime
 
     public int Backwards { get; }
 
-    /// <summary>One of the table's other columns, in the order of time and without the rows that were dropped.</summary>
+    /// <summary>
+    /// One of the table's other columns, in the order of time and without the rows that were dropped.
+    /// </summary>
     public double[] Keep(double[] column)
     {
         if (_reversed)
@@ -90,7 +94,9 @@ internal sealed class LogTime
     {
         string heading = column.Heading.Text;
         double[]? flow = _reversed ? null : table[LogSignals.Current]?.Values;
-        if (!isStepTime && StrayTimes.Mend(time, flow, column.Form == TimeForm.Date) is [var first, ..] strays)
+        bool isMeasured = flow is not null && table[LogSignals.Voltage] is not null;
+        if (!isStepTime
+            && StrayTimes.Mend(time, flow, column.Form == TimeForm.Date, isMeasured) is [var first, ..] strays)
         {
             table.Notes.Add(
                 $"{heading} is far out of line in {strays.Count:N0} rows, the first in data row {first + 1:N0}. They "
@@ -122,6 +128,13 @@ internal sealed class LogTime
             && time[row + StrayRows] >= time[row];
         bool FallsBy(int row, double seconds) => Math.Abs(time[row - 1] - time[row] - seconds) < seconds / 10;
         double period = form == TimeForm.MinutesAndSeconds ? 3600 : form == TimeForm.Clock ? 86_400 : 0;
+        if (form == TimeForm.Clock && time.Max() < 13 * 3600
+            && Array.TrueForAll(falls, row => FallsBy(row, period / 2)))
+        {
+            Shift(time, falls, _ => period / 2);
+            return "wraps round like a clock of twelve hours, and is continued";
+        }
+
         if (period > 0 && time.Max() < period && time[0] > 0 && Array.TrueForAll(falls, row => FallsBy(row, period)))
         {
             Shift(time, falls, _ => period);

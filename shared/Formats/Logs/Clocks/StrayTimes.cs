@@ -1,3 +1,5 @@
+using BatteryPlatform.Formats.Logs.Checks;
+
 namespace BatteryPlatform.Formats.Logs.Clocks;
 
 /// <summary>Puts back the rows whose time leaps ahead of all around them.</summary>
@@ -10,13 +12,17 @@ internal static class StrayTimes
     private const double NearSteps = 10;
 
     /// <summary>A clock that has not been set shows a date this long before the true one.</summary>
-    private const double UnsetS = 365 * 86_400;
+    private const double UnsetS = 365 * DayS, DayS = 86_400;
+
+    /// <summary>Such a clock starts in 1970, 1980, 2000 or 2001.</summary>
+    private const double LatestDefaultS = 1e9;
 
     /// <param name="time">The times, which are changed.</param>
     /// <param name="flow">The current, if there is one. A stray row stays with the neighbour that it is like.</param>
     /// <param name="isDate">The times are dates.</param>
+    /// <param name="isMeasured">The rows are readings, and no load whose last row may end a long hold.</param>
     /// <returns>The rows that were put back.</returns>
-    public static List<int> Mend(double[] time, double[]? flow, bool isDate)
+    public static List<int> Mend(double[] time, double[]? flow, bool isDate, bool isMeasured)
     {
         List<int> mended = [];
         double step = Typical.Step(time);
@@ -25,11 +31,27 @@ internal static class StrayTimes
             return mended;
         }
 
-        if (time[0] > time[^1] && time[0] > time[1] && time[0] - time[1] > NearSteps * step && RisesFrom(time, 1)
-            || (isDate && time[1] - time[0] > UnsetS && time[^1] - time[1] < UnsetS / 2))
+        if (time[0] > time[^1] && time[0] - time[1] > NearSteps * step && RisesFrom(time, 1))
         {
             time[0] = Math.Max(time[1] - step, Math.Min(time[1], 0));
             mended.Add(0);
+        }
+
+        // A logger's clock may be set only some time after it has started.
+        int set = isDate && time[0] < LatestDefaultS ? FirstLeap(time) : 0;
+        for (int row = 0; row < set && 2 * set < time.Length; row++)
+        {
+            time[row] += time[set] - step - time[set - 1];
+            mended.Add(row);
+        }
+
+        // The last row has no rows after it to show it up, but a marker or a wrong day does.
+        double leapS = time[^1] - time[^2];
+        bool isOdd = Placeholders.IsMark(time[^1]) || Math.Abs(Math.IEEERemainder(leapS - step, DayS)) <= step;
+        if (isMeasured && leapS > Math.Max(time[^2] - time[0], NearSteps * step) && isOdd)
+        {
+            time[^1] = time[^2] + step;
+            mended.Add(time.Length - 1);
         }
 
         for (int after = 2; after < time.Length; after++)
@@ -54,6 +76,9 @@ internal static class StrayTimes
     /// <summary>Amid a step the strays share the time evenly. The last row of one may take all that is left.</summary>
     private static int ShareOf(double[]? flow, int row, int after) =>
         flow is not null && Math.Abs(flow[row] - flow[after]) > Math.Abs(flow[row]) / 2 ? after - row : after - row + 1;
+
+    private static int FirstLeap(double[] dates) =>
+        Enumerable.Range(1, dates.Length - 1).FirstOrDefault(row => dates[row] - dates[row - 1] > UnsetS);
 
     private static bool RisesFrom(double[] time, int first) =>
         Enumerable.Range(first + 1, time.Length - first - 1).All(row => time[row] >= time[row - 1]);

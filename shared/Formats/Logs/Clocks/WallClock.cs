@@ -20,6 +20,8 @@ internal static class WallClock
     {
         Signal clock = table.Layout.Needed[0];
         bool isChosen = options.Columns?.ContainsKey(clock.Key) == true && clock != TimeOfDay;
+        DecodeTimeOfDay(table, TimeOfDay, options);
+        DecodeTimeOfDay(table, Time, options);
         Decode(table, clock, clock);
         if (clock != Date)
         {
@@ -42,7 +44,8 @@ internal static class WallClock
             table.Columns.Remove(TimeOfDay);
         }
 
-        if (!isChosen && table[clock] is { } days && HasOnlyDays(days) && days.Values.Distinct().Count() < days.Values.Length)
+        if (!isChosen && table[clock] is { } days && HasOnlyDays(days)
+            && days.Values.Distinct().Count() < days.Values.Length)
         {
             throw new InputException(
                 $"{days.Heading.Text} has days but no times, and several rows share a day. Name the column of the "
@@ -50,6 +53,20 @@ internal static class WallClock
         }
 
         return clock;
+    }
+
+    private static void DecodeTimeOfDay(ReadTable table, Signal signal, TableFile options)
+    {
+        if (table[signal] is { Form: TimeForm.Number } column && options.Units?.ContainsKey(signal.Key) != true
+            && column.Heading.Unit?.Contains("mm", StringComparison.OrdinalIgnoreCase) != false
+            && DigitTime.DecodeTimesOfDay(column.Values) is { } seconds)
+        {
+            table.Columns[signal] =
+                column with { Values = seconds, Unit = Dimension.Time.Units[0], Form = TimeForm.Clock };
+            table.Notes.Add(
+                $"{column.Heading.Text} is read as the digits of hour, minute and second. The option units: "
+                + $"{{{signal.Key}: UNIT}} reads it as a count.");
+        }
     }
 
     /// <summary>Turns numbers that are dates into Unix seconds.</summary>
@@ -72,7 +89,8 @@ internal static class WallClock
             if (how is not null && signal == clock)
             {
                 table.Notes.Add(
-                    $"{column.Heading.Text} is read {how}. The option units: {{{signal.Key}: UNIT}} reads it as a count.");
+                    $"{column.Heading.Text} is read {how}. The option units: {{{signal.Key}: UNIT}} reads it as a "
+                    + "count.");
             }
         }
 
@@ -92,7 +110,7 @@ internal static class WallClock
         {
             Take(days, isLocal: true, null);
         }
-        else if (DayNumberEpoch(column.Values, usual, signal == Date && signal != clock, signal == Date) is { } epoch)
+        else if (DayNumberEpoch(column.Values, usual, signal, clock) is { } epoch)
         {
             // Such numbers are rounded to some microseconds, or to a millisecond as text.
             double[] seconds = Array.ConvertAll(column.Values, day => Math.Round((day - epoch) * DayS, 2));
@@ -113,30 +131,35 @@ internal static class WallClock
             || (Typical.Step(values) > LongestUsualStepS && values.Length > 20 && Typical.Step(values) % 3600 != 0));
     }
 
-    /// <summary>Under the heading of a time, day numbers show by steps that are round only in seconds.</summary>
-    private static double? DayNumberEpoch(double[] values, double usual, bool mayBeWhole, bool isHeadedDate)
+    /// <returns>The number of 1 January 1970, if the values are the numbers of days.</returns>
+    private static double? DayNumberEpoch(double[] values, double usual, Signal signal, Signal clock)
     {
-        const double LongestStepDays = 0.05;
-        foreach (double epoch in new[] { ExcelEpoch, MatlabEpoch })
+        const double ThreeMinutes = 0.002;
+        double epoch = usual > MatlabEpoch ? MatlabEpoch : ExcelEpoch;
+        if ((usual - epoch) * DayS is not (> EarliestS and < LatestS))
         {
-            double step = Typical.Step(values);
-            bool isInRange = (usual - epoch) * DayS is > EarliestS and < LatestS;
-            bool hasFractions = !Array.TrueForAll(values, value => double.IsInteger(value) || double.IsNaN(value));
-            bool showsDays = step < LongestStepDays && !IsRound(step) && IsRound(step * DayS, tolerance: 0.02);
-            if (isInRange && (isHeadedDate ? step <= 1 && hasFractions || mayBeWhole && !(step > 1) : showsDays))
-            {
-                return epoch;
-            }
+            return null;
         }
 
-        return null;
+        double step = Typical.Step(values);
+        if (Array.TrueForAll(values, value => double.IsInteger(value) || double.IsNaN(value)))
+        {
+            bool standsBesideATime = signal == Date && clock != Date;
+            return standsBesideATime && !(step > 1) ? epoch : null;
+        }
+
+        // Seconds of the day are as large as day numbers, but their steps are round as they stand.
+        double stepS = step * DayS;
+        bool isWholeInSeconds = stepS > 0.9 && Math.Abs(stepS - Math.Round(stepS)) < 0.01;
+        bool areDays = step < 1 && !IsRound(step) && (isWholeInSeconds || (signal == Date && step < ThreeMinutes));
+        return areDays ? epoch : null;
     }
 
-    /// <summary>It has at most two significant digits.</summary>
-    private static bool IsRound(double value, double tolerance = 0.001)
+    /// <summary>It has at most two significant digits, but for the jitter of a clock.</summary>
+    private static bool IsRound(double value)
     {
         double digits = value / Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
-        return Math.Abs(digits - Math.Round(digits)) < tolerance * (tolerance < 0.01 ? 1 : digits);
+        return Math.Abs(digits - Math.Round(digits)) < 0.01;
     }
 
     private static bool HasOnlyDays(ReadColumn column) =>
@@ -160,7 +183,8 @@ internal static class WallClock
         // A time of day falls only when the day changes.
         double[] days = date.Values;
         double[] time = clock.Values;
-        bool isPlainTime = Heading.Match(0, clock.Heading.Text, Heading.Readings(clock.Heading.Text), TimeOfDay) is not null;
+        string heading = clock.Heading.Text;
+        bool isPlainTime = Heading.Match(0, heading, Heading.Readings(heading), TimeOfDay) is not null;
         int[] falls = [.. Enumerable.Range(1, time.Length - 1).Where(row => time[row] < time[row - 1])];
         return isPlainTime && (time[0] > 0 || falls.Any(row => days[row] != days[row - 1]) || days[0] == days[^1])
             && !falls.Any(row => time[row] == 0 && days[row] == days[row - 1]);

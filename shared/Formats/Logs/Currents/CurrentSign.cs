@@ -17,6 +17,9 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
     /// <summary>The noise of a channel at rest stays below this, and its voltage within this.</summary>
     private const double NoiseA = 0.01, FlatV = 0.005;
 
+    /// <summary>In a spectrum, the voltage says nothing of the steady current.</summary>
+    public static CurrentSign OfPotentiostat { get; } = Known(Direction.Charge, "by convention");
+
     /// <summary>Gives an unsigned current its directions, or else works out what a positive one does.</summary>
     /// <param name="values">The log.</param>
     /// <param name="vendor">Its maker.</param>
@@ -33,7 +36,7 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         }
 
         bool unsigned = UnsignedCurrent.Is(flow);
-        if (unsigned && UnsignedCurrent.Direct(values, flow, needsBoth: given is not null) is { } source)
+        if (unsigned && UnsignedCurrent.Direct(values, flow, isStated: given is not null) is { } source)
         {
             if (given is not null || source == UnsignedCurrent.ByVoltage)
             {
@@ -47,13 +50,13 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         VoltageEvidence? heard = volts is null ? null : VoltageEvidence.Of(flow, volts);
         if (given is { } stated)
         {
-            if (heard?.BySteps is { } shown && shown != stated)
-            {
-                notes.Add($"The option positive is followed, but by the voltage it {ContractJson.Spell(shown)}s.");
-            }
-            else if (unsigned && heard is { GoesBothWays: true })
+            if (unsigned && UnsignedCurrent.ShowsBoth(values, flow))
             {
                 notes.Add("The option positive is followed, but the voltage shows both charge and discharge.");
+            }
+            else if (heard?.BySteps is { } shown && shown != stated)
+            {
+                notes.Add($"The option positive is followed, but by the voltage it {ContractJson.Spell(shown)}s.");
             }
 
             return Known(stated, "as the option says");
@@ -109,7 +112,9 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         }
     }
 
-    /// <summary>A step of the voltage is the surest sign, and its drift the weakest: a cell at rest drifts too.</summary>
+    /// <summary>
+    /// A step of the voltage is the surest sign, and its drift the weakest: a cell at rest drifts too.
+    /// </summary>
     private static CurrentSign? ByEvidence(
         Dictionary<Signal, double[]> values, double[] flow, VoltageEvidence? heard, Vendor? vendor, bool unsigned)
     {
@@ -148,6 +153,12 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         return (Math.Abs(sum) > Clear * size ? sum > 0 ? Direction.Discharge : Direction.Charge : null, source);
     }
 
+    private static bool ChangesSignOften(double[] flow) =>
+        Enumerable.Range(1, flow.Length - 1).Count(row => flow[row] * flow[row - 1] < 0) > flow.Length / 4;
+
+    /// <summary>It stays within a percent, as that of a pack at rest does.</summary>
+    private static bool IsStill(double[] volts) => Typical.Range(volts) is var (min, max) && max - min < 0.01 * max;
+
     private static CurrentSign ByHabit(
         double[] flow, double[]? volts, Vendor? vendor, Direction? elsewhere, List<string> notes)
     {
@@ -164,13 +175,15 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         if (volts is null)
         {
             notes.Add(
-                "Positive values are taken to discharge, since no voltage shows it. The option positive settles it.");
+                "Positive values are taken to discharge, since no column of voltage was found. The option positive "
+                + "settles it, and so does columns: {voltage: HEADING}.");
             return Known(Direction.Discharge, "by convention");
         }
 
         bool isFlat = Typical.Range(volts) is var (min, max) && max - min < FlatV;
         bool flickers = Math.Abs(flow.Average()) < Typical.Peak(flow) / 2;
-        if (Typical.Peak(flow) > NoiseA || !(isFlat || flickers))
+        bool isNoise = Typical.Peak(flow) <= NoiseA ? isFlat || flickers : ChangesSignOften(flow) && IsStill(volts);
+        if (!isNoise)
         {
             throw new InputException(
                 "the voltage does not show whether positive current charges or discharges. Set positive: charge or "

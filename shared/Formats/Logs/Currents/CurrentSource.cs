@@ -15,18 +15,29 @@ internal static class CurrentSource
             table.Columns[CRate] = named;
         }
 
-        if (table[Current] is not null)
+        if (table[Current] is { } current)
         {
+            Unwrap(current, table.Notes);
             return;
         }
 
-        if ((table[DischargeCurrent] ?? table[ChargeCurrent]) is { } either)
+        if (table[DischargeCurrent] is { } from && table[ChargeCurrent] is { } into)
         {
-            double Size(Signal signal, int row) =>
-                table[signal]?.Values[row] is { } amps && !double.IsNaN(amps) ? Math.Abs(amps) : 0;
-            double[] net =
-                [.. either.Values.Select((_, row) => Size(DischargeCurrent, row) - Size(ChargeCurrent, row))];
-            Derive(table, either, net, either.Unit);
+            static double Size(double amps) => double.IsNaN(amps) ? 0 : Math.Abs(amps);
+            double[] net = [.. from.Values.Zip(into.Values, (outA, inA) => Size(outA) - Size(inA))];
+            Derive(table, from, net, from.Unit ?? into.Unit);
+        }
+        else if ((table[DischargeCurrent] ?? table[ChargeCurrent]) is { } lone)
+        {
+            // Alone, such a column may be the whole current, with either sign.
+            Derive(table, lone, Array.ConvertAll(lone.Values, amps => double.IsNaN(amps) ? 0 : amps), lone.Unit);
+            Signal other = table[ChargeCurrent] is null ? ChargeCurrent : DischargeCurrent;
+            if (lone.Values.All(amps => !(amps < 0)) && !table.Layout.Headings.ContainsKey(other))
+            {
+                table.Notes.Add(
+                    $"The current is {lone.Heading.Text} alone. If a column has the other direction, name it with "
+                    + $"columns: {{{other.Key}: HEADING}}.");
+            }
         }
         else if (table[CRate] is { } rate && (options.CapacityAh is not null || !HasSignedCounter(table)))
         {
@@ -57,26 +68,64 @@ internal static class CurrentSource
         else if (table[SetCurrent] is { Unit: not null } set)
         {
             Derive(table, set, set.Values, set.Unit);
-            table.Notes.Add($"The current is the set point {set.Heading.Text}, which is wrong while a voltage is held.");
+            table.Notes.Add(
+                $"The current is the set point {set.Heading.Text}, which is wrong while a voltage is held.");
         }
         else if (table[Power] is null && table[Resistance] is null && table.Layout.Header.Length > table.Columns.Count)
         {
-            table.Notes.Add("No column of current was found. If there is one, name it with columns: {current: HEADING}.");
+            table.Notes.Add(
+                "No column of current was found. If there is one, name it with columns: {current: HEADING}, or two "
+                + "as charge_current and discharge_current.");
         }
     }
 
-    /// <returns>The sign of a current that was made of one column for each direction, or null for any other.</returns>
-    public static CurrentSign? KnownSign(ReadTable table)
+    /// <returns>The sign of a current that was made of columns for each direction, or null for any other.</returns>
+    public static CurrentSign? KnownSign(ReadTable table, Dictionary<Signal, double[]> values)
     {
         if (table[Current] is not { Heading.Column: Heading.Derived } current)
         {
             return null;
         }
 
-        Signal[] directed = [DischargeCurrent, ChargeCurrent, ChargeIn];
-        return directed.Any(signal => table[signal]?.Heading.Text == current.Heading.Text)
-            ? new CurrentSign(null, "charge and discharge have columns of their own")
-            : null;
+        bool IsFrom(Signal signal) => table[signal]?.Heading.Text == current.Heading.Text;
+        bool isPair = IsFrom(ChargeIn) || (IsFrom(DischargeCurrent) && table[ChargeCurrent] is not null);
+        bool isLone = !isPair && (IsFrom(DischargeCurrent) || IsFrom(ChargeCurrent));
+        Direction? heard =
+            values.TryGetValue(Voltage, out double[]? volts) ? VoltageEvidence.Of(current.Values, volts).BySteps : null;
+        if (isPair && heard == Direction.Charge)
+        {
+            table.Notes.Add("By the voltage, the columns for charge and discharge are the wrong way round.");
+        }
+
+        if (isLone && heard is null && UnsignedCurrent.Is(current.Values))
+        {
+            return new CurrentSign(IsFrom(ChargeCurrent) ? Direction.Charge : null, "the heading gives the direction");
+        }
+
+        return isPair ? new CurrentSign(null, "charge and discharge have columns of their own") : null;
+    }
+
+    /// <summary>
+    /// Written as 16 bits without a sign, negative currents lie just below 65,536 and none in the middle.
+    /// </summary>
+    private static void Unwrap(ReadColumn current, List<string> notes)
+    {
+        const double Span = 65_536, NearTop = 61_000;
+        double scale = current.Unit?.Scale ?? 1;
+        double[] amps = current.Values;
+        (double min, double max) = Typical.Range(amps);
+        static bool IsField(double value) =>
+            Math.Abs(value - Math.Round(value)) < 1e-6 && value is < Span / 4 or > 3 * Span / 4;
+        if (min >= 0 && min / scale < Span / 4 && max / scale is > NearTop and < Span
+            && Array.TrueForAll(amps, value => IsField(value / scale)))
+        {
+            for (int row = 0; row < amps.Length; row++)
+            {
+                amps[row] -= amps[row] / scale > Span / 2 ? Span * scale : 0;
+            }
+
+            notes.Add($"{current.Heading.Text} is read as 16 bits with a sign, in which 65,000 is -536.");
+        }
     }
 
     private static bool IsRate(Heading heading) =>

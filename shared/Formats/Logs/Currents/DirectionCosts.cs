@@ -25,14 +25,18 @@ internal sealed class DirectionCosts
     private readonly double _longestStepS;
     private readonly bool[] _isRelaxing;
 
-    public DirectionCosts(double[] time, double[] flow, double[] volts)
+    /// <param name="time">The rows' times.</param>
+    /// <param name="flow">The sizes of their currents.</param>
+    /// <param name="volts">Their voltages.</param>
+    /// <param name="stepsAreTurns">How steps give R in a log without a rest: as turns, or within one direction.</param>
+    public DirectionCosts(double[] time, double[] flow, double[] volts, bool stepsAreTurns)
     {
         _time = time;
         _flow = flow;
         _volts = volts;
         _peak = Typical.Peak(flow);
         _longestStepS = GapFinder.LongestStepS(time);
-        Ohm = Resistance();
+        Ohm = Resistance(stepsAreTurns);
         _isRelaxing = RelaxingRows();
     }
 
@@ -54,12 +58,29 @@ internal sealed class DirectionCosts
             return _isRelaxing[row] ? 0 : after * riseV / 2;
         }
 
-        return Math.Abs(riseV + Ohm * (after * _flow[row] - before * _flow[row - 1]));
+        // Relaxation makes any step look larger, so a turn without a rest must show more than half of its size.
+        double doubtV = before == after ? 0 : Ohm * Math.Min(_flow[row], _flow[row - 1]) / 2;
+        return doubtV + Math.Abs(riseV + Ohm * (after * _flow[row] - before * _flow[row - 1]));
     }
 
     /// <summary>Says whether the current may well turn between a row and the one before.</summary>
     public bool IsEdge(int row) => Rests(row) || Rests(row - 1) || FollowsGap(row)
         || Math.Abs(Change(row)) > CurrentSign.RestShare * _peak || (Rise(row) > Ohm * _flow[row] && Jumps(row));
+
+    /// <summary>The most that the voltage drifts the wrong way in any one steady flow.</summary>
+    public double DriftAgainstV(double[] directions)
+    {
+        double againstV = 0;
+        double mostV = 0;
+        for (int row = 1; row < _volts.Length; row++)
+        {
+            double riseV = _isRelaxing[row] ? 0 : _volts[row] - _volts[row - 1];
+            againstV = IsEdge(row) ? 0 : Math.Max(againstV + directions[row] * riseV, 0);
+            mostV = Math.Max(mostV, againstV);
+        }
+
+        return mostV;
+    }
 
     public bool FollowsGap(int row)
     {
@@ -78,7 +99,7 @@ internal sealed class DirectionCosts
         row > 1 && row + 1 < _volts.Length && Rise(row) > Math.Max(Rise(row - 1), 2 * Rise(row + 1));
 
     /// <summary>The median of |ΔV/ΔI|. Rests show it best, and a turn at one size of current shows it twice.</summary>
-    private double Resistance()
+    private double Resistance(bool stepsAreTurns)
     {
         const double LeastJumpShare = 0.005;
         double Median(Func<int, bool> shows, Func<int, double> stepA)
@@ -88,7 +109,7 @@ internal sealed class DirectionCosts
         }
 
         bool Steps(int row) => Math.Abs(Change(row)) > StepShare * _peak;
-        bool Turns(int row) => !Rests(row) && Jumps(row) && Rise(row) > LeastJumpShare * _volts[row]
+        bool Turns(int row) => !Rests(row) && !Steps(row) && Jumps(row) && Rise(row) > LeastJumpShare * _volts[row]
             && Rise(row) > 2 * Math.Max(Rise(row - 1), Rise(row + 1));
         double ohm = Median(row => Steps(row) && (Rests(row) || Rests(row - 1)), Change);
         if (double.IsNaN(ohm))
@@ -96,7 +117,12 @@ internal sealed class DirectionCosts
             ohm = Median(Turns, row => _flow[row] + _flow[row - 1]);
         }
 
-        return double.IsNaN(ohm) ? Median(Steps, Change) : ohm;
+        if (double.IsNaN(ohm))
+        {
+            ohm = Median(Steps, row => stepsAreTurns ? _flow[row] + _flow[row - 1] : Change(row));
+        }
+
+        return ohm;
     }
 
     /// <summary>The first half, at most, of each steady flow that follows soon after a larger one.</summary>

@@ -4,28 +4,41 @@ namespace BatteryPlatform.Formats.Logs.Currents;
 /// <remarks>Viterbi's algorithm finds those for which the sum of all <see cref="DirectionCosts"/> is least.</remarks>
 /// <param name="Directions">For each row, 1 on discharge and −1 on charge.</param>
 /// <param name="HasBoth">Both directions carry charge, and explain clearly more than either alone.</param>
-/// <param name="IsClear">The direction changes only at rests and steps.</param>
+/// <param name="IsClear">It turns only at rests and steps, and the voltage never goes far against it.</param>
 internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsClear)
 {
-    /// <summary>Two directions must explain more than one does, by this share of the voltage and of all evidence.</summary>
+    /// <summary>
+    /// Two directions must explain more than one does, by this share of the voltage and of all evidence.
+    /// </summary>
     private const double LeastGain = 0.003, LeastGainOfEvidence = 0.05;
 
     /// <summary>The rarer direction must carry this share of the charge.</summary>
     private const double LeastCharge = 0.002;
 
+    /// <summary>Warming may move the voltage against the current by up to this share.</summary>
+    private const double MostAgainst = 0.05;
+
     /// <returns>Null if nothing in the log steps, so that it shows no resistance.</returns>
     public static DirectionPath? Of(double[] time, double[] flow, double[] volts, double[]? steps)
     {
-        var costs = new DirectionCosts(time, flow, volts);
-        if (!(costs.Ohm > 0))
+        var within = new DirectionCosts(time, flow, volts, stepsAreTurns: false);
+        if (!(within.Ohm > 0))
         {
             return null;
         }
 
-        (double[] directions, double cost) = Cheapest(flow.Length, costs.Of);
+        DirectionCosts costs = within;
+        (double[] directions, double cost) = Cheapest(flow.Length, within.Of);
+        var turning = new DirectionCosts(time, flow, volts, stepsAreTurns: true);
+        if (turning.Ohm != within.Ohm && Cheapest(flow.Length, turning.Of) is var other && other.Cost < cost)
+        {
+            costs = turning;
+            (directions, cost) = other;
+        }
+
         IEnumerable<int> rows = Enumerable.Range(1, flow.Length - 1);
-        double discharging = rows.Sum(row => costs.Of(row, 1, 1));
-        double charging = rows.Sum(row => costs.Of(row, -1, -1));
+        double discharging = rows.Sum(row => within.Of(row, 1, 1));
+        double charging = rows.Sum(row => within.Of(row, -1, -1));
         double gainV = Math.Min(discharging, charging) - cost;
         double evidenceV = Math.Max(discharging, charging) - cost;
 
@@ -37,7 +50,8 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
             && Math.Min(discharged, charged) > LeastCharge * (discharged + charged);
         bool isClear = rows.All(row =>
             directions[row] == directions[row - 1] || costs.IsEdge(row) || steps?[row] != steps?[row - 1]);
-        return new DirectionPath(directions, hasBoth, isClear);
+        bool explainsDrift = costs.DriftAgainstV(directions) < MostAgainst * Typical.Peak(volts);
+        return new DirectionPath(directions, hasBoth, isClear && explainsDrift);
     }
 
     private static (double[] Directions, double Cost) Cheapest(int rows, Func<int, int, int, double> cost)

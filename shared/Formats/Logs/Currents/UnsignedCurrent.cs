@@ -28,21 +28,25 @@ internal static class UnsignedCurrent
     /// <summary>Turns the current so that positive discharges, if the log shows that it needs it.</summary>
     /// <param name="values">The log.</param>
     /// <param name="flow">Its current or power.</param>
-    /// <param name="needsBoth">It is left alone unless it flows in both directions.</param>
+    /// <param name="isStated">
+    /// Its sign is stated, so only a mode column or counters that show both directions overrule that.
+    /// </param>
     /// <returns>What showed the directions, or null if it was left alone.</returns>
-    public static string? Direct(Dictionary<Signal, double[]> values, double[] flow, bool needsBoth)
+    public static string? Direct(Dictionary<Signal, double[]> values, double[] flow, bool isStated)
     {
         double noise = NoiseShare * Typical.Peak(flow);
         (double[]? marks, string source) = Marks(values);
-        int Flowing(double direction) => marks?.Where((mark, row) => mark == direction && flow[row] > noise).Count() ?? 0;
+        int Flowing(double direction) =>
+            marks?.Where((mark, row) => mark == direction && flow[row] > noise).Count() ?? 0;
         double[]? directions = null;
 
         // Positive current on charge alone is the habit of cyclers, and needs no turning row by row.
-        if (Flowing(1) >= 2 && (Flowing(-1) >= 2 || !needsBoth))
+        if (Flowing(1) >= 2 && (Flowing(-1) >= 2 || !isStated))
         {
             directions = Filled(marks!, flow, values);
         }
-        else if (Flowing(1) + Flowing(-1) < 2 && PathOf(values, flow) is { IsClear: true, HasBoth: true } path)
+        else if (!isStated && Flowing(1) + Flowing(-1) < 2
+            && PathOf(values, flow) is { IsClear: true, HasBoth: true } path)
         {
             directions = path.Directions;
             source = ByVoltage;
@@ -56,9 +60,13 @@ internal static class UnsignedCurrent
         return directions is null ? null : source;
     }
 
+    /// <summary>Says whether the steps of the voltage show both directions.</summary>
+    public static bool ShowsBoth(Dictionary<Signal, double[]> values, double[] flow) =>
+        PathOf(values, flow) is { HasBoth: true };
+
     /// <summary>Says whether marks or steps of the voltage explain the log with one direction.</summary>
     public static bool HasOneDirection(Dictionary<Signal, double[]> values, double[] flow) =>
-        Marks(values).Directions?.Contains(-1) == true || PathOf(values, flow) is { HasBoth: false };
+        Marks(values).Directions?.Contains(-1) == true || PathOf(values, flow) is { HasBoth: false, IsClear: true };
 
     /// <summary>Each row's direction by the mode column or by two counters: 1, −1, or else 0 or NaN.</summary>
     public static (double[]? Directions, string Source) Marks(Dictionary<Signal, double[]> values)

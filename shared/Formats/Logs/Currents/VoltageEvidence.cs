@@ -15,14 +15,17 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
     /// <summary>A current steps if it changes by this share of its peak.</summary>
     private const double StepShare = 0.05;
 
-    /// <summary>The drift is measured between this many rows, so that noise does not drown it.</summary>
-    private const int DriftRows = 500;
+    /// <summary>The drift is measured between this many rows, or that many if noise drowns it there.</summary>
+    private const int DriftRows = 500, NoisyDriftRows = 25;
+
+    /// <summary>A drift through noise is this many times the mean change from row to row.</summary>
+    private const double NoiseFactor = 10;
 
     public static VoltageEvidence Of(double[] flow, double[] volts)
     {
         double peak = Typical.Peak(flow);
         double steady = CurrentSign.RestShare * peak;
-        double step = 0, stepSize = 0, largestV = 0, drift = 0, driftSize = 0;
+        double step = 0, stepSize = 0, largestV = 0;
         for (int row = 1; row < flow.Length; row++)
         {
             if (Math.Abs(flow[row] - flow[row - 1]) > StepShare * peak)
@@ -36,14 +39,12 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
             }
         }
 
-        int stride = Math.Max(flow.Length / DriftRows, 1);
-        for (int row = stride; row < flow.Length; row += stride)
+        (double drift, double driftSize) = DriftOf(flow, volts, steady, DriftRows);
+        if (Math.Abs(drift) <= Clear * driftSize && DriftOf(flow, volts, steady, NoisyDriftRows) is var coarse
+            && Math.Abs(coarse.Net) > Math.Max(Clear * coarse.Size, Math.Abs(drift) / 2)
+            && Math.Abs(coarse.Net) > NoiseFactor * driftSize / Math.Min(flow.Length, DriftRows))
         {
-            if (Math.Abs(flow[row]) > steady && Math.Abs(flow[row] - flow[row - stride]) < steady)
-            {
-                drift += Math.Sign(flow[row]) * (volts[row] - volts[row - stride]);
-                driftSize += Math.Abs(volts[row] - volts[row - stride]);
-            }
+            (drift, driftSize) = coarse;
         }
 
         static Direction Of(double rise) => rise > 0 ? Direction.Charge : Direction.Discharge;
@@ -55,5 +56,23 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
             driftTells ? Of(drift) : null,
             Math.Abs(drift) / topV,
             !driftTells && driftSize > 0.1 * topV && !(stepsTell && Math.Abs(step) > Unanimous * stepSize));
+    }
+
+    /// <summary>The net rise of the voltage under steady positive current, and the sum of the changes' sizes.</summary>
+    private static (double Net, double Size) DriftOf(double[] flow, double[] volts, double steady, int rows)
+    {
+        int stride = Math.Max(flow.Length / rows, 1);
+        double net = 0;
+        double size = 0;
+        for (int row = stride; row < flow.Length; row += stride)
+        {
+            if (Math.Abs(flow[row]) > steady && Math.Abs(flow[row] - flow[row - stride]) < steady)
+            {
+                net += Math.Sign(flow[row]) * (volts[row] - volts[row - stride]);
+                size += Math.Abs(volts[row] - volts[row - stride]);
+            }
+        }
+
+        return (net, size);
     }
 }

@@ -40,7 +40,8 @@ internal static class LogJoiner
                 gaps.Add(new Gap(first - 1, 0, null));
             }
 
-            gaps.AddRange(log.Gaps.Where(gap => gap.Row >= skipped).Select(gap => gap with { Row = gap.Row + first - skipped }));
+            gaps.AddRange(
+                log.Gaps.Where(gap => gap.Row >= skipped).Select(gap => gap with { Row = gap.Row + first - skipped }));
             first += count;
         }
 
@@ -81,7 +82,7 @@ internal static class LogJoiner
         const int MostNotes = 20;
         string[] notes = [.. parts.SelectMany(log => log.Description.Notes.Select(note => (log.Name, Note: note)))
             .GroupBy(pair => pair.Note, pair => pair.Name)
-            .Select(names => names.Count() == 1 && names.First().Length > 0 ? $"{names.First()}: {names.Key}" : names.Key)];
+            .Select(names => names.ToList() is [{ Length: > 0 } name] ? $"{name}: {names.Key}" : names.Key)];
         return notes.Length <= MostNotes
             ? notes
             : [.. notes[..MostNotes], $"There are {notes.Length - MostNotes:N0} more notes on single parts."];

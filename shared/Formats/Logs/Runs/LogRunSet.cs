@@ -12,7 +12,7 @@ internal sealed class LogRunSet : ISized
     /// <summary>A part is tried against so many of the latest runs.</summary>
     private const int OpenRuns = 64;
 
-    /// <summary>An array of structs is one test if this share of its elements follow the one before.</summary>
+    /// <summary>Numbered runs are one test if this share of them follow the one before.</summary>
     private const double FollowingShare = 0.75;
 
     private readonly Lazy<BatteryLog[]> _tests;
@@ -25,7 +25,8 @@ internal sealed class LogRunSet : ISized
         List<List<LogPart>> stages = Stages(runs);
         Starts = [.. stages.Select(test => test[0].Log)];
         _tests = new(() => [.. stages.Select(test => LogJoiner.Join(
-            [.. test.Select(run => (run.Log, Continuation.Unknown))], "runs follow each other, and are set end to end"))]);
+            [.. test.Select(run => (run.Log, Continuation.Unknown))],
+            "runs follow each other, and are set end to end"))]);
         _main = new(() => ChooseMain(byLength: runs.TrueForAll(run => run.Label.Length == 0)));
     }
 
@@ -106,17 +107,25 @@ internal sealed class LogRunSet : ISized
     /// <summary>Groups the runs into tests.</summary>
     private static List<List<LogPart>> Stages(List<LogPart> runs)
     {
-        HashSet<string?> sequences = [.. runs.GroupBy(Names.ArrayOf)
-            .Where(array => array.Key is not null && IsSequence(array.Key, [.. array]))
-            .Select(array => array.Key)];
+        HashSet<string> sequences = [.. runs.GroupBy(Names.SeriesOf)
+            .Where(series => IsSequence(series.Key, [.. series]))
+            .Select(series => series.Key)];
+        bool Follows(LogPart last, LogPart run)
+        {
+            if (!Names.MayBeOneBattery(last, run) || !Continuation.HaveOneKind(last.Log, run.Log))
+            {
+                return false;
+            }
+
+            string series = Names.SeriesOf(run);
+            return (Names.SeriesOf(last) == series && sequences.Contains(series))
+                || ((Names.ArrayOf(last) ?? Names.ArrayOf(run)) is null && Continuation.IsNextStage(last.Log, run.Log));
+        }
+
         List<List<LogPart>> tests = [];
         foreach (LogPart run in runs)
         {
-            string? array = Names.ArrayOf(run);
-            bool follows = tests is [.., [.., var last]] && Names.ArrayOf(last) == array
-                && Names.MayBeOneBattery(last, run) && Continuation.HaveOneKind(last.Log, run.Log)
-                && (array is null ? Continuation.IsNextStage(last.Log, run.Log) : sequences.Contains(array));
-            if (follows)
+            if (tests is [.., [.., var last]] && Follows(last, run))
             {
                 tests[^1].Add(run);
             }
@@ -130,11 +139,12 @@ internal sealed class LogRunSet : ISized
     }
 
     /// <summary>Whole cycles start and end alike, so they are known only by their name.</summary>
-    private static bool IsSequence(string array, LogPart[] elements)
+    private static bool IsSequence(string series, LogPart[] elements)
     {
-        bool areCycles = array.Contains("cyc", StringComparison.OrdinalIgnoreCase);
-        int following = elements.Zip(elements.Skip(1)).Count(pair => areCycles
+        bool areParts = Names.IsOfParts(series);
+        int following = elements.Zip(elements.Skip(1)).Count(pair => areParts
             ? !Continuation.Leaps(pair.First.Log, pair.Second.Log, acrossRange: true)
+                && !(pair.First.Log[Date]?[^1] > pair.Second.Log[Date]?[0])
             : Continuation.IsNextStage(pair.First.Log, pair.Second.Log));
         return following >= FollowingShare * (elements.Length - 1);
     }
@@ -147,7 +157,7 @@ internal sealed class LogRunSet : ISized
             return main.WithNotes(Notes);
         }
 
-        string choice = $"There are {Runs.Count:N0} separate runs: {Names.List(Runs.Select(run => run.Name))}. "
+        string choice = $"There are {Tests.Count:N0} separate tests: {Names.List(Tests.Select(test => test.Name))}. "
             + $"This is {main.Name}. The option run chooses another.";
         return main.WithNotes([.. Notes, choice]);
     }

@@ -24,14 +24,27 @@ internal static partial class Names
     public static string? ArrayOf(LogPart part) =>
         Element().Match(part.Sheet) is { Success: true } element ? Join(part.File, element.Groups[1].Value) : null;
 
+    /// <summary>What the names of numbered parts have in common, such as "Cycle #".</summary>
+    public static string SeriesOf(LogPart part) => ArrayOf(part) ?? Number().Replace(Join(part.File, part.Sheet), "#");
+
+    /// <summary>Says whether such a name is that of the cycles or parts of one test.</summary>
+    public static bool IsOfParts(string series) => Part().IsMatch(series);
+
     private static string BatteryIn(LogPart part) =>
         part.Label + string.Concat(Battery().Matches($"{part.File} {part.Sheet}").Select(name => name.Value));
 
     [GeneratedRegex(
-        @"(?<![a-z])(cell|zelle|batt?(ery)?|channel|chan|ch|sample|pack|vehicle)[ _#(-]*([0-9]+(-[0-9]+)?|[a-z](?![a-z]))",
+        "(?<![a-z])(cell|zelle|batt?(ery)?|channel|chan|ch|sample|pack|vehicle)[ _#(-]*"
+        + "([0-9]+(-[0-9]+)?|[a-z](?![a-z]))",
         RegexOptions.IgnoreCase)]
     private static partial Regex Battery();
 
     [GeneratedRegex(@"^(.*)[({][0-9]+[)}]")]
     private static partial Regex Element();
+
+    [GeneratedRegex("[0-9]+")]
+    private static partial Regex Number();
+
+    [GeneratedRegex("cyc|zykl|part|teil", RegexOptions.IgnoreCase)]
+    private static partial Regex Part();
 }

@@ -23,7 +23,41 @@ internal sealed class PartReader(TableFile options, LogUse use)
     /// <param name="file">Its name, or nothing if it is the only one.</param>
     public void Add(Stream stream, string file)
     {
-        FoundTables found = Find(stream);
+        FoundTables found;
+        try
+        {
+            found = TableReader.ReadAll(stream, LogQuery.For(use), options);
+        }
+        catch (InputException missing) when (missing.NothingFound)
+        {
+            if (ImpedanceTest.Frequencies(stream) is not null)
+            {
+                throw ImpedanceTest.IsNoLog();
+            }
+
+            if (options.Columns is not null || ChannelColumns.Of(stream, options) is not [_, ..] channels)
+            {
+                throw;
+            }
+
+            foreach ((string channel, TableFile named) in channels)
+            {
+                Add(TableReader.ReadAll(stream, LogQuery.For(use), named), file, channel);
+            }
+
+            return;
+        }
+
+        Add(found, file, "");
+    }
+
+    public void LeaveOut(IEnumerable<string> names, string cause) =>
+        _notes.Add($"Left out {Names.List(names)}: {cause}");
+
+    public LogRunSet Finish() => LogRunSet.Of(_parts, _notes, options.Run);
+
+    private void Add(FoundTables found, string file, string channel)
+    {
         List<(string Name, InputException Cause, int Rows)> leftOut = [];
         List<(int Order, LogPart Part)> parts = [];
         List<(ReadTable Table, string Label)> tables = [];
@@ -35,12 +69,13 @@ internal sealed class PartReader(TableFile options, LogUse use)
             }
             else
             {
-                tables.AddRange(RunSplitter.Split(table));
+                tables.AddRange(RunSplitter.Split(table).Select(run => (run.Table, Names.Join(channel, run.Label))));
             }
         }
 
         // The longest shows most of its units and sign, so the others learn from it.
-        foreach ((int order, (ReadTable table, string label)) in tables.Index().OrderByDescending(t => t.Item.Table.Rows))
+        var longestFirst = tables.Index().OrderByDescending(entry => entry.Item.Table.Rows);
+        foreach ((int order, (ReadTable table, string label)) in longestFirst)
         {
             string name = Names.Join(table.Name, label);
             try
@@ -69,7 +104,7 @@ internal sealed class PartReader(TableFile options, LogUse use)
         _parts.AddRange(parts.OrderBy(part => part.Order).Select(part => part.Part));
         foreach (var alike in leftOut.GroupBy(table => table.Cause.Message))
         {
-            LeaveOut(alike.Select(table => Names.Join(file, table.Name.Length > 0 ? table.Name : "a table")), alike.Key);
+            LeaveOut(alike.Select(table => Names.Join(file, table.Name is "" ? "a table" : table.Name)), alike.Key);
         }
 
         if (found.OtherSheets.Count > 0)
@@ -78,34 +113,13 @@ internal sealed class PartReader(TableFile options, LogUse use)
         }
     }
 
-    public void LeaveOut(IEnumerable<string> names, string cause) => _notes.Add($"Left out {Names.List(names)}: {cause}");
-
-    public LogRunSet Finish() => LogRunSet.Of(_parts, _notes, options.Run);
-
     private static bool HasFlow(BatteryLog log) =>
         (log[Current] ?? log[Power] ?? log[Resistance]) is not null && !log.Description.IsImpedanceTest;
-
-    private FoundTables Find(Stream stream)
-    {
-        try
-        {
-            return TableReader.ReadAll(stream, LogQuery.For(use), options);
-        }
-        catch (InputException missing) when (missing.NothingFound)
-        {
-            if (ImpedanceTest.Frequencies(stream) is not null)
-            {
-                throw ImpedanceTest.IsNoLog();
-            }
-
-            throw;
-        }
-    }
 
     private BatteryLog Read(ReadTable table)
     {
         string layout = string.Join(
-            '\n', table.Columns.Where(pair => pair.Key.MustBeUnique || pair.Key == Time).Select(pair => pair.Value.Heading.Text));
+            '\n', new[] { Time, Current, Voltage, Power }.Select(signal => table[signal]?.Heading.Text));
         (BatteryLog log, FileHabits habits) = RunReader.Read(table, options, use, _habits.GetValueOrDefault(layout));
         _habits.TryAdd(layout, habits);
         if (use != LogUse.Load && log.Description.IsImpedanceTest)

@@ -34,9 +34,10 @@ internal static class RunSplitter
     private static IEnumerable<(ReadTable, string)> ByLabel(ReadTable table)
     {
         List<ReadColumn> columns = [];
-        foreach (Signal signal in new[] { CellId, Channel })
+        foreach (Signal signal in new[] { CellId, Channel, Device })
         {
-            if (table[signal] is { } column && NamesBatteries(column))
+            if (table[signal] is { } column && NamesBatteries(column)
+                && (signal != Device || (columns.Count == 0 && SharesTheClock(column, table))))
             {
                 LogReader.FillGaps(column.Values);
                 columns.Add(column);
@@ -53,13 +54,15 @@ internal static class RunSplitter
         }
 
         string LabelOf(int row) =>
-            string.Join(", ", columns.Select(column => $"{column.Heading.Text} {column.Labels![(int)column.Values[row]]}"));
+            string.Join(", ", columns.Select(ids => $"{ids.Heading.Text} {ids.Labels![(int)ids.Values[row]]}"));
         return Enumerable.Range(0, table.Rows)
             .GroupBy(row => (columns[0].Values[row], columns[^1].Values[row]))
             .Select(rows => (table.Select([.. rows], table.Name), LabelOf(rows.First())));
     }
 
-    /// <summary>Rows that take turns among several batteries are more like those a few back than like the last.</summary>
+    /// <summary>
+    /// Rows that take turns among several batteries are more like those a few back than like the last.
+    /// </summary>
     private static void RefuseInterleaved(ReadTable table)
     {
         const int MostBatteries = 16, FewestRows = 12, SampleRows = 2000;
@@ -78,7 +81,8 @@ internal static class RunSplitter
         double zigzagV = Change(volts, 1, row => time[row] > time[row - 1]);
         bool sharesTimes = Change(time, 1, row => row % 2 == 0) * Change(time, 1, row => row % 2 == 1) == 0;
         if (zigzagV > LeastShare * Math.Abs(volts[0]) && (sharesTimes || Change(amps, 1, _ => true) == 0)
-            && Enumerable.Range(2, Math.Min(MostBatteries, rows / 4)).Any(back => Factor * Change(volts, back, _ => true) < zigzagV))
+            && Enumerable.Range(2, Math.Min(MostBatteries, rows / 4))
+                .Any(back => Factor * Change(volts, back, _ => true) < zigzagV))
         {
             throw new InputException(
                 "the rows seem to take turns among several batteries. Name the column that tells them apart with "
@@ -86,18 +90,32 @@ internal static class RunSplitter
         }
     }
 
+    /// <summary>Its labels take turns, or the time starts again where they change.</summary>
+    private static bool SharesTheClock(ReadColumn column, ReadTable table)
+    {
+        const double TurnShare = 0.8;
+        double[] labels = column.Values;
+        double[] time = table[table.Layout.Needed[0]]!.Values;
+        int count = column.Labels!.Count;
+        int[] changes = [.. Enumerable.Range(1, labels.Length - 1).Where(row => labels[row] != labels[row - 1])];
+        return column.Heading.Rank < 0 || 2 * changes.Count(row => time[row] < time[row - 1]) > changes.Length
+            || changes.Count(row => row >= count && labels[row] == labels[row - count])
+            > TurnShare * (labels.Length - count);
+    }
+
     /// <summary>A column headed Cell may as well hold a cell's voltage, in volts or millivolts.</summary>
     private static bool NamesBatteries(ReadColumn column)
     {
         IReadOnlyList<string> labels = column.Labels!;
-        bool IsReading(string label) => NumberCells.TryParse(label.Replace(',', '.'), DecimalMark.Point, out double number)
+        bool IsReading(string label) =>
+            NumberCells.TryParse(label.Replace(',', '.'), DecimalMark.Point, out double number)
             && (!double.IsInteger(number) || (number is > 2000 and < 4500 && labels.Count > 20));
         return labels.Count > 1 && labels.Count * FewestRowsEach <= column.Values.Length
             && (column.Heading.Rank < 0 || !labels.Any(IsReading));
     }
 
     /// <summary>The rows at which the time starts again and the voltage leaps, as it does not between steps.</summary>
-    private static IEnumerable<int> Restarts(ReadTable table)
+    private static int[] Restarts(ReadTable table)
     {
         double[] time = table[table.Layout.Needed[0]]!.Values;
         if (table[Voltage]?.Values is not { } volts || table[Current]?.Values is not { } amps)
@@ -122,7 +140,8 @@ internal static class RunSplitter
         }
 
         var junctions = new Junctions(Typical.Range(volts), Typical.Peak(amps));
-        int[] leaps = [.. restarts.Where(row => junctions.Leaps(volts.AsSpan(..row), amps[row - 1], volts.AsSpan(row), amps[row]))];
+        int[] leaps = [.. restarts.Where(row =>
+            junctions.Leaps(volts.AsSpan(..row), amps[row - 1], volts.AsSpan(row), amps[row]))];
 
         // A clock that starts again at each step does so far more often than the voltage leaps.
         return 2 * leaps.Length > restarts.Count ? leaps : [];

@@ -12,6 +12,9 @@ internal static class SummaryTable
     /// <summary>A logger that numbers its rows as cycles or steps writes them more often than this.</summary>
     private const double ShortestS = 120;
 
+    /// <summary>A time without a unit may be in hours, so only a table of more rows than this is such a log.</summary>
+    private const int ManyRows = 2000;
+
     /// <returns>Null if the table is a log.</returns>
     public static InputException? Refusal(ReadTable table)
     {
@@ -21,12 +24,14 @@ internal static class SummaryTable
         }
 
         ReadColumn time = table[table.Layout.Needed[0]]!;
-        if (Changes(table[Cycle]) && !(Typical.Step(time.Values) < ShortestS && time.Unit is not null || IsEven(time, 60)))
+        double step = Typical.Step(time.Values);
+        bool isFrequent = time.Unit is null ? step < ShortestS && table.Rows > ManyRows : step < ShortestS;
+        if (Changes(table[Cycle]) && !isFrequent)
         {
             return new InputException("it is a table of cycles, and no log.") { NothingFound = true };
         }
 
-        if (table[Cycle] is not null && Changes(table[Step]) && Recurs(table[Step]!) && Typical.Step(time.Values) > ShortestS)
+        if (table[Cycle] is not null && Changes(table[Step]) && Recurs(table[Step]!) && step > ShortestS)
         {
             return new InputException("it has one row for each step, and is no log. Export the records or the cycles.")
             {
@@ -36,11 +41,6 @@ internal static class SummaryTable
 
         return null;
     }
-
-    private static bool IsEven(ReadColumn time, double longest) =>
-        Typical.Step(time.Values) is var step && step <= longest
-        && Math.Abs((time.Values[^1] - time.Values[0]) / (time.Values.Length - 1) - step) < step / 100
-        && time.Values.Length > 100;
 
     private static bool Recurs(ReadColumn steps) => steps.Values.Distinct().Count() < steps.Values.Length;
 

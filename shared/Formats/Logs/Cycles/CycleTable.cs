@@ -1,15 +1,11 @@
-using BatteryPlatform.Formats.Logs.Currents;
 using BatteryPlatform.Formats.Tables;
 using static BatteryPlatform.Formats.Logs.LogSignals;
 
-namespace BatteryPlatform.Formats.Logs;
+namespace BatteryPlatform.Formats.Logs.Cycles;
 
 /// <summary>A row for each cycle of a log, in the form that the ageing fit takes.</summary>
 internal static class CycleTable
 {
-    /// <summary>A discharge is whole if it comes this near to both usual ends, as a share of the range between.</summary>
-    private const double EndShare = 0.1;
-
     /// <summary>A step shows a resistance if it is this share of the cycle's peak, and no longer than this.</summary>
     private const double LeastStepShare = 0.2, LongestStepS = 60;
 
@@ -63,48 +59,15 @@ internal static class CycleTable
                 Ah = log.Integral(first, end, weights: null),
                 Wh = log.Integral(first, end, volts),
                 Volts = Typical.Range(volts.AsSpan(first..end)),
-                Discharge = DischargeOf(log, first, end),
+                Discharge = Discharge.In(log, first, end),
                 MeanC = celsius is null ? double.NaN : MeanOverTime(log, celsius, first, end),
                 MaxC = celsius is null ? double.NaN : Typical.Range(celsius.AsSpan(first..end)).Max,
                 Step = Resistance(log, first, end),
             });
         }
 
-        double fullV = Typical.Median(rows.Count, index => rows[index].Discharge.FromV);
-        double emptyV = Typical.Median(rows.Count, index => -rows[index].Discharge.ToV) * -1;
-        double nearV = EndShare * (fullV - emptyV);
-        return rows.Select(row => row with
-        {
-            IsWhole = row.Discharge.FromV >= fullV - 1.5 * nearV && row.Discharge.ToV <= emptyV + nearV / 2,
-        });
-    }
-
-    /// <summary>The highest voltage just before the discharge, and the lowest in it. NaN if a gap hides some.</summary>
-    private static (double FromV, double ToV) DischargeOf(BatteryLog log, int first, int end)
-    {
-        double[] amps = log[Current]!;
-        double[] volts = log[Voltage]!;
-        double restA = CurrentSign.RestShare * Typical.Peak(amps.AsSpan(first..end));
-        int[] flowing = [.. Enumerable.Range(first, end - first).Where(row => amps[row] > restA)];
-        if (flowing.Length == 0)
-        {
-            return (double.NaN, double.NaN);
-        }
-
-        for (int gap = log.FirstGapFrom(flowing[0]); gap < log.Gaps.Count && log.Gaps[gap].Row < flowing[^1]; gap++)
-        {
-            int row = log.Gaps[gap].Row;
-            bool hidesCharge = log.Gaps[gap].UncountedAh is { } uncountedAh
-                ? uncountedAh > restA / 10
-                : log.TimeS[row + 1] > log.TimeS[row] && Math.Max(amps[row], amps[row + 1]) > restA;
-            if (hidesCharge)
-            {
-                return (double.NaN, double.NaN);
-            }
-        }
-
-        double fromV = Math.Max(volts[Math.Max(flowing[0] - 1, 0)], flowing.Max(row => volts[row]));
-        return (fromV, flowing.Min(row => volts[row]));
+        bool[] areWhole = Discharge.AreWhole(log, [.. rows.Select(row => row.Discharge)]);
+        return rows.Select((row, index) => row with { IsWhole = areWhole[index] });
     }
 
     private static double MeanOverTime(BatteryLog log, double[] values, int first, int end)
@@ -139,7 +102,7 @@ internal static class CycleTable
         double[] volts = log[Voltage]!;
         double leastA = LeastStepShare * Typical.Peak(amps.AsSpan(first..end));
         double Ohm(int row) => (volts[row - 1] - volts[row]) / (amps[row] - amps[row - 1]);
-        bool FollowsGap(int row) => log.FirstGapFrom(row - 1) is var gap && gap < log.Gaps.Count && log.Gaps[gap].Row == row - 1;
+        bool FollowsGap(int row) => log.FirstGapFrom(row - 1) < log.FirstGapFrom(row);
         int[] steps = [.. Enumerable.Range(first, end - first).Where(row => row > 0
             && Math.Abs(amps[row] - amps[row - 1]) > leastA && time[row] - time[row - 1] <= LongestStepS
             && Ohm(row) > 0 && !FollowsGap(row))];
@@ -168,7 +131,7 @@ internal static class CycleTable
 
         public required (double Min, double Max) Volts { get; init; }
 
-        public required (double FromV, double ToV) Discharge { get; init; }
+        public required Discharge? Discharge { get; init; }
 
         public required double MeanC { get; init; }
 

@@ -1,7 +1,7 @@
 using BatteryPlatform.Formats.Logs.Currents;
 using static BatteryPlatform.Formats.Logs.LogSignals;
 
-namespace BatteryPlatform.Formats.Logs;
+namespace BatteryPlatform.Formats.Logs.Cycles;
 
 /// <summary>Cuts a log into cycles: by the cycler's numbers if they move, and else by the charge.</summary>
 internal static class CycleFinder
@@ -13,7 +13,7 @@ internal static class CycleFinder
         List<int> counted = ByCharge(log);
 
         // A number that a loop in the schedule never raises, or that counts the rows, is no cycle's.
-        bool isNumbered = starts.Count > 0 && counted.Count <= 2 * starts.Count - 1 && starts.Count <= log.TimeS.Length / 2;
+        bool isNumbered = counted.Count < 2 * starts.Count && starts.Count <= log.TimeS.Length / 2;
         if (!isNumbered)
         {
             starts = [.. counted.Select((first, index) => (index + 1.0, first))];
@@ -44,7 +44,9 @@ internal static class CycleFinder
         return starts;
     }
 
-    /// <summary>A cycle is two halves, and starts when the current first flows in the direction of the log's first.</summary>
+    /// <summary>
+    /// A cycle is two halves, and starts when the current first flows in the direction of the log's first.
+    /// </summary>
     private static List<int> ByCharge(BatteryLog log)
     {
         double[] time = log.TimeS;
@@ -68,7 +70,9 @@ internal static class CycleFinder
         return [0, .. turns.Where((_, index) => index % 2 == 1)];
     }
 
-    /// <summary>The last rows of the peaks and troughs from which the charge goes back by more than a least amount.</summary>
+    /// <summary>
+    /// The last rows of the peaks and troughs from which the charge goes back by more than a least amount.
+    /// </summary>
     private static List<int> Turns(double[] takenAh, double leastAh)
     {
         List<int> turns = [];
