@@ -140,6 +140,10 @@ public sealed class CrossCheckTests
     }
 
     [Fact]
+    public void A_column_of_cells_that_are_no_numbers_is_not_dropped_unsaid() =>
+        AssertNote(Read(Text("t/s,I/A,Voltage", r => $"{r.S},{r.A},{r.V} V")), "cells of Voltage are no numbers");
+
+    [Fact]
     public void Two_readings_that_fit_alike_are_refused() => Assert.Contains(
         "more than one unit",
         Refusal(Text("t/s,I/mA,U/V,Net capacity (Ah)", r => $"{r.S},{r.A},{r.V},{r.InAh - r.OutAh}")));
@@ -169,11 +173,11 @@ public sealed class CrossCheckTests
     [InlineData(-1.5, 3.0, -1.5, 3.0)]
     public void Unsigned_steps_without_a_rest_turn_only_where_the_voltage_does(params double[] amps)
     {
-        LogRow[] rows = Of(10, 0.5, [.. amps.Select(value => (value, 300.0))]);
+        LogRow[] rows = Of(10, amps.Sum() > 0 ? 0.9 : 0.2, [.. amps.Select(value => (value, 600.0))]);
 
         BatteryLog log = Read(Text("t/s,I/A,U/V", r => $"{r.S},{Math.Abs(r.A)},{r.V}", rows));
 
-        AssertFigures(log, 1200, rows[^1].InAh, rows[^1].OutAh);
+        AssertFigures(log, 2400, rows[^1].InAh, rows[^1].OutAh);
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using BatteryPlatform.Cli.Commands;
 using BatteryPlatform.Cli.Terminal;
+using BatteryPlatform.Tests.Logs;
 using Microsoft.AspNetCore.Http;
 
 namespace BatteryPlatform.Tests.Manual;
@@ -117,6 +118,13 @@ public sealed class ManualTests : IDisposable
                 simulate: {protocol: [{repeat: {{pulses}}, steps: [Discharge at 1C for 6 minutes, Rest for 4 minutes]}]}
                 """);
             File.Copy($"{log.Folder}/simulate.csv", _box.Path($"{name}.csv"));
+        }
+
+        LogRow[] life = SimulatedLog.Of(
+            30, 0.02, [.. Enumerable.Range(0, 8).Select(half => (half % 2 == 0 ? -3.0 : 3, 3400.0 - 30 * (half / 2)))]);
+        foreach (var part in life.GroupBy(row => row.Step <= 4 ? 1 : 2))
+        {
+            _box.Write($"cell-7/{part.Key}.csv", SimulatedLog.Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{r.V}", part));
         }
     }
 }

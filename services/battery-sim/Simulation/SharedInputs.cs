@@ -16,11 +16,21 @@ internal sealed class SharedInputs
     public PlayedLog Load(StagePoint point, TableFile file) =>
         _loads.TryGetValue(file, out PlayedLog? load) ? load : _loads[file] = LogReader.Load(point.Files, file);
 
-    public Dictionary<string, Load> Cycles(StagePoint point, IReadOnlyDictionary<string, TableFile> files) =>
-        files.DistinctBy(cycle => cycle.Key, StringComparer.OrdinalIgnoreCase).ToDictionary(
-            cycle => cycle.Key,
-            cycle => Load(point, cycle.Value).Load with { TemperatureC = null },
-            StringComparer.OrdinalIgnoreCase);
+    public Dictionary<string, Load> Cycles(StagePoint point, IReadOnlyDictionary<string, TableFile> files)
+    {
+        Dictionary<string, Load> cycles = new(StringComparer.OrdinalIgnoreCase);
+        foreach ((string name, TableFile file) in files)
+        {
+            PlayedLog played = Load(point, file);
+            cycles.TryAdd(name, played.Load with { TemperatureC = null });
+            foreach (string note in played.Notes)
+            {
+                point.Warn($"{file.Name}: {note}");
+            }
+        }
+
+        return cycles;
+    }
 
     /// <summary>The duty of playing a load once.</summary>
     public Segment[] Playing(Load load, SimulateSettings settings)

@@ -72,7 +72,13 @@ internal sealed class TrainingRuns
 
     private Signals Read(TableFile file)
     {
-        var signals = Signals.Of(file, LogReader.Measured(_point.Files, file), _pack);
+        BatteryLog log = LogReader.Measured(_point.Files, file);
+        foreach (string note in log.Description.Notes)
+        {
+            _point.Warn($"{file.Name}: {note}");
+        }
+
+        var signals = Signals.Of(file, log, _pack);
         return double.IsNaN(signals.Samples[0].Celsius)
             ? throw PointException.Failed($"{file.Name} has no temperature. Set its temperature_c, or write FILE@25.")
             : signals;

@@ -3,13 +3,13 @@ namespace BatteryPlatform.Formats.Logs;
 /// <summary>What is usual in a column. A long one is sampled, so that reading stays linear in time.</summary>
 internal static class Typical
 {
-    private const int MostSamples = 100_003;
+    private const int MostSamples = 10_007;
 
     /// <returns>The upper median of the values that are not NaN, or NaN if there is none.</returns>
     public static double Median(int count, Func<int, double> valueAt)
     {
         List<double> values = [];
-        for (long index = 0; index < count; index += count / MostSamples + 1)
+        for (long index = 0; index < count; index += (count / MostSamples) | 1)
         {
             double value = valueAt((int)index);
             if (!double.IsNaN(value))

@@ -9,18 +9,13 @@ internal enum CellKind
     Unreadable,
 }
 
-/// <summary>
-/// Parses and collects one signal's cells. It grows by blocks, so it never holds twice what it needs.
-/// </summary>
-internal sealed class ColumnBuilder(Signal signal, Heading heading)
+/// <summary>Parses and collects one signal's cells.</summary>
+internal sealed class ColumnBuilder(Signal signal, Heading heading) : IDisposable
 {
-    private const int BlockRows = 1 << 14;
-    private readonly List<double[]> _blocks = [];
+    private readonly NumberStore _values = new();
     private readonly TimeCells? _times = signal.Dimension == Dimension.Time ? new TimeCells(signal.IsDate) : null;
     private readonly LabelCells? _labels = signal.IsLabel ? new LabelCells() : null;
     private (string Text, double Number) _lastWord = ("", double.NaN);
-    private double[] _block = [];
-    private int _rows;
 
     public Signal Signal => signal;
 
@@ -84,30 +79,16 @@ internal sealed class ColumnBuilder(Signal signal, Heading heading)
         return read ? CellKind.Value : NumberCells.IsMissing(text) ? CellKind.Missing : CellKind.Unreadable;
     }
 
-    public void Keep()
-    {
-        if (_rows == _blocks.Count * BlockRows)
-        {
-            _block = GC.AllocateUninitializedArray<double>(BlockRows);
-            _blocks.Add(_block);
-        }
+    public void Keep() => _values.Add(Value);
 
-        _block[_rows++ % BlockRows] = Value;
-    }
+    public void DropLast() => _values.DropLast();
 
-    public void DropLast() => _rows--;
+    public void Dispose() => _values.Dispose();
 
     /// <returns>Null if no cell held a value.</returns>
     public ReadColumn? Finish(string? givenUnit, List<string> notes)
     {
-        double[] values = GC.AllocateUninitializedArray<double>(_rows);
-        foreach ((int index, double[] block) in _blocks.Index())
-        {
-            block.AsSpan(0, Math.Min(BlockRows, _rows - index * BlockRows)).CopyTo(values.AsSpan(index * BlockRows));
-        }
-
-        _blocks.Clear();
-        _block = [];
+        double[] values = _values.Take();
         TimeForm form = _times?.Form ?? TimeForm.Number;
         if (form == TimeForm.Date && _times!.ResolveDates(values) is { } assumed)
         {

@@ -6,17 +6,16 @@ namespace BatteryPlatform.Formats.Reading;
 /// <summary>
 /// Streams the rows of one or more sheets of one layout into columns, and accounts for each that it leaves out.
 /// </summary>
-internal sealed class RowCollector(Layout first)
+internal sealed class RowCollector(Layout first) : IDisposable
 {
     /// <summary>Matching a header is slow, so a file with more broken rows than this is not searched for one.</summary>
     private const int MostHeaderTests = 10_000;
-
-    private const int ManyRows = 2_000_000;
 
     private readonly ColumnBuilder[] _builders =
         [.. first.Headings.OrderBy(pair => !first.Needed.Contains(pair.Key))
             .Select(pair => new ColumnBuilder(pair.Key, pair.Value))];
 
+    private readonly int[] _unreadable = new int[first.Headings.Count];
     private readonly HashSet<int> _breaks = [];
     private readonly List<string> _notes = [.. first.Notes];
     private (int Count, int Line) _incomplete;
@@ -93,8 +92,14 @@ internal sealed class RowCollector(Layout first)
         }
 
         Dictionary<Signal, ReadColumn> columns = [];
-        foreach (ColumnBuilder builder in _builders)
+        foreach ((ColumnBuilder builder, int unreadable) in _builders.Zip(_unreadable))
         {
+            bool isAmount = builder.Signal.Dimension != Dimension.Time && builder.Signal.Dimension != Dimension.None;
+            if (unreadable > 0 && isAmount)
+            {
+                _notes.Add($"{unreadable:N0} cells of {builder.Heading.Text} are no numbers, and count as empty.");
+            }
+
             bool needed = first.Needed.Contains(builder.Signal);
             try
             {
@@ -108,18 +113,14 @@ internal sealed class RowCollector(Layout first)
             {
                 _notes.Add($"A column is left out: {doubt.Message}");
             }
-
-            // Without this the blocks of all columns would stay beside their copies, and double the peak memory.
-            if (Rows > ManyRows)
-            {
-                GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            }
         }
 
         return Rows > 0
             ? new ReadTable(kind, first, columns, _notes) { Name = Sheets[0], Breaks = _breaks }
             : throw new InputException("no whole row of numbers follows the header.", first.HeaderLine);
     }
+
+    public void Dispose() => Array.ForEach(_builders, builder => builder.Dispose());
 
     private static int FilledWidth(RowReader row)
     {
@@ -168,9 +169,9 @@ internal sealed class RowCollector(Layout first)
 
         for (int index = 0; index < _builders.Length; index++)
         {
-            if (index >= first.Needed.Length)
+            if (index >= first.Needed.Length && _builders[index].Parse(row, layout.Mark) == CellKind.Unreadable)
             {
-                _builders[index].Parse(row, layout.Mark);
+                _unreadable[index]++;
             }
 
             _builders[index].Keep();

@@ -18,32 +18,18 @@ internal static class TableReader
     /// Sheets with one header continue each other. If there are several such tables, the longest is taken.
     /// </summary>
     /// <exception cref="InputException">The file has no such table, or it is ambiguous or damaged.</exception>
-    public static ReadTable Read(Stream stream, TableQuery query, TableFile options) =>
-        Open(stream, query, options, (book, finder) =>
+    public static ReadTable Read(Stream stream, TableQuery query, TableFile options)
+    {
+        List<RowCollector> tables = [];
+        try
         {
-            List<RowCollector> tables = [];
-            RowCollector CollectorOf(Layout layout)
-            {
-                if (tables.Find(known => known.Fits(layout)) is not { } table)
-                {
-                    table = new RowCollector(layout);
-                    tables.Add(table);
-                }
-
-                return table;
-            }
-
-            Collect(book, finder, options, (layout, sheet) => CollectorOf(layout).Add(layout, sheet, finder));
-            RowCollector longest = tables.MaxBy(table => table.Rows)!;
-            ReadTable read = Finish(longest, book, options);
-            if (tables.Count > 1 || longest.Sheets.Count > 1)
-            {
-                string sheets = Findings.Shorten(string.Join(", then ", longest.Sheets));
-                read.Notes.Add($"Read from {sheets}. The option sheet chooses one.");
-            }
-
-            return read;
-        });
+            return Open(stream, query, options, (book, finder) => ReadLongest(book, finder, options, tables));
+        }
+        finally
+        {
+            tables.ForEach(table => table.Dispose());
+        }
+    }
 
     /// <summary>Each table on its own.</summary>
     /// <exception cref="InputException">The file has no such table, or it is ambiguous or damaged.</exception>
@@ -53,13 +39,37 @@ internal static class TableReader
             List<ReadTable> tables = [];
             List<string> others = Collect(book, finder, options, (layout, sheet) =>
             {
-                var collector = new RowCollector(layout);
+                using var collector = new RowCollector(layout);
                 int? rowsAboveNext = collector.Add(layout, sheet, finder);
                 tables.Add(Finish(collector, book, options));
                 return rowsAboveNext;
             });
             return new FoundTables(tables, others);
         });
+
+    private static ReadTable ReadLongest(
+        Workbook book, LayoutFinder finder, TableFile options, List<RowCollector> tables)
+    {
+        Collect(book, finder, options, (layout, sheet) =>
+        {
+            if (tables.Find(known => known.Fits(layout)) is not { } table)
+            {
+                table = new RowCollector(layout);
+                tables.Add(table);
+            }
+
+            return table.Add(layout, sheet, finder);
+        });
+        RowCollector longest = tables.MaxBy(table => table.Rows)!;
+        ReadTable read = Finish(longest, book, options);
+        if (tables.Count > 1 || longest.Sheets.Count > 1)
+        {
+            string sheets = Findings.Shorten(string.Join(", then ", longest.Sheets));
+            read.Notes.Add($"Read from {sheets}. The option sheet chooses one.");
+        }
+
+        return read;
+    }
 
     private static T Open<T>(Stream stream, TableQuery query, TableFile options, Func<Workbook, LayoutFinder, T> read)
     {

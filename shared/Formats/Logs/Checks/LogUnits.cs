@@ -67,6 +67,12 @@ internal static class LogUnits
             }
         }
 
+        // A capacity that stays far from zero is the battery's rating or health, and no counter.
+        if (table[Capacity] is { } capacity && Typical.Range(capacity.Values) is var (min, max) && min > max / 2)
+        {
+            table.Columns.Remove(Capacity);
+        }
+
         Placeholders.Blank(table);
         foreach (Signal probe in new[] { Temperature, MaxTemperature, MinTemperature, Ambient })
         {

@@ -189,7 +189,10 @@ internal sealed class UnitCheck
         string clash = $"{counted.Heading.Text} counts {_byCounter!.Median / time.Factor:G3} times the charge that "
             + $"{_table[Current]!.Heading.Text} gives";
         bool isOneCount = _counter!.Signals is not [var into, var from] || !RiseTogether(into, from);
-        if (_byCounter.IsFirm && counted.Unit is not null && isOneCount && !IsGiven(Current))
+
+        // A column that is only headed capacity may hold much else, unless it is at least of the right size.
+        bool isCounter = CounterSignal != Capacity || _byCounter.Median / time.Factor is > 0.2 and < 5;
+        if (_byCounter.IsFirm && counted.Unit is not null && isOneCount && isCounter && !IsGiven(Current))
         {
             string leaveOut = string.Join(", ", _counter.Signals.Select(signal => $"{signal.Key}: none"));
             throw new InputException(

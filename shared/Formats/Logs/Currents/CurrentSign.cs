@@ -35,8 +35,8 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
             return new(null, "no current flows");
         }
 
-        bool unsigned = UnsignedCurrent.Is(flow);
-        if (unsigned && UnsignedCurrent.Direct(values, flow, isStated: given is not null) is { } source)
+        UnsignedCurrent? unsigned = UnsignedCurrent.Is(flow) ? new(values, flow) : null;
+        if (unsigned?.Direct(isStated: given is not null) is { } source)
         {
             if (given is not null || source == UnsignedCurrent.ByVoltage)
             {
@@ -50,7 +50,7 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
         VoltageEvidence? heard = volts is null ? null : VoltageEvidence.Of(flow, volts);
         if (given is { } stated)
         {
-            if (unsigned && UnsignedCurrent.ShowsBoth(values, flow))
+            if (unsigned?.Path is { HasBoth: true })
             {
                 notes.Add("The option positive is followed, but the voltage shows both charge and discharge.");
             }
@@ -62,14 +62,12 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
             return Known(stated, "as the option says");
         }
 
-        if (unsigned && heard is { GoesBothWays: true } && !UnsignedCurrent.HasOneDirection(values, flow))
+        if (unsigned is { IsMarkedAsCharge: false } && heard is not null)
         {
-            throw new InputException(
-                "the current is never negative, yet the voltage shows both charge and discharge. Name the column that "
-                + "gives the direction with columns: {mode: HEADING}, or give the current its sign.");
+            CheckOneDirection(unsigned.Path, heard, notes);
         }
 
-        return ByEvidence(values, flow, heard, vendor, unsigned)
+        return ByEvidence(values, flow, heard, vendor, unsigned is not null)
             ?? ByHabit(flow, volts, vendor, elsewhere, notes);
     }
 
@@ -98,6 +96,26 @@ internal sealed record CurrentSign(Direction? Positive, string Basis)
             && watts.Zip(flow, (power, amps) => power * amps).Sum() < 0)
         {
             Negate(watts);
+        }
+    }
+
+    private static void CheckOneDirection(DirectionPath? path, VoltageEvidence heard, List<string> notes)
+    {
+        // Warming moves the voltage against the current by up to the larger share.
+        const double DoubtfulShare = 0.01, ImpossibleShare = 0.05;
+        const string Advice = "the column that gives the direction with columns: {mode: HEADING}, or give the current "
+            + "its sign.";
+        if (heard.GoesBothWays && path is not { HasBoth: false, DriftAgainst: < ImpossibleShare })
+        {
+            throw new InputException(
+                $"the current is never negative, yet the voltage shows both charge and discharge. Name {Advice}");
+        }
+
+        if (path is { HasBoth: true } or { DriftAgainst: > DoubtfulShare })
+        {
+            notes.Add(
+                "The current is never negative and is taken to flow one way, though the voltage moves against that "
+                + $"in places. If it flows both ways, name {Advice}");
         }
     }
 

@@ -43,6 +43,8 @@ internal sealed class DirectionCosts
     /// <summary>R, or NaN if nothing steps.</summary>
     public double Ohm { get; }
 
+    public bool HasRests => Enumerable.Range(0, _flow.Length).Any(Rests);
+
     /// <summary>The cost of a row, given its own direction and that of the row before.</summary>
     public double Of(int row, int before, int after)
     {

@@ -4,8 +4,9 @@ namespace BatteryPlatform.Formats.Logs.Currents;
 /// <remarks>Viterbi's algorithm finds those for which the sum of all <see cref="DirectionCosts"/> is least.</remarks>
 /// <param name="Directions">For each row, 1 on discharge and −1 on charge.</param>
 /// <param name="HasBoth">Both directions carry charge, and explain clearly more than either alone.</param>
-/// <param name="IsClear">It turns only at rests and steps, and the voltage never goes far against it.</param>
-internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsClear)
+/// <param name="IsClear">It turns only at rests and steps.</param>
+/// <param name="DriftAgainst">The most that the voltage drifts against it, as a share of the voltage.</param>
+internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsClear, double DriftAgainst)
 {
     /// <summary>
     /// Two directions must explain more than one does, by this share of the voltage and of all evidence.
@@ -14,9 +15,6 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
 
     /// <summary>The rarer direction must carry this share of the charge.</summary>
     private const double LeastCharge = 0.002;
-
-    /// <summary>Warming may move the voltage against the current by up to this share.</summary>
-    private const double MostAgainst = 0.05;
 
     /// <returns>Null if nothing in the log steps, so that it shows no resistance.</returns>
     public static DirectionPath? Of(double[] time, double[] flow, double[] volts, double[]? steps)
@@ -29,7 +27,7 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
 
         DirectionCosts costs = within;
         (double[] directions, double cost) = Cheapest(flow.Length, within.Of);
-        var turning = new DirectionCosts(time, flow, volts, stepsAreTurns: true);
+        DirectionCosts turning = within.HasRests ? within : new(time, flow, volts, stepsAreTurns: true);
         if (turning.Ohm != within.Ohm && Cheapest(flow.Length, turning.Of) is var other && other.Cost < cost)
         {
             costs = turning;
@@ -50,8 +48,7 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
             && Math.Min(discharged, charged) > LeastCharge * (discharged + charged);
         bool isClear = rows.All(row =>
             directions[row] == directions[row - 1] || costs.IsEdge(row) || steps?[row] != steps?[row - 1]);
-        bool explainsDrift = costs.DriftAgainstV(directions) < MostAgainst * Typical.Peak(volts);
-        return new DirectionPath(directions, hasBoth, isClear && explainsDrift);
+        return new DirectionPath(directions, hasBoth, isClear, costs.DriftAgainstV(directions) / Typical.Peak(volts));
     }
 
     private static (double[] Directions, double Cost) Cheapest(int rows, Func<int, int, int, double> cost)

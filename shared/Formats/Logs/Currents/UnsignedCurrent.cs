@@ -4,12 +4,24 @@ using static BatteryPlatform.Formats.Logs.LogSignals;
 namespace BatteryPlatform.Formats.Logs.Currents;
 
 /// <summary>Gives its directions to a current that is written as a size alone.</summary>
-internal static class UnsignedCurrent
+/// <param name="values">The log.</param>
+/// <param name="flow">Its current or power.</param>
+internal sealed class UnsignedCurrent(Dictionary<Signal, double[]> values, double[] flow)
 {
     public const string ByVoltage = "the voltage";
 
     /// <summary>Noise at rest goes no further below zero than this share of the peak.</summary>
     private const double NoiseShare = 0.002;
+
+    private readonly Lazy<DirectionPath?> _path = new(() => values.TryGetValue(Voltage, out double[]? volts)
+        ? DirectionPath.Of(values[Time], flow, volts, values.GetValueOrDefault(Step))
+        : null);
+
+    /// <summary>What the voltage shows of the directions, if it shows a resistance.</summary>
+    public DirectionPath? Path => _path.Value;
+
+    /// <summary>A mode column or counters show that it charges.</summary>
+    public bool IsMarkedAsCharge => Marks(values).Directions?.Contains(-1) == true;
 
     /// <summary>Says whether it is never negative, but for noise that flickers at rest.</summary>
     public static bool Is(double[] flow)
@@ -26,13 +38,11 @@ internal static class UnsignedCurrent
     }
 
     /// <summary>Turns the current so that positive discharges, if the log shows that it needs it.</summary>
-    /// <param name="values">The log.</param>
-    /// <param name="flow">Its current or power.</param>
     /// <param name="isStated">
     /// Its sign is stated, so only a mode column or counters that show both directions overrule that.
     /// </param>
     /// <returns>What showed the directions, or null if it was left alone.</returns>
-    public static string? Direct(Dictionary<Signal, double[]> values, double[] flow, bool isStated)
+    public string? Direct(bool isStated)
     {
         double noise = NoiseShare * Typical.Peak(flow);
         (double[]? marks, string source) = Marks(values);
@@ -43,10 +53,9 @@ internal static class UnsignedCurrent
         // Positive current on charge alone is the habit of cyclers, and needs no turning row by row.
         if (Flowing(1) >= 2 && (Flowing(-1) >= 2 || !isStated))
         {
-            directions = Filled(marks!, flow, values);
+            directions = Filled(marks!);
         }
-        else if (!isStated && Flowing(1) + Flowing(-1) < 2
-            && PathOf(values, flow) is { IsClear: true, HasBoth: true } path)
+        else if (!isStated && Flowing(1) + Flowing(-1) < 2 && Path is { IsClear: true, HasBoth: true } path)
         {
             directions = path.Directions;
             source = ByVoltage;
@@ -59,14 +68,6 @@ internal static class UnsignedCurrent
 
         return directions is null ? null : source;
     }
-
-    /// <summary>Says whether the steps of the voltage show both directions.</summary>
-    public static bool ShowsBoth(Dictionary<Signal, double[]> values, double[] flow) =>
-        PathOf(values, flow) is { HasBoth: true };
-
-    /// <summary>Says whether marks or steps of the voltage explain the log with one direction.</summary>
-    public static bool HasOneDirection(Dictionary<Signal, double[]> values, double[] flow) =>
-        Marks(values).Directions?.Contains(-1) == true || PathOf(values, flow) is { HasBoth: false, IsClear: true };
 
     /// <summary>Each row's direction by the mode column or by two counters: 1, −1, or else 0 or NaN.</summary>
     public static (double[]? Directions, string Source) Marks(Dictionary<Signal, double[]> values)
@@ -90,16 +91,11 @@ internal static class UnsignedCurrent
         return (counted, "the file's count of charge");
     }
 
-    private static DirectionPath? PathOf(Dictionary<Signal, double[]> values, double[] flow) =>
-        values.TryGetValue(Voltage, out double[]? volts)
-            ? DirectionPath.Of(values[Time], flow, volts, values.GetValueOrDefault(Step))
-            : null;
-
     /// <summary>
     /// A row that has no direction of its own takes that of the step that it is in: the first row of a step before
     /// the counter has moved, or the last, which some cyclers mark otherwise.
     /// </summary>
-    private static double[] Filled(double[] marks, double[] flow, Dictionary<Signal, double[]> values)
+    private double[] Filled(double[] marks)
     {
         double[] time = values[Time];
         double[]? steps = values.GetValueOrDefault(Step);

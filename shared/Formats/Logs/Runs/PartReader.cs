@@ -78,6 +78,12 @@ internal sealed class PartReader(TableFile options, LogUse use)
         foreach ((int order, (ReadTable table, string label)) in longestFirst)
         {
             string name = Names.Join(table.Name, label);
+            if (table.Rows == 1 && parts.Count > 0 && label.Length > 0)
+            {
+                leftOut.Add((name, new InputException("it has only one row."), 1));
+                continue;
+            }
+
             try
             {
                 BatteryLog log = Read(table) with { Name = Names.Join(file, name) };
