@@ -2,16 +2,20 @@ using System.Diagnostics;
 
 namespace BatteryPlatform.Benchmarks;
 
-/// <summary>The table reader on simulated Arbin exports of 100 MB and 1 GB, beside awk adding up one column.</summary>
+/// <summary>
+/// The table reader on simulated Arbin exports of 100 MB and 1 GB, beside release 0.1.0 and awk adding up one column.
+/// </summary>
 internal static class ReadBenchmark
 {
     public static async Task RunAsync(Workshop workshop)
     {
+        Baseline baseline = await Baseline.BuildAsync(workshop);
         foreach (long bytes in new[] { 100_000_000, 1_000_000_000 })
         {
             string file = workshop.Path("log.csv");
             long rows = Write(file, bytes);
             (double seconds, double peakMb, _, _) = await workshop.TimeBatteryAsync(["inspect", file]);
+            var old = await workshop.TimeBatteryAsync(["inspect", file], program: baseline.Battery);
             var peer = Stopwatch.StartNew();
             await workshop.RunAsync("awk", ["-F,", "{ sum += $7 } END { print sum }", file]);
 
@@ -20,6 +24,7 @@ internal static class ReadBenchmark
             Console.WriteLine(
                 $"{bytes / 1e6,5:F0} MB: {seconds:F1} s, {bytes / 1e6 / seconds:F0} MB/s, "
                 + $"{peer.Elapsed.TotalSeconds / seconds:F2} of awk's rate; "
+                + $"{old.Seconds / seconds:F2} of 0.1.0's; "
                 + $"peak {peakMb:F0} MB for {keptMb:F0} MB of numbers");
             File.Delete(file);
         }

@@ -31,6 +31,7 @@ public sealed class CrossCheckTests
             "timestamp,voltage_v,current_a,discharged_mah", r => $"{9e8 + 1e6 * r.S},{r.V},{r.A},{1000 * r.OutAh}"),
             "in µs" },
         { "Excel days as time", Text("Time,I (A),U (V)", r => $"{ExcelStart + r.S / 86_400:F9},{r.A},{r.V}"), "Excel" },
+        { "Excel duration", Text("Time,I (A),U (V)", r => $"{r.S / 86_400},{r.A},{r.V}"), "in d" },
         { "MATLAB days", Text(
             "date,I (A),U (V)", r => $"{ExcelStart + 693_960 + r.S / 86_400:F9},{r.A},{r.V}"), "MATLAB" },
         { "date, time", Text(
@@ -208,6 +209,41 @@ public sealed class CrossCheckTests
 
             AssertFigures(log, rows[^1].S, rows[^1].InAh, rows[^1].OutAh);
         }
+    }
+
+    /// <summary>A restless discharge, as a drone's, whose noisy voltage may answer a row late.</summary>
+    [Fact]
+    public void Noise_never_turns_a_discharge_into_a_charge()
+    {
+        var random = new SeededRandom(7, "noise");
+        for (int trial = 0; trial < 200; trial++)
+        {
+            (double, double)[] steps = [.. Enumerable.Range(0, 300).Select(step =>
+                (trial % 3 == 0 && step % 50 < 5 ? 0 : Math.Abs(6 + (1 + trial % 4) * 0.7 * random.Normal()), 2.0))];
+            LogRow[] rows = [.. Of(2, 0.9, steps).Where(r => r.StepS > 0)];
+            double Volts(LogRow r) =>
+                rows[Math.Max(r.Step - 1 - trial % 2, 0)].V + 0.002 * (trial % 5) * random.Normal();
+            string text = Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{Volts(r)}", rows);
+
+            BatteryLog? log = null;
+            Exception? refusal = Record.Exception(() => log = Read(text));
+
+            bool mayRefuse = trial % 2 == 1 && refusal is Formats.InputException;
+            Assert.True(log?.Throughput().ChargedAh == 0 || mayRefuse, $"{trial}: {refusal}");
+        }
+    }
+
+    [Theory]
+    [InlineData("77.csv")]
+    [InlineData("221.csv")]
+    public void A_drones_short_flight_without_units_is_a_discharge_in_seconds(string name)
+    {
+        string path = Repository.Data($"vehicles/dji-m100/{name}");
+
+        BatteryLog log = Read(File.ReadAllText(path));
+
+        Assert.Equal(new Csv(path)["time"][^1], log.DurationS);
+        Assert.InRange(log.Throughput().ChargedAh, 0, 0.001);
     }
 
     [Fact]

@@ -38,8 +38,8 @@ internal sealed record LogSizes(
     /// </summary>
     private const double SlowestH = 150, SlowestGuessH = 50;
 
-    /// <summary>No battery's voltage moves by this share for good in so short a time.</summary>
-    private const double FullSwing = 0.05, FastestS = 150;
+    /// <summary>No battery's voltage moves for good by these shares in these times. A drone's comes nearest.</summary>
+    private static readonly (double Swing, double Seconds)[] TooFast = [(0.05, 20), (0.12, 150)];
 
     /// <summary>A guess must make the log last this long.</summary>
     private const double ShortestGuessS = 60;
@@ -110,7 +110,7 @@ internal sealed record LogSizes(
         bool hasOddRate = stepS >= 490 && Math.Abs(Math.IEEERemainder(stepS, 60)) > 5
             && Math.Abs(Math.IEEERemainder(stepS, 500)) < 0.02 * stepS;
         bool isFast = (isGuess && Duration * toS < ShortestGuessS)
-            || (LongestLoad * toS < FastestS && Swing > FullSwing);
+            || TooFast.Any(limit => Swing > limit.Swing && LongestLoad * toS < limit.Seconds);
         return isSlow || hasOddRate || isFast ? Plausibility.Unlikely : Plausibility.Likely;
     }
 

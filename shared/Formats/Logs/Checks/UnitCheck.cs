@@ -102,6 +102,12 @@ internal sealed class UnitCheck
             throw Undecided(best, rival);
         }
 
+        // Sizes alone can show that a time is too short for seconds, but not what it is.
+        if (best.Time is { Doubt: > 0, Unit.Scale: > 1 } && _byWall is null && _byCounter is null)
+        {
+            throw Undecided(best, best with { Time = Choices(_clock, TimeUnits).First() with { Doubt = 1 } });
+        }
+
         return best;
     }
 

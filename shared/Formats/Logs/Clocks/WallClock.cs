@@ -1,3 +1,4 @@
+using BatteryPlatform.Formats.Logs.Checks;
 using BatteryPlatform.Formats.Reading;
 using static BatteryPlatform.Formats.Logs.LogSignals;
 
@@ -116,6 +117,10 @@ internal static class WallClock
             double[] seconds = Array.ConvertAll(column.Values, day => Math.Round((day - epoch) * DayS, 2));
             Take(seconds, isLocal: true, $"as the day numbers of {(epoch == ExcelEpoch ? "Excel" : "MATLAB")}");
         }
+        else if (signal == Time && CountsDays(column.Values))
+        {
+            LogUnits.Apply(table, signal, Dimension.Time.Find("d")!, "by its steps");
+        }
         else if (Dimension.Time.Units.Find(unit => unit.Scale <= 1 && usual * unit.Scale is > EarliestS and < LatestS)
             is { } unit && !MayCountFromBoot(table, column.Values, unit))
         {
@@ -149,17 +154,26 @@ internal static class WallClock
         }
 
         // Seconds of the day are as large as day numbers, but their steps are round as they stand.
-        double stepS = step * DayS;
-        bool isWholeInSeconds = stepS > 0.9 && Math.Abs(stepS - Math.Round(stepS)) < 0.01;
-        bool areDays = step < 1 && !IsRound(step) && (isWholeInSeconds || (signal == Date && step < ThreeMinutes));
+        bool areDays = step < 1 && !IsRound(step) && (step < ThreeMinutes || IsWhole(step * DayS));
         return areDays ? epoch : null;
     }
 
-    /// <summary>It has at most two significant digits, but for the jitter of a clock.</summary>
+    /// <summary>Excel keeps a duration in days, which shows by a step that is a usual one in seconds.</summary>
+    private static bool CountsDays(double[] values)
+    {
+        double[] usualS = [1, 2, 3, 5, 10, 15, 20, 30, 60];
+        double stepS = Typical.Step(values) * DayS;
+        return usualS.Any(seconds => Math.Abs(stepS - seconds) < 0.001 * seconds);
+    }
+
+    private static bool IsWhole(double value) => value > 0.9 && Math.Abs(value - Math.Round(value)) < 0.01;
+
+    /// <summary>It is 1, 2, 2.5, 4 or 5 times a power of ten, but for the jitter of a clock.</summary>
     private static bool IsRound(double value)
     {
-        double digits = value / Math.Pow(10, Math.Floor(Math.Log10(value)) - 1);
-        return Math.Abs(digits - Math.Round(digits)) < 0.01;
+        double[] round = [1, 2, 2.5, 4, 5, 10];
+        double digits = value / Math.Pow(10, Math.Floor(Math.Log10(value)));
+        return round.Any(near => Math.Abs(digits - near) < 0.01 * near);
     }
 
     private static bool HasOnlyDays(ReadColumn column) =>

@@ -43,7 +43,22 @@ internal sealed class DirectionCosts
     /// <summary>R, or NaN if nothing steps.</summary>
     public double Ohm { get; }
 
+    /// <summary>
+    /// A turn at the usual current would move the voltage far more than it moves from row to row anyway.
+    /// </summary>
+    public bool ShowsTurns
+    {
+        get
+        {
+            const double NoiseFactor = 4;
+            double usualA = Typical.Median(_flow.Length, row => Rests(row) ? double.NaN : _flow[row]);
+            return 2 * Ohm * usualA > NoiseFactor * NoiseV;
+        }
+    }
+
     public bool HasRests => Enumerable.Range(0, _flow.Length).Any(Rests);
+
+    private double NoiseV => Typical.Median(_volts.Length, row => row > 0 && !Rests(row) ? Rise(row) : double.NaN);
 
     /// <summary>The cost of a row, given its own direction and that of the row before.</summary>
     public double Of(int row, int before, int after)
@@ -69,7 +84,7 @@ internal sealed class DirectionCosts
     public bool IsEdge(int row) => Rests(row) || Rests(row - 1) || FollowsGap(row)
         || Math.Abs(Change(row)) > CurrentSign.RestShare * _peak || (Rise(row) > Ohm * _flow[row] && Jumps(row));
 
-    /// <summary>The most that the voltage drifts the wrong way in any one steady flow.</summary>
+    /// <summary>The most that the voltage drifts the wrong way in any one steady flow, beyond its noise.</summary>
     public double DriftAgainstV(double[] directions)
     {
         double againstV = 0;
@@ -81,7 +96,8 @@ internal sealed class DirectionCosts
             mostV = Math.Max(mostV, againstV);
         }
 
-        return mostV;
+        const double NoiseFactor = 10;
+        return mostV > NoiseFactor * NoiseV ? mostV : 0;
     }
 
     public bool FollowsGap(int row)

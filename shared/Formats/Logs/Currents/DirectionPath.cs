@@ -28,7 +28,8 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
         DirectionCosts costs = within;
         (double[] directions, double cost) = Cheapest(flow.Length, within.Of);
         DirectionCosts turning = within.HasRests ? within : new(time, flow, volts, stepsAreTurns: true);
-        if (turning.Ohm != within.Ohm && Cheapest(flow.Length, turning.Of) is var other && other.Cost < cost)
+        if (turning.Ohm != within.Ohm && turning.ShowsTurns
+            && Cheapest(flow.Length, turning.Of) is var other && other.Cost < cost)
         {
             costs = turning;
             (directions, cost) = other;
@@ -44,7 +45,8 @@ internal sealed record DirectionPath(double[] Directions, bool HasBoth, bool IsC
             .Sum(row => flow[row] * (time[row] - time[row - 1]));
         double discharged = ChargeOf(1);
         double charged = ChargeOf(-1);
-        bool hasBoth = gainV > LeastGain * Typical.Peak(volts) && gainV > LeastGainOfEvidence * evidenceV
+        bool hasBoth = costs.ShowsTurns && gainV > LeastGainOfEvidence * evidenceV
+            && gainV > LeastGain * Typical.Peak(volts)
             && Math.Min(discharged, charged) > LeastCharge * (discharged + charged);
         bool isClear = rows.All(row =>
             directions[row] == directions[row - 1] || costs.IsEdge(row) || steps?[row] != steps?[row - 1]);

@@ -25,18 +25,13 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
     {
         double peak = Typical.Peak(flow);
         double steady = CurrentSign.RestShare * peak;
-        double step = 0, stepSize = 0, largestV = 0;
-        for (int row = 1; row < flow.Length; row++)
+        (double step, double stepSize, double largestV) = AnswerOf(flow, volts, peak, rowsLate: 0);
+
+        // Under a restless current, a voltage that is logged a row late seems to answer the wrong way.
+        (double Net, double Size, double LargestV) late = AnswerOf(flow, volts, peak, rowsLate: 1);
+        if (late.Net * step < 0 && Math.Abs(late.Net) > Math.Abs(step))
         {
-            if (Math.Abs(flow[row] - flow[row - 1]) > StepShare * peak)
-            {
-                // The voltage may answer one sample late.
-                bool holds = row + 1 < flow.Length && Math.Abs(flow[row + 1] - flow[row]) < steady;
-                double answerV = volts[holds ? row + 1 : row] - volts[row - 1];
-                step += (flow[row] - flow[row - 1]) * answerV;
-                stepSize += Math.Abs((flow[row] - flow[row - 1]) * answerV);
-                largestV = Math.Max(largestV, Math.Abs(answerV));
-            }
+            (step, stepSize, largestV) = late;
         }
 
         (double drift, double driftSize) = DriftOf(flow, volts, steady, DriftRows);
@@ -56,6 +51,33 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
             driftTells ? Of(drift) : null,
             Math.Abs(drift) / topV,
             !driftTells && driftSize > 0.1 * topV && !(stepsTell && Math.Abs(step) > Unanimous * stepSize));
+    }
+
+    /// <summary>The sum of ΔI·ΔV over the current's steps, that of its sizes, and the largest ΔV.</summary>
+    private static (double Net, double Size, double LargestV) AnswerOf(
+        double[] flow, double[] volts, double peak, int rowsLate)
+    {
+        double net = 0;
+        double size = 0;
+        double largestV = 0;
+        for (int row = 1; row + rowsLate < flow.Length; row++)
+        {
+            double stepA = flow[row] - flow[row - 1];
+            if (Math.Abs(stepA) > StepShare * peak)
+            {
+                // Where the current then holds, the next row has the answer even if it is late.
+                bool holds =
+                    row + 1 < flow.Length && Math.Abs(flow[row + 1] - flow[row]) < CurrentSign.RestShare * peak;
+                double answerV = holds
+                    ? volts[row + 1] - volts[row - 1]
+                    : volts[row + rowsLate] - volts[row + rowsLate - 1];
+                net += stepA * answerV;
+                size += Math.Abs(stepA * answerV);
+                largestV = Math.Max(largestV, Math.Abs(answerV));
+            }
+        }
+
+        return (net, size, largestV);
     }
 
     /// <summary>The net rise of the voltage under steady positive current, and the sum of the changes' sizes.</summary>
