@@ -41,6 +41,8 @@ public sealed class CrossCheckTests
         { "dotted clock", Text("Time,I (A),U (V)", r => $"{r.Date:HH.mm.ss},{r.A},{r.V}"), "wraps round" },
         { "day beside a duration", Text(
             "Date,Test Time,I (A),U (V)", r => $"{r.Date:yyyy-MM-dd},{TimeSpan.FromSeconds(r.S)},{r.A},{r.V}"), null },
+        { "day beside a duration headed Time", Text(
+            "Date,Time,I (A),U (V)", r => $"{r.Date:yyyy-MM-dd},{TimeSpan.FromSeconds(r.S + 30)},{r.A},{r.V}"), null },
         { "Japanese date", Text("日時,電流(A),電圧(V)", r => $"{r.Date:yyyy年M月d日 HH:mm:ss},{r.A},{r.V}"), null },
         { "compact date", Text("timestamp,I (A),U (V)", r => $"{r.Date:yyyyMMdd_HHmmss},{r.A},{r.V}"), null },
         { "summer time at one", Text("Date Time,I (A),U (V)", r =>
@@ -143,6 +145,25 @@ public sealed class CrossCheckTests
     [Fact]
     public void A_column_of_cells_that_are_no_numbers_is_not_dropped_unsaid() =>
         AssertNote(Read(Text("t/s,I/A,Voltage", r => $"{r.S},{r.A},{r.V} V")), "cells of Voltage are no numbers");
+
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(0.125)]
+    public void Seconds_of_the_day_are_no_day_numbers(double everyS)
+    {
+        LogRow[] rows = Of(everyS, 0.9, (0, 30), (3, 60), (0, 30));
+
+        AssertFigures(Read(Text("time,I/A,U/V", r => $"{36_000 + r.S:F3},{r.A},{r.V}", rows)), 120, 0, 0.05);
+    }
+
+    [Theory]
+    [InlineData("time_s,current_ma\n0,5000\n360,62000\n720,5000\n1080,0\n", 7.2)]
+    [InlineData("time_s,current_ma\n0,100\n1800,999\n3600,100\n5400,0\n", 0.5995)]
+    [InlineData("time_s,current_a,run\n0,1,1\n600,1,1\n1200,1,1\n1800,2,2\n2400,2,2\n3000,2,2\n3600,0,2\n", 1.5)]
+    [InlineData("time_s,current_a,frequency\n0,1,50\n1800,1,500\n3600,0,5000\n", 1)]
+    [InlineData("time_s,current_a,cycle,capacity_ah\n0,1,1,3\n1800,2,2,3\n3600,0,3,3\n", 1.5)]
+    public void A_typed_load_stays_as_it_was_typed(string text, double dischargedAh) =>
+        Assert.Equal(dischargedAh, Read(text).Throughput().DischargedAh, 1e-9);
 
     [Fact]
     public void Two_readings_that_fit_alike_are_refused() => Assert.Contains(

@@ -113,6 +113,17 @@ public sealed class GapTests : IDisposable
     }
 
     [Fact]
+    public void A_lone_row_in_a_night_does_not_bridge_it_but_rows_that_thin_out_are_no_gaps()
+    {
+        LogRow[] lone = [.. Steps.Where(r => r.Step != 3 || r.StepS == 3000)
+            .Select(r => r.Step == 3 ? r with { A = 3, V = r.V - 0.135 } : r)];
+        LogRow[] thinning = [.. Of(10, 1, (1, 3600)).Where(r => r.S is <= 60 or 600 or 1800 or 3600)];
+
+        AssertFigures(Read(Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{r.V}", lone)), 9900, 0, 2);
+        AssertFigures(Read(Text("t/s,I/A,U/V", r => $"{r.S},{r.A},{r.V}", thinning)), 3600, 0, 1);
+    }
+
+    [Fact]
     public void A_slow_step_between_dense_ones_is_no_gap()
     {
         LogRow[] rows = [.. Of(1, 1, (0, 30), (3, 30), (0.3, 1800), (3, 30), (0, 30))
@@ -124,10 +135,12 @@ public sealed class GapTests : IDisposable
         AssertFigures(log, 1920, 0, 0.2);
     }
 
-    [Fact]
-    public void An_hour_that_is_missing_by_day_is_a_gap_and_not_summer_time()
+    [Theory]
+    [InlineData("2024-03-31T13:50:10")]
+    [InlineData("2024-06-11T01:50:10")]
+    public void An_hour_that_is_missing_by_day_or_in_june_is_a_gap_and_not_summer_time(string from)
     {
-        DateTime start = new(2024, 3, 31, 13, 50, 10);
+        DateTime start = DateTime.Parse(from);
 
         BatteryLog log = Read(Text(
             "Date Time,I (A),U (V)", r => $"{start.AddSeconds(r.S + (r.S >= 590 ? 3600 : 0)):s},{r.A},{r.V}"));

@@ -79,13 +79,15 @@ public sealed class SeveralRunsTests : IDisposable
     [Theory]
     [InlineData("clock goes on")]
     [InlineData("rows overlap")]
+    [InlineData("the later holds all")]
     [InlineData("all starts again a day later")]
     public async Task The_parts_in_a_folder_give_the_cycles_of_the_whole(string way)
     {
         const int SecondPart = 8;
-        LogRow[] later = [.. Life.Where(r => r.Step > SecondPart || (way == "rows overlap" && r.Step == SecondPart))];
+        int firstStep = way == "rows overlap" ? SecondPart : way == "the later holds all" ? 1 : SecondPart + 1;
+        LogRow[] later = [.. Life.Where(r => r.Step >= firstStep)];
         _box.Write("parts/z.csv", Text(Header, r => Line(r), Life.Where(r => r.Step <= SecondPart)));
-        _box.Write("parts/a.csv", Text(Header, r => way.EndsWith("later") ? Line(r, later[0]) : Line(r), later));
+        _box.Write("parts/a.csv", Text(Header, r => way.EndsWith("day later") ? Line(r, later[0]) : Line(r), later));
         _box.Write("parts/notes.txt", "The cell was moved to another channel.");
 
         Outcome outcome = (await _box.CommandAsync("inspect", _box.Path("parts"), "--cycles")).Ok();
@@ -117,6 +119,21 @@ public sealed class SeveralRunsTests : IDisposable
         Assert.Equal([28], cycles["max_temperature_c"].Distinct());
         Assert.Equal(25 + 3 * 6800 / 7040.0, cycles["temperature_c"][0], 0.06);
         Assert.InRange(fit["fit.ageing_rmse_pct"], 0, 0.5);
+    }
+
+    [Theory]
+    [InlineData("B0005.csv", "B0006.csv")]
+    [InlineData("CS2_35_cycling.csv", "CS2_36_cycling.csv")]
+    [InlineData("cell 1.csv", "Cell 2.csv")]
+    public async Task Files_that_are_named_for_different_cells_are_different_series(string one, string other)
+    {
+        LogRow[] rows = [.. Life.Where(r => r.Step <= 12)];
+        _box.Write($"cells/{one}", Text(Header, r => Line(r), rows));
+        _box.Write($"cells/{other}", Text(Header, r => Line(r, rows[0]), rows));
+
+        Outcome outcome = (await _box.CommandAsync("inspect", _box.Path("cells"), "--cycles")).Ok();
+
+        Assert.Equal([one, one, one, other, other, other], new Csv(_box.Write("c.csv", outcome.Out)).Texts("series"));
     }
 
     [Fact]

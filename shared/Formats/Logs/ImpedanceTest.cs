@@ -9,7 +9,7 @@ internal static class ImpedanceTest
     public const string Name = "impedance test";
 
     private static readonly Signal Impedance =
-        new("impedance", Dimension.None, "rez re zreal zre realz real z z1 zmod impedance");
+        new("impedance", Dimension.None, "rez re zreal zre realz real z z1 zmod impedance impedanz");
 
     private static readonly TableQuery Query = new([Frequency, Impedance], [Frequency], [Impedance]);
 
@@ -20,7 +20,8 @@ internal static class ImpedanceTest
     {
         const double LeastShare = 0.9;
         double[] hertz = Array.FindAll(table[Frequency]?.Values ?? [], value => value > 0);
-        return hertz.Length > LeastShare * table.Rows && hertz.Max() > 2 * hertz.Min();
+        return hertz.Length > LeastShare * table.Rows && hertz.Max() > 2 * hertz.Min()
+            && table.Layout.Header.Any(text => Heading.Match(0, text, Heading.Readings(text), Impedance) is not null);
     }
 
     /// <returns>The frequencies of a spectrum that may have no time or current, or null if the file is none.</returns>
@@ -28,7 +29,8 @@ internal static class ImpedanceTest
     {
         try
         {
-            return TableReader.Read(stream, Query, new TableFile())[Frequency]!.Values;
+            double[] hertz = TableReader.Read(stream, Query, new TableFile())[Frequency]!.Values;
+            return hertz.Max() >= 10 * hertz.Min() ? hertz : null;
         }
         catch (InputException)
         {

@@ -169,7 +169,7 @@ internal static class LogSignals
     public static Signal Channel { get; } = new(
         "channel",
         Dimension.None,
-        "channel channelid channelno channelnumber chan ch slot instance inst testid runid run kanal canal 通道 通道号 "
+        "channel channelid channelno channelnumber chan ch instance inst kanal canal 通道 通道号 "
         + "チャンネル 채널")
     { IsDetail = true, IsLabel = true };
 
@@ -177,7 +177,9 @@ internal static class LogSignals
     /// Names that may as well be those of a reading or a row, so the rows must show that they are not.
     /// </summary>
     public static Signal Device { get; } = new(
-        "device", Dimension.None, "device deviceid module pack battery sample vehicle unit position name id")
+        "device",
+        Dimension.None,
+        "run runid testid slot device deviceid module pack battery sample vehicle unit position name id")
     { IsDetail = true, IsLabel = true };
 
     public static Signal Frequency { get; } =

@@ -70,7 +70,10 @@ internal sealed class Workbook(string kind, IEnumerable<Sheet> sheets, IDisposab
         // macOS adds a hidden file for each that it packs.
         if (unpacked || zip.Entries.Where(entry => entry.Name is [not '.', ..]).ToList() is not [var only])
         {
-            throw new InputException("the archive does not hold exactly one file. Unpack it, and name the table.");
+            throw new InputException("the archive does not hold exactly one file. Unpack it, and name the table.")
+            {
+                NothingFound = true,
+            };
         }
 
         return Unpack(only.Open(), stream.Length);

@@ -154,7 +154,7 @@ internal static class Placeholders
     }
 
     /// <summary>
-    /// A true pulse of 9,999 mA moves the voltage as it starts. Without a voltage, it is known by lasting.
+    /// A true pulse of 9,999 mA moves the voltage as it starts. Without a voltage, it was typed, or it lasts.
     /// </summary>
     private static bool IsFelt(double[] amps, double[]? volts, double mark)
     {
@@ -162,14 +162,14 @@ internal static class Placeholders
         int[] starts =
             [.. Enumerable.Range(1, amps.Length - 1).Where(row => amps[row] == mark && amps[row - 1] != mark)];
         bool isOnlyCurrent = !amps.Any(value => value != mark && value != 0);
+        bool isNines = Math.Abs(mark).ToString("G6").All(digit => digit is '9' or '.' or '0');
         if (volts is null || isOnlyCurrent)
         {
-            return isOnlyCurrent || amps.Count(mark) > amps.Length / 20.0;
+            return isOnlyCurrent || (isNines && mark > 0) || amps.Count(mark) > amps.Length / 20.0;
         }
 
         bool Moves(int row) => Math.Abs(volts[row] - volts[row - 1]) is var stepV && stepV > LeastShare * volts[row - 1]
             && stepV < volts[row - 1] / 2;
-        bool isNines = Math.Abs(mark).ToString("G6").All(digit => digit is '9' or '.' or '0');
         return isNines && starts.Count(Moves) > starts.Length / 2;
     }
 

@@ -21,17 +21,9 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
     /// <summary>A gap is so many times the spacing around it, in a log of a steady rate and in any other.</summary>
     private const double SteadyFactor = 3, UnsteadyFactor = 10;
 
-    /// <summary>With a counter to ask, this many spacings are enough, and a time of this length.</summary>
-    private const double CountedFactor = 1.5, ShortestCountedS = 5;
-
-    private const int Neighbours = 9, FewestNeighbours = 4;
-
-    /// <summary>A counter agrees with a current if they are within this share.</summary>
-    private const double Agreement = 0.1;
-
     private readonly double[] _time = values[Time];
     private readonly double[]? _flow = values.GetValueOrDefault(Current) ?? values.GetValueOrDefault(Power);
-    private readonly ChargeCounter? _counter = values.ContainsKey(Current) ? ChargeCounter.Of(values) : null;
+    private readonly RowSpacing _spacing = new(values[Time], needsBothSides: isPlain);
 
     /// <summary>The longest time between rows of telemetry, which come at a steady rate, that is no gap.</summary>
     public static double LongestStepS(double[] time) =>
@@ -39,104 +31,43 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
 
     public List<Gap> Find()
     {
-        List<Gap> gaps = [];
-        bool isMeasured = values.ContainsKey(Voltage) || values.ContainsKey(Soc) || _counter is not null;
-        if (_flow is null || !(isMeasured || (values.ContainsKey(Date) && !isPlain)))
+        ChargeCounter? counter = values.ContainsKey(Current) ? ChargeCounter.Of(values) : null;
+        bool isMeasured = values.ContainsKey(Voltage) || values.ContainsKey(Soc) || counter is not null;
+        bool isLogged = values.ContainsKey(Date) && !isPlain && _time.Length > 2 * RowSpacing.Neighbours;
+        if (_flow is null || !(isMeasured || isLogged))
         {
-            return gaps;
+            return [];
         }
 
-        double telemetryS = values.ContainsKey(Soc) ? LongestStepS(_time) : double.NaN;
+        CounterGaps? counted = counter is null ? null : new CounterGaps(counter, _flow, _spacing);
+        double? telemetryS = values.ContainsKey(Soc) ? LongestStepS(_time) : null;
         var socPerAh = new Lazy<double>(SocPerAh);
+        Gap? After(int row)
+        {
+            if (counted?.Covers(row) == true)
+            {
+                return counted.After(row);
+            }
+
+            bool isGap = telemetryS is null
+                ? ByRate(row, isMeasured)
+                : Seconds(row) > telemetryS && !IsSlowFlow(row) && !(isPlain && SocShowsHold(row, socPerAh.Value));
+            return isGap ? new Gap(row, 0, null) : null;
+        }
+
+        List<Gap> gaps = [];
         for (int row = 0; row + 1 < _time.Length; row++)
         {
-            if (Seconds(row) <= ShortestCountedS)
+            if (Seconds(row) > CounterGaps.ShortestS && After(row) is { } gap)
             {
-                continue;
-            }
-
-            Gap? gap = null;
-            if (_counter is not null && _counter.Counts(_flow[row]) && _counter.Counts(_flow[row + 1]))
-            {
-                gap = ByCounter(row);
-            }
-            else if (double.IsNaN(telemetryS)
-                ? ByRate(row, isMeasured)
-                : Seconds(row) > telemetryS && !IsSlowFlow(row) && !(isPlain && SocShowsHold(row, socPerAh.Value)))
-            {
-                gap = new Gap(row, 0, null);
-            }
-
-            if (gap is not null)
-            {
-                gaps.Add(gap.Value);
+                gaps.Add(gap);
             }
         }
 
-        return _counter is null || ChangeTheCharge(gaps) ? gaps : gaps.FindAll(gap => gap.UncountedAh is not 0);
+        return counted?.ChangeTheCharge(gaps) != false ? gaps : gaps.FindAll(gap => gap.UncountedAh is not 0);
     }
 
-    /// <summary>
-    /// Where a counter only trims the trapezoids at a few steps, the plain integral is left as it is.
-    /// </summary>
-    private bool ChangeTheCharge(List<Gap> gaps)
-    {
-        const double LeastShare = 0.01;
-        double Trapezoid(int row) => Seconds(row) * (Math.Abs(_flow![row]) + Math.Abs(_flow[row + 1])) / 2;
-        double change = gaps.Where(gap => gap.UncountedAh is 0)
-            .Sum(gap => Math.Abs(Trapezoid(gap.Row) - Math.Abs(gap.CurrentA) * Seconds(gap.Row)));
-        return change > 0 && change > LeastShare * Enumerable.Range(0, _time.Length - 1).Sum(Trapezoid);
-    }
-
-    private double Seconds(int row) => row >= 0 && row + 1 < _time.Length ? _time[row + 1] - _time[row] : 0;
-
-    private Gap? ByCounter(int row)
-    {
-        double hours = Seconds(row) / 3600;
-        double beforeA = _flow![row];
-        double afterA = _flow[row + 1];
-        double countedA = _counter!.MovedAh(row + 1) / hours;
-        if (countedA == 0 && beforeA == 0 && afterA == 0)
-        {
-            return null;
-        }
-
-        bool Agrees(double amps) => Math.Abs(countedA - Math.Abs(amps)) <= Agreement * Math.Abs(amps);
-
-        // A current that decays or steps between the rows lies between the two, and well above a rest.
-        double leastA = beforeA * afterA > 0 ? Math.Min(Math.Abs(beforeA), Math.Abs(afterA)) : 0;
-        double mostA = Math.Max(Math.Abs(beforeA), Math.Abs(afterA));
-        bool isSteady = leastA > 0 && countedA >= leastA / 2 && countedA <= 2 * mostA;
-        if (isSteady || (countedA > 0 && Agrees((Math.Abs(beforeA) + Math.Abs(afterA)) / 2) && beforeA * afterA >= 0))
-        {
-            return null;
-        }
-
-        // A step between two rows may lie anywhere between them, and the counter says where.
-        bool isLong = Seconds(row) > ShortestS;
-        double loadedA = Math.Abs(afterA) > Math.Abs(beforeA) ? afterA : beforeA;
-        bool isEdge = Math.Min(Math.Abs(beforeA), Math.Abs(afterA)) <= CurrentSign.RestShare * mostA;
-        if (countedA > 0 && (Agrees(afterA) || Agrees(beforeA)) && (isLong || isEdge))
-        {
-            return new Gap(row, Math.CopySign(countedA, Agrees(afterA) ? afterA : beforeA), 0);
-        }
-
-        bool isMoment = countedA < Agreement * mostA && countedA * Seconds(row) <= ShortestCountedS * mostA;
-        if (isEdge && isMoment && (isLong || Resolves(row)))
-        {
-            return new Gap(row, countedA == 0 ? 0 : Math.CopySign(countedA, loadedA), 0);
-        }
-
-        double factor = isLong ? CountedFactor : UnsteadyFactor;
-        bool isGap = (isLong || (countedA == 0 && Resolves(row)))
-            && Seconds(row) > factor * Spacing(row, counted: true).Seconds;
-        return isGap ? new Gap(row, 0, countedA * hours) : null;
-    }
-
-    /// <summary>A counter that is too coarse to move from row to row says nothing by standing still.</summary>
-    private bool Resolves(int row) =>
-        (row > 1 && _counter!.MovedAh(row) > 0 && _counter.MovedAh(row - 1) > 0)
-        || (row + 3 < _time.Length && _counter!.MovedAh(row + 2) > 0 && _counter.MovedAh(row + 3) > 0);
+    private double Seconds(int row) => _spacing.Seconds(row);
 
     /// <summary>A car may log a charge far less often than a drive, at a rate of its own.</summary>
     private bool IsSlowFlow(int row)
@@ -156,9 +87,10 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             return false;
         }
 
-        (double spacingS, bool isSteady) = Spacing(row, counted: false);
+        (double spacingS, bool isSteady) = _spacing.Around(row, mayBeOwnRate: true);
         bool startsValue = row == 0 || (_flow![row] != _flow[row - 1] && _flow[row] != _flow[row + 1]);
-        if (!isSteady && (!isMeasured || (isPlain && startsValue)))
+        bool looksTyped = !isMeasured && startsValue && row > 1 && _flow![row - 1] == _flow[row - 2];
+        if (looksTyped || IsThinning(row) || (!isSteady && (!isMeasured || (isPlain && startsValue))))
         {
             return false;
         }
@@ -166,6 +98,12 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
         return Seconds(row) > (isSteady ? SteadyFactor : UnsteadyFactor) * spacingS
             || Seconds(row) > UnsteadyFactor * LoadedSpacingS(row);
     }
+
+    /// <summary>Under one steady current, rows may grow sparser by degrees while the voltage moves on.</summary>
+    private bool IsThinning(int row) =>
+        row > 0 && _flow![row] != 0 && _flow[row - 1] == _flow[row] && _flow[row] == _flow[row + 1]
+        && Seconds(row) <= SteadyFactor * Seconds(row - 1) && values.TryGetValue(Voltage, out double[]? volts)
+        && Math.Sign(_flow[row]) * (volts[row] - volts[row + 1]) > 0.005 * volts[row];
 
     /// <summary>
     /// Between a load and a rest, the rate at which the load is logged shows that it did not flow on.
@@ -183,50 +121,13 @@ internal sealed class GapFinder(Dictionary<Signal, double[]> values, bool isPlai
             : double.NaN;
     }
 
-    /// <summary>
-    /// The longer of the usual times between rows before and after a time, and whether the two are the same. A time
-    /// that comes twice in a row is a rate of its own. Too few rows give NaN.
-    /// </summary>
-    private (double Seconds, bool IsSteady) Spacing(int row, bool counted)
-    {
-        double[] before = Side(row, -1);
-        double[] after = Side(row, 1);
-        if (before.Length + after.Length < FewestNeighbours)
-        {
-            return (double.NaN, false);
-        }
-
-        static bool Same(double a, double b, double share) => Math.Abs(a - b) <= share * b;
-        static double Median(double[] steps) => Typical.Median(steps.Length, index => steps[index]);
-        double usualS = double.MaxNumber(Median(before), Median(after));
-        double[] around = [.. before, .. after];
-        bool isSteady = around.Count(seconds => Same(seconds, usualS, 0.25)) >= 0.8 * around.Length
-            && (!isPlain || Math.Min(before.Length, after.Length) >= FewestNeighbours);
-        foreach (double[] side in new[] { before, after })
-        {
-            if (!counted && side is [var next, .. var rest]
-                && (Same(next, Seconds(row), 0.02) || (rest is [var second, ..] && Same(next, second, 0.02))))
-            {
-                usualS = Math.Max(usualS, next);
-            }
-        }
-
-        return (usualS, isSteady);
-    }
-
-    /// <summary>The nearest times between rows on one side, without those of no length.</summary>
-    private double[] Side(int row, int direction) =>
-    [
-        .. Enumerable.Range(1, 2 * Neighbours).Select(away => Seconds(row + direction * away))
-            .Where(seconds => seconds > 0).Take(Neighbours),
-    ];
-
     /// <summary>In a simulated series, the state of charge moves just as the held current says.</summary>
     private bool SocShowsHold(int row, double socPerAh)
     {
+        const double Agreement = 0.05;
         double[] soc = values[Soc];
         double expected = socPerAh * _flow![row] * Seconds(row) / 3600;
-        return expected != 0 && Math.Abs(soc[row] - soc[row + 1] - expected) <= Agreement / 2 * Math.Abs(expected);
+        return expected != 0 && Math.Abs(soc[row] - soc[row + 1] - expected) <= Agreement * Math.Abs(expected);
     }
 
     private double SocPerAh()

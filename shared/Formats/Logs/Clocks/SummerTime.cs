@@ -6,7 +6,7 @@ internal static class SummerTime
 {
     public const double HourS = 3600;
 
-    private const int LatestHour = 3;
+    private const int UsualHour = 2, LatestHour = 3;
 
     /// <summary>Between rows further apart than this, a missed hour needs the right day too.</summary>
     private const double DenseS = 300;
@@ -38,7 +38,7 @@ internal static class SummerTime
         }
 
         DateTime stroke = DateTime.UnixEpoch.AddSeconds(strokeS);
-        bool isSpringSunday = stroke is { DayOfWeek: DayOfWeek.Sunday, Month: 3 or 4 or 9 or 10 };
-        return stroke.Hour <= LatestHour && (isSpringSunday || !needsSunday);
+        bool isOnTheDay = stroke.DayOfWeek == DayOfWeek.Sunday || (!needsSunday && stroke.Hour == UsualHour);
+        return stroke is { Month: 3 or 4 or 9 or 10, Hour: <= LatestHour } && isOnTheDay;
     }
 }

@@ -154,7 +154,8 @@ internal static class WallClock
         }
 
         // Seconds of the day are as large as day numbers, but their steps are round as they stand.
-        bool areDays = step < 1 && !IsRound(step) && (step < ThreeMinutes || IsWhole(step * DayS));
+        double[] usualS = [180, 300, 600, 900, 1200, 1800, 3600];
+        bool areDays = (step < ThreeMinutes && !IsRound(step)) || IsOneOf(usualS, step * DayS);
         return areDays ? epoch : null;
     }
 
@@ -162,11 +163,11 @@ internal static class WallClock
     private static bool CountsDays(double[] values)
     {
         double[] usualS = [1, 2, 3, 5, 10, 15, 20, 30, 60];
-        double stepS = Typical.Step(values) * DayS;
-        return usualS.Any(seconds => Math.Abs(stepS - seconds) < 0.001 * seconds);
+        return IsOneOf(usualS, Typical.Step(values) * DayS);
     }
 
-    private static bool IsWhole(double value) => value > 0.9 && Math.Abs(value - Math.Round(value)) < 0.01;
+    private static bool IsOneOf(double[] usual, double value) =>
+        usual.Any(near => Math.Abs(value - near) < 0.001 * near);
 
     /// <summary>It is 1, 2, 2.5, 4 or 5 times a power of ten, but for the jitter of a clock.</summary>
     private static bool IsRound(double value)
@@ -200,8 +201,11 @@ internal static class WallClock
         string heading = clock.Heading.Text;
         bool isPlainTime = Heading.Match(0, heading, Heading.Readings(heading), TimeOfDay) is not null;
         int[] falls = [.. Enumerable.Range(1, time.Length - 1).Where(row => time[row] < time[row - 1])];
-        return isPlainTime && (time[0] > 0 || falls.Any(row => days[row] != days[row - 1]) || days[0] == days[^1])
-            && !falls.Any(row => time[row] == 0 && days[row] == days[row - 1]);
+        double longestS = GapFinder.LongestStepS(time);
+        bool runsOverMidnight = Enumerable.Range(1, time.Length - 1)
+            .Where(row => days[row] > days[row - 1])
+            .Any(row => time[row] >= time[row - 1] && time[row] - time[row - 1] <= longestS);
+        return isPlainTime && !runsOverMidnight && !falls.Any(row => time[row] == 0 && days[row] == days[row - 1]);
     }
 
     private static void Combine(ReadTable table, Signal ofDay)

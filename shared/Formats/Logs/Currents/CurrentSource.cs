@@ -17,7 +17,11 @@ internal static class CurrentSource
 
         if (table[Current] is { } current)
         {
-            Unwrap(current, table.Notes);
+            if (table[Voltage] is not null && Vendor.Of(table.Layout.Header) is null)
+            {
+                Unwrap(current, table.Notes);
+            }
+
             return;
         }
 

@@ -21,6 +21,9 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
     /// <summary>A drift through noise is this many times the mean change from row to row.</summary>
     private const double NoiseFactor = 10;
 
+    /// <summary>Under a random current the true answer is twice the false one, and this lies between.</summary>
+    private const double LateFactor = 1.4;
+
     public static VoltageEvidence Of(double[] flow, double[] volts)
     {
         double peak = Typical.Peak(flow);
@@ -29,7 +32,8 @@ internal sealed record VoltageEvidence(Direction? BySteps, Direction? ByDrift, d
 
         // Under a restless current, a voltage that is logged a row late seems to answer the wrong way.
         (double Net, double Size, double LargestV) late = AnswerOf(flow, volts, peak, rowsLate: 1);
-        if (late.Net * step < 0 && Math.Abs(late.Net) > Math.Abs(step))
+        if (late.Net * step < 0 && Math.Abs(late.Net) > LateFactor * Math.Abs(step)
+            && Math.Abs(late.Net) / late.Size > Math.Abs(step) / stepSize)
         {
             (step, stepSize, largestV) = late;
         }

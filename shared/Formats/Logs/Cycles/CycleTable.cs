@@ -9,6 +9,9 @@ internal static class CycleTable
     /// <summary>A step shows a resistance if it is this share of the cycle's peak, and no longer than this.</summary>
     private const double LeastStepShare = 0.2, LongestStepS = 60;
 
+    /// <summary>Below this share of the test's peak, a step is noise.</summary>
+    private const double NoiseShare = 0.005;
+
     /// <param name="tests">One log for each battery.</param>
     /// <param name="notes">Gets what was assumed.</param>
     public static Table Of(IReadOnlyList<BatteryLog> tests, List<string> notes)
@@ -27,7 +30,7 @@ internal static class CycleTable
             Numbers("cycle", row => row.Number),
             Numbers("start_s", row => row.StartS),
             Numbers("duration_s", row => row.DurationS),
-            Numbers("capacity_ah", row => row.IsWhole ? row.Ah.Discharged : double.NaN),
+            Numbers("capacity_ah", row => row.IsWhole ? row.Discharge!.DepthAh : double.NaN),
             Numbers("charged_ah", row => row.Ah.Charged),
             Numbers("discharged_ah", row => row.Ah.Discharged),
             Numbers("charged_wh", row => row.Wh.Charged),
@@ -47,6 +50,7 @@ internal static class CycleTable
         double[] time = log.TimeS;
         double[] volts = log[Voltage]!;
         double[]? celsius = log[Temperature] ?? log[Ambient];
+        double peakA = Typical.Peak(log[Current]);
         List<Row> rows = [];
         foreach ((double number, int first, int end) in CycleFinder.Of(log, notes))
         {
@@ -62,7 +66,7 @@ internal static class CycleTable
                 Discharge = Discharge.In(log, first, end),
                 MeanC = celsius is null ? double.NaN : MeanOverTime(log, celsius, first, end),
                 MaxC = celsius is null ? double.NaN : Typical.Range(celsius.AsSpan(first..end)).Max,
-                Step = Resistance(log, first, end),
+                Step = Resistance(log, first, end, peakA),
             });
         }
 
@@ -95,12 +99,12 @@ internal static class CycleTable
     /// −ΔV/ΔI at the first step into a discharge, or else at the first of any kind. Like is thus compared with like
     /// from cycle to cycle.
     /// </summary>
-    private static (double Ohm, double AfterS) Resistance(BatteryLog log, int first, int end)
+    private static (double Ohm, double AfterS) Resistance(BatteryLog log, int first, int end, double peakA)
     {
         double[] time = log.TimeS;
         double[] amps = log[Current]!;
         double[] volts = log[Voltage]!;
-        double leastA = LeastStepShare * Typical.Peak(amps.AsSpan(first..end));
+        double leastA = Math.Max(LeastStepShare * Typical.Peak(amps.AsSpan(first..end)), NoiseShare * peakA);
         double Ohm(int row) => (volts[row - 1] - volts[row]) / (amps[row] - amps[row - 1]);
         bool FollowsGap(int row) => log.FirstGapFrom(row - 1) < log.FirstGapFrom(row);
         int[] steps = [.. Enumerable.Range(first, end - first).Where(row => row > 0

@@ -5,12 +5,12 @@ using static BatteryPlatform.Formats.Logs.LogSignals;
 namespace BatteryPlatform.Formats.Logs.Cycles;
 
 /// <summary>The discharge of one cycle. Only a whole one measures the capacity.</summary>
-/// <param name="First">Its first row.</param>
+/// <param name="DepthAh">The largest net charge that it takes, so that what a pulse puts back is not counted.</param>
 /// <param name="Last">Its last row.</param>
 /// <param name="StartV">The highest voltage under its load.</param>
 /// <param name="EndV">The lowest.</param>
 /// <param name="HasGap">Some of its charge may have flowed unseen.</param>
-internal sealed record Discharge(int First, int Last, double StartV, double EndV, bool HasGap)
+internal sealed record Discharge(double DepthAh, int Last, double StartV, double EndV, bool HasGap)
 {
     /// <summary>
     /// As shares of the test's range of voltage: how near a whole one comes to the usual ends, and how near to the
@@ -23,7 +23,7 @@ internal sealed record Discharge(int First, int Last, double StartV, double EndV
     {
         double[] amps = log[Current]!;
         double[] volts = log[Voltage]!;
-        double restA = CurrentSign.RestShare * Typical.Peak(amps.AsSpan(first..end));
+        double restA = CurrentSign.RestShare / 4 * Typical.Peak(amps.AsSpan(first..end));
         int[] rows = [.. Enumerable.Range(first, end - first).Where(row => amps[row] > restA)];
         if (rows.Length == 0)
         {
@@ -31,12 +31,21 @@ internal sealed record Discharge(int First, int Last, double StartV, double EndV
         }
 
         bool HidesCharge(Gap gap) => gap.UncountedAh is { } uncountedAh
-            ? uncountedAh > restA / 10
+            ? uncountedAh > restA / 2
             : log.TimeS[gap.Row + 1] > log.TimeS[gap.Row] && Math.Min(amps[gap.Row], amps[gap.Row + 1]) > restA;
         int firstGap = log.FirstGapFrom(rows[0]);
         bool hasGap = Enumerable.Range(firstGap, log.FirstGapFrom(rows[^1]) - firstGap)
             .Any(gap => HidesCharge(log.Gaps[gap]));
-        return new Discharge(rows[0], rows[^1], rows.Max(row => volts[row]), rows.Min(row => volts[row]), hasGap);
+        double takenAh = 0;
+        double depthAh = 0;
+        for (int row = rows[0]; row <= rows[^1]; row++)
+        {
+            (double chargedAh, double dischargedAh) = log.Integral(row, row + 1, weights: null);
+            takenAh = Math.Max(takenAh + dischargedAh - chargedAh, 0);
+            depthAh = Math.Max(depthAh, takenAh);
+        }
+
+        return new Discharge(depthAh, rows[^1], rows.Max(row => volts[row]), rows.Min(row => volts[row]), hasGap);
     }
 
     /// <summary>A whole one follows a charge to the test's usual top, and ends at its usual bottom.</summary>

@@ -1,4 +1,5 @@
 using BatteryPlatform.Formats.Logs.Clocks;
+using BatteryPlatform.Formats.Reading;
 using static BatteryPlatform.Formats.Logs.LogSignals;
 
 namespace BatteryPlatform.Formats.Logs.Runs;
@@ -9,6 +10,9 @@ namespace BatteryPlatform.Formats.Logs.Runs;
 /// <param name="RepeatedRows">The rows at the start of the later part that the earlier has too.</param>
 internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows = 0)
 {
+    /// <summary>A test goes on within half a year, or within two days if its files are not named alike.</summary>
+    private const double LongestPauseS = 183 * 86_400, LongestUnnamedPauseS = 2 * 86_400;
+
     /// <summary>End to end, where the time between them is not known.</summary>
     public static Continuation Unknown { get; } = new(0, IsGap: true);
 
@@ -23,7 +27,7 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
             return null;
         }
 
-        if (Overlap(before, after) is { } repeated)
+        if (Overlap(before, after, earlier.File != later.File) is { } repeated)
         {
             return new Continuation(after.TimeS[repeated] - before.TimeS[^1], IsGap: false, repeated);
         }
@@ -39,7 +43,7 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
             return new Continuation(pauseS, IsGap: false);
         }
 
-        if (!isOneBattery || Leaps(before, after, acrossRange: true))
+        if (!isOneBattery || !AreAlike(before, after) || Leaps(before, after, acrossRange: true))
         {
             return null;
         }
@@ -47,12 +51,14 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
         if (before[Date] is { } beforeDates && after[Date] is { } afterDates)
         {
             double datedS = afterDates[0] - beforeDates[^1];
-            return datedS >= 0 ? new Continuation(datedS, IsGap: datedS > longestS) : null;
+            return datedS >= 0 && datedS <= (Names.AreAlike(earlier, later) ? LongestPauseS : LongestUnnamedPauseS)
+                ? new Continuation(datedS, IsGap: datedS > longestS)
+                : null;
         }
 
         bool cyclesGoOn = before[Cycle] is { } beforeCycles && after[Cycle] is { } afterCycles
             && afterCycles[0] > beforeCycles[0] && afterCycles[0] - beforeCycles[^1] is 0 or 1;
-        if (goesOn && (cyclesGoOn || earlier.File != later.File))
+        if (goesOn && (cyclesGoOn || (earlier.File != later.File && Names.AreAlike(earlier, later))))
         {
             return new Continuation(pauseS, IsGap: true);
         }
@@ -66,7 +72,7 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
     /// </summary>
     public static bool IsNextStage(BatteryLog before, BatteryLog after)
     {
-        if (!HaveOneKind(before, after) || before[Date]?[^1] > after[Date]?[0])
+        if (!AreAlike(before, after) || after[Date]?[0] - before[Date]?[^1] is < 0 or > LongestPauseS)
         {
             return false;
         }
@@ -95,14 +101,27 @@ internal sealed record Continuation(double PauseS, bool IsGap, int RepeatedRows 
         return junctions.Leaps(beforeV, beforeA[^1], afterV, afterA[0]);
     }
 
-    public static bool HaveOneKind(BatteryLog one, BatteryLog other) =>
+    /// <summary>They are written alike, and currents that one battery may carry.</summary>
+    public static bool AreAlike(BatteryLog one, BatteryLog other)
+    {
+        const double MostFactor = 200;
+        double oneA = Typical.Peak(one[Current]);
+        double otherA = Typical.Peak(other[Current]);
+        bool Differs(Signal signal) => one[signal] is null != other[signal] is null;
+        return HaveOneKind(one, other) && !Differs(Date) && !Differs(Cycle) && !Differs(Step)
+            && one.Description.Format == other.Description.Format
+            && (oneA * otherA == 0 || Math.Max(oneA, otherA) < MostFactor * Math.Min(oneA, otherA));
+    }
+
+    private static bool HaveOneKind(BatteryLog one, BatteryLog other) =>
         LogQuery.Controls.All(signal => one[signal] is null == other[signal] is null);
 
     /// <summary>The number of rows with which a later export repeats the end of an earlier, if it does.</summary>
-    private static int? Overlap(BatteryLog before, BatteryLog after)
+    private static int? Overlap(BatteryLog before, BatteryLog after, bool mayStartAlike)
     {
         double endS = before.TimeS[^1];
-        if (after.TimeS[0] <= before.TimeS[0] || after.TimeS[0] >= endS || after.TimeS[^1] <= endS
+        bool startsLater = after.TimeS[0] > before.TimeS[0] || (mayStartAlike && after.TimeS[0] == before.TimeS[0]);
+        if (!startsLater || after.TimeS[0] >= endS || after.TimeS[^1] <= endS
             || before[Voltage] is not { } beforeV)
         {
             return null;

@@ -22,13 +22,16 @@ internal static class LogJoiner
         Dictionary<Signal, double[]> values = shared.ToDictionary(signal => signal, _ => new double[rows]);
         List<Gap> gaps = [];
         int first = 0;
+        double lastS = double.NegativeInfinity;
         foreach ((BatteryLog log, Continuation from) in parts)
         {
             int skipped = from.RepeatedRows;
             int count = log.TimeS.Length - skipped;
             foreach ((Signal signal, double[] column) in values)
             {
-                double shift = first == 0 ? 0 : Shift(signal, column[first - 1], log[signal]![skipped], from);
+                double shift = first == 0
+                    ? 0
+                    : Shift(signal, column[first - 1], log[signal]![skipped], from, log.TimeS[skipped] < lastS);
                 for (int row = 0; row < count; row++)
                 {
                     column[first + row] = log[signal]![skipped + row] + shift;
@@ -43,6 +46,7 @@ internal static class LogJoiner
             gaps.AddRange(
                 log.Gaps.Where(gap => gap.Row >= skipped).Select(gap => gap with { Row = gap.Row + first - skipped }));
             first += count;
+            lastS = log.TimeS[^1];
         }
 
         // Shifting may round a time to just below the one before it.
@@ -82,22 +86,25 @@ internal static class LogJoiner
         const int MostNotes = 20;
         string[] notes = [.. parts.SelectMany(log => log.Description.Notes.Select(note => (log.Name, Note: note)))
             .GroupBy(pair => pair.Note, pair => pair.Name)
-            .Select(names => names.ToList() is [{ Length: > 0 } name] ? $"{name}: {names.Key}" : names.Key)];
+            .Select(names => names.ToList() is [{ Length: > 0 } name]
+                && !names.Key.StartsWith(name, StringComparison.Ordinal)
+                    ? $"{name}: {names.Key}"
+                    : names.Key)];
         return notes.Length <= MostNotes
             ? notes
             : [.. notes[..MostNotes], $"There are {notes.Length - MostNotes:N0} more notes on single parts."];
     }
 
     /// <summary>What a part's column is moved by, so that it goes on from the part before.</summary>
-    private static double Shift(Signal signal, double last, double next, Continuation from)
+    private static double Shift(Signal signal, double last, double next, Continuation from, bool isNewClock)
     {
         if (signal == Time)
         {
             return last + from.PauseS - next;
         }
 
-        // Cycle numbers that start again go on from the last. So does one that stands still over a stop.
-        bool restarts = signal == Cycle && (next < last || (next == last && from.IsGap && next <= 1));
+        // Cycle numbers that start again go on from the last. So does a first cycle under a new clock.
+        bool restarts = signal == Cycle && (next < last || (next == last && isNewClock && next <= 1));
         return restarts ? last + 1 - next : 0;
     }
 }

@@ -81,7 +81,11 @@ internal sealed class LogRunSet : ISized
     {
         bool areDated = parts.TrueForAll(part => part.Log[Date] is not null);
         List<List<(int Order, LogPart Part, Continuation From)>> runs = [];
-        foreach ((int order, LogPart part) in parts.Index().OrderBy(part => part.Item.Log[areDated ? Date : Time]![0]))
+        var byStart = parts.Index()
+            .OrderBy(part => part.Item.Log[areDated ? Date : Time]![0])
+            .ThenBy(part => part.Item.Log[Cycle]?[0] ?? 0)
+            .ThenBy(part => part.Item.Log.DurationS);
+        foreach ((int order, LogPart part) in byStart)
         {
             var earlier = runs.TakeLast(OpenRuns)
                 .Select(run => (Run: run, From: Continuation.Of(run[^1].Part, part)))
@@ -112,7 +116,7 @@ internal sealed class LogRunSet : ISized
             .Select(series => series.Key)];
         bool Follows(LogPart last, LogPart run)
         {
-            if (!Names.MayBeOneBattery(last, run) || !Continuation.HaveOneKind(last.Log, run.Log))
+            if (!Names.MayBeOneBattery(last, run) || !Continuation.AreAlike(last.Log, run.Log))
             {
                 return false;
             }

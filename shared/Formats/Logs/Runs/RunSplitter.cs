@@ -80,8 +80,10 @@ internal static class RunSplitter
         // A test of short steps also zigzags, but only where its current steps.
         double zigzagV = Change(volts, 1, row => time[row] > time[row - 1]);
         bool sharesTimes = Change(time, 1, row => row % 2 == 0) * Change(time, 1, row => row % 2 == 1) == 0;
+        double rowsEachTime = Math.Round((double)rows / time.Take(rows).Distinct().Count());
         if (zigzagV > LeastShare * Math.Abs(volts[0]) && (sharesTimes || Change(amps, 1, _ => true) == 0)
             && Enumerable.Range(2, Math.Min(MostBatteries, rows / 4))
+                .Where(back => !sharesTimes || back == rowsEachTime)
                 .Any(back => Factor * Change(volts, back, _ => true) < zigzagV))
         {
             throw new InputException(

@@ -18,7 +18,8 @@ internal static class SummaryTable
     /// <returns>Null if the table is a log.</returns>
     public static InputException? Refusal(ReadTable table)
     {
-        if (!table.Columns.Keys.Any(signal => signal.Dimension == Dimension.Charge) || table.Rows < 2)
+        bool isLoad = table[Voltage] is null && (table[Current] ?? table[Power]) is not null;
+        if (isLoad || !table.Columns.Keys.Any(signal => signal.Dimension == Dimension.Charge) || table.Rows < 2)
         {
             return null;
         }
