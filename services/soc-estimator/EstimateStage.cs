@@ -132,6 +132,11 @@ internal sealed class EstimateStage : IStageSolver
     {
         BatteryLog log = LogReader.Measured(point.Files, file);
         var signals = Signals.Of(file, log, pack);
+        if (log.Gaps.Count > 0)
+        {
+            signals = signals.Bridging(log.Gaps, plan.Settings.MaxGapS, pack);
+        }
+
         log.Description.Notes.ToList().ForEach(point.Warn);
         if (double.IsNaN(signals.Samples[0].Celsius))
         {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using BatteryPlatform.Formats.Logs;
+using BatteryPlatform.Formats.Logs.Clocks;
 using BatteryPlatform.Formats.Sweeps;
 using BatteryPlatform.Formats.Tables;
 using BatteryPlatform.Physics.Cells;
@@ -43,6 +44,24 @@ internal sealed record Signals(string Name, double[] TimeS, Sample[] Samples, do
         }
 
         return new Signals(file.Name, log.TimeS, samples, log[LogSignals.Soc]) { TakenAh = takenAh };
+    }
+
+    /// <summary>
+    /// An estimator holds a reading's current over any time up to its longest gap. So the last second before a
+    /// shorter gap gets the current that flowed in it, and no voltage.
+    /// </summary>
+    public Signals Bridging(IEnumerable<Gap> gaps, double longestS, PackSize pack)
+    {
+        Sample[] samples = [.. Samples];
+        foreach (Gap gap in gaps.Where(gap => TimeS[gap.Row + 1] - TimeS[gap.Row] is > 0 and var s && s <= longestS))
+        {
+            for (int row = gap.Row; row > 0 && 1000 * (TimeS[gap.Row] - TimeS[row]) < SecondMeans.ApartMs; row--)
+            {
+                samples[row] = samples[row] with { CurrentA = gap.CurrentA / pack.Parallel, VoltageV = double.NaN };
+            }
+        }
+
+        return this with { Samples = samples };
     }
 
     /// <summary>The rest voltage when full, but not the very top of a curve that ends steeply, as LFP's does.</summary>

@@ -81,12 +81,22 @@ public sealed class GapTests : IDisposable
         AssertFigures(Read("time_s,current_a\n0,2\n1800,0\n5400,-0.5\n7200,0\n9000,0\n"), 9000, 0.25, 1);
 
     [Fact]
-    public void A_counter_shows_that_a_short_pulse_does_not_fill_the_sparse_rests_around_it()
+    public async Task A_counter_shows_that_a_short_pulse_does_not_fill_the_sparse_rests_around_it()
     {
         LogRow[] rows = [.. Of(0.5, 1, (0, 300), (3.6, 10), (0, 300), (3.6, 10), (0, 300))
             .Where(r => r.A != 0 || (r.StepS % 60 == 0 && r.StepS is > 0 and < 300))];
 
-        AssertFigures(Read(Text("t/s,I/A,U/V,Ah", r => $"{r.S},{r.A},{r.V},{r.OutAh}", rows)), 800, 0, 0.02);
+        string text = Text("t/s,I/A,U/V,Ah", r => $"{r.S},{r.A},{r.V},{r.OutAh}", rows);
+        _box.Write("log.csv", text);
+
+        Outcome simulated = await _box.RunOkAsync($"{{cell: {Cell}, simulate: {{load: log.csv}}}}");
+        Outcome estimated = await _box.RunOkAsync(
+            $"{{cell: {Cell}, estimate: {{log: log.csv, method: coulomb, initial_soc_guess: 1}}}}");
+
+        // The estimator loses up to a second of each pulse.
+        AssertFigures(Read(text), 800, 0, 0.02);
+        Assert.Equal(1 - 0.02 / 3, simulated["simulate.final_soc"], 1e-9);
+        Assert.Equal(1 - 0.02 / 3, estimated["estimate.final_soc"], 0.002 / 3);
     }
 
     [Fact]
